@@ -1,0 +1,1 @@
+"""The searches as pure JAX functions, and the encoding of an instance for them."""

@@ -1,0 +1,47 @@
+"""Array idioms that XLA compiles well."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import reduce
+from typing import TypeVar
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+T = TypeVar("T")
+
+# Set while tracing for a CPU. On a GPU, fusing and XLA's own reductions are what we want.
+for_cpu: ContextVar[bool] = ContextVar("for_cpu", default=True)
+
+CPU_COMPILER_OPTIONS = {
+    # The first pass would remove every `wall`. The second splits small kernels over threads, which slows them.
+    "xla_disable_hlo_passes": "cse_barrier_expander,cpu-parallel-task-assigner",
+    "xla_cpu_prefer_vector_width": 512,
+}
+
+_LONGEST_UNROLL = 20
+
+
+def wall(values: T) -> T:
+    """Compute these once. XLA on CPU would otherwise redo their work inside every consumer."""
+    return jax.tree.map(lax.optimization_barrier, values) if for_cpu.get() else values  # type: ignore[no-any-return]
+
+
+def fold(combine: Callable[[Array, Array], Array], rows: Array) -> Array:
+    """Reduce the first axis with `jnp.add`, `jnp.minimum` or `jnp.maximum`; unrolled, it vectorises on CPU."""
+    if for_cpu.get() and len(rows) <= _LONGEST_UNROLL:
+        return reduce(combine, list(rows))
+    return {jnp.add: jnp.sum, jnp.minimum: jnp.min, jnp.maximum: jnp.max}[combine](rows, 0)  # type: ignore[index,operator,no-any-return]
+
+
+def at(table: Array, index: Array) -> Array:
+    """Entries of the flattened table, at indices that are known to be in range."""
+    numbers = lax.GatherDimensionNumbers((), (0,), (0,))
+    return lax.gather(table.ravel(), index[..., None], numbers, (1,), mode="promise_in_bounds")
+
+
+def bucket(size: int, small: tuple[int, ...] = (8, 20, 32, 48, 64)) -> int:
+    """The padded size: one of `small`, then four sizes to each doubling."""
+    step = 1 << max((size - 1).bit_length() - 3, 0)
+    return next((padded for padded in small if size <= padded), -(-size // step) * step)

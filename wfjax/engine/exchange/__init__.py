@@ -1,0 +1,1 @@
+"""`aco-exchange`: ants built from pheromone and improved by annealed exchanges."""

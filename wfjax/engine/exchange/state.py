@@ -1,0 +1,113 @@
+"""What the exchange search knows and holds.
+
+An ant is a row of seats, one for each worker that a plan may use. A seat has a worker and slots of
+(job, useful hours). Every job is always covered. Overload and missing qualifications are allowed
+at a price, and a plan counts once neither is left. Arrays over seats hold all ants end to end.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from wfjax.engine.arrays import at, fold, wall
+
+
+class Board(NamedTuple):
+    """An encoded instance. Hours are in whole units, and money is scaled to about 1 per assignment."""
+
+    cost: Array  # [workers, jobs], infinite where not qualified
+    rate: Array | None  # [workers, jobs]; None where nobody is paid by the hour
+    hours: Array  # [workers]
+    max_slots: Array  # [workers]
+    reluctance: Array  # [workers]: who is seated first; minus infinity for those who never leave their seat
+    demand: Array  # [jobs]
+    job_order: Array  # [jobs], the longest first
+    shortlist: Array  # [jobs, choices] of workers
+    appeal: Array  # [jobs, choices]: the heuristic weight beside the pheromone
+    jobs: Array  # how many are not padding
+    workers: Array  # the same; past them come the stand-ins, who hold the uncovered hours of a partial plan
+    seats: Array  # the same, stand-ins included
+    min_hours: Array
+    stint: Array  # a typical assignment's hours
+    dearest: Array  # no assignment costs more
+    knob: Array
+
+    @property
+    def hour_bits(self) -> int:
+        return 31 - (len(self.demand) - 1).bit_length()
+
+    def job_of(self, slot: Array) -> Array:
+        return slot >> self.hour_bits
+
+    def hours_of(self, slot: Array) -> Array:
+        return slot & ((1 << self.hour_bits) - 1)
+
+    def slot(self, job: Array, hours: Array) -> Array:
+        return job << self.hour_bits | hours
+
+    def shortest(self, worker: Array) -> Array:
+        return jnp.where(worker < self.workers, self.min_hours, 0)
+
+    def fee(self, worker: Array, job: Array, price: Array) -> Array:
+        """The one-off cost, or a fine that follows the worker's price where they are not qualified."""
+        fine = self.dearest + price * self.stint * self.knob[0]
+        return jnp.minimum(at(self.cost, worker * len(self.demand) + job), fine)
+
+    def hourly(self, worker: Array, job: Array) -> Array | None:
+        return None if self.rate is None else at(self.rate, worker * len(self.demand) + job)
+
+    def overload(self, room: Array) -> Array:
+        """What the price is paid on. The step keeps a sliver of overload from looking free in fine units."""
+        return jnp.where(room < 0, jnp.maximum(self.stint * self.knob[1] - 1, 0) - room, 0)
+
+
+class Ants(NamedTuple):
+    slots: Array  # [slots, ants x seats]: job and hours in one word, the filled ones first, then 0
+    worker: Array  # [ants x seats]
+    seat_of: Array  # [ants, workers]: an index into the arrays over seats, or -1 on the bench
+    price: Array  # [ants, workers], for a unit of overload
+
+    def row_start(self, width: int) -> Array:
+        """For each seat, where its ant's row starts in a flattened [ants, width] table."""
+        return jnp.repeat(jnp.arange(len(self.price)) * width, self.seats)
+
+    @property
+    def seats(self) -> int:
+        return len(self.worker) // len(self.price)
+
+    def by_ant(self, values: Array) -> Array:
+        return values.reshape(*values.shape[:-1], len(self.price), self.seats)
+
+
+class Seats(NamedTuple):
+    """What a step needs to know of each seat."""
+
+    room: Array  # the worker's hours less those booked
+    count: Array  # of filled slots
+    price: Array
+
+
+def booked(hours: Array, shortest: Array) -> Array:
+    """A stint under `min_hours` is overbooked to that length."""
+    return jnp.where(hours > 0, jnp.maximum(hours, shortest), 0)
+
+
+def survey(board: Board, ants: Ants) -> Seats:
+    load = fold(jnp.add, booked(board.hours_of(ants.slots), board.shortest(ants.worker)))
+    return wall(
+        Seats(
+            room=at(board.hours, ants.worker) - load,
+            count=fold(jnp.add, (ants.slots != 0).astype(jnp.int32)),
+            price=at(ants.price, ants.row_start(len(board.hours)) + ants.worker),
+        )
+    )
+
+
+def wage(board: Board, slots: Array, worker: Array, price: Array) -> Array:
+    """What `worker` would be paid and fined for these slots."""
+    job = board.job_of(slots)
+    pay = board.fee(worker, job, price)
+    if (rate := board.hourly(worker, job)) is not None:
+        pay += rate * jnp.maximum(board.hours_of(slots), board.min_hours)
+    return fold(jnp.add, jnp.where(slots != 0, pay, 0))

@@ -1,0 +1,1 @@
+"""The paper's ant colony, with and without its local search."""

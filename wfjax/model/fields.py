@@ -1,0 +1,68 @@
+"""Checks of single values. Each yields its faults, so that a caller can report all at once."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from numbers import Real
+from typing import Any
+
+from wfjax.model.errors import quote, suggest
+
+
+class RepeatedKeys(dict[str, Any]):
+    """A JSON object that named a key twice; `repeated` lists those keys."""
+
+    repeated: tuple[str, ...] = ()
+
+
+def number_faults(
+    field: str, value: Any, most: float, *, least: float = 0, whole: bool = False, positive: bool = False
+) -> Iterator[str]:
+    if value is None:
+        yield f"{field}: is missing; give a number"
+    elif isinstance(value, bool) or not isinstance(value, Real):
+        hint = ", without quotes" if isinstance(value, str) else ""
+        yield f"{field}: {quote(value)} is not a number; give a number{hint}"
+    elif not isinstance(value, int) and not math.isfinite(value):
+        yield f"{field}: must be a finite number, not {value}"
+    elif positive and value <= 0:
+        yield f"{field}: must be above 0, not {quote(value)}"
+    elif value < least:
+        rule = f"be at least {least:g}" if least else "not be negative"
+        yield f"{field}: must {rule}, but is {quote(value)}"
+    elif most < value:
+        yield f"{field}: {quote(value)} is past the limit of {most:,.15g}; give at most that"
+    elif whole and value % 1:
+        yield f"{field}: must be a whole number, not {value}"
+
+
+def text_faults(field: str, value: Any) -> Iterator[str]:
+    if value is None:
+        yield f"{field}: is missing; give a name"
+    elif not isinstance(value, str):
+        yield f"{field}: {quote(value)} is not text; put it in quotes"
+    elif not value.strip():
+        yield f"{field}: is empty; give a name"
+    elif not value.isascii() and value.encode(errors="replace").decode() != value:
+        yield f"{field}: {quote(value)} is not valid Unicode; type it again"
+
+
+def choice_faults(field: str, value: Any, choices: Collection[str]) -> Iterator[str]:
+    if not isinstance(value, str) or value not in choices:
+        yield f"{field}: {quote(value)} is unknown; choose from {', '.join(choices)}{suggest(value, choices)}"
+
+
+def repeated_key_faults(field: str, value: Any) -> Iterator[str]:
+    for key in getattr(value, "repeated", ()):
+        yield f"{field}: the key {quote(key)} is repeated; keep one"
+
+
+def key_faults(field: str, value: Mapping[Any, Any], known: Collection[str]) -> Iterator[str]:
+    yield from repeated_key_faults(field, value)
+    for key in value:
+        if key not in known:
+            yield f"{field}: unknown key {quote(key)}{suggest(key, known) or '; the keys are ' + ', '.join(known)}"
+
+
+def amount(value: float) -> str:
+    """Hours or money for a person: no exponent and no float noise."""
+    return f"{value:.6f}".rstrip("0").rstrip(".")

@@ -1,0 +1,21 @@
+"""Sizes past which input is refused. A server may set lower ones."""
+
+MAX_WORKERS = 20_000
+MAX_JOBS = 20_000
+MAX_PAIRS = 36_000_000  # workers x jobs
+MAX_HOURS = 1e9
+MAX_MONEY = 1e15
+MAX_RUNS = 100_000
+MAX_ANTS = 4096
+MAX_ITERATIONS = 2**30
+MAX_SEED = 2**53  # the largest that every JSON reader keeps exact
+MAX_FILE_BYTES = 1 << 30
+MAX_UNPACKED_BYTES = 3 << 30
+MAX_CELLS = 40_000_000
+MAX_CRITERIA = 1000
+MAX_OBJECTS = 100_000
+MAX_RESAMPLES = 100_000
+MAX_FAULTS = 1000  # reading stops here: more would only repeat the cause
+MAX_HINTS = 20  # faults that get a nearest-name search, which reads every name
+
+HOURS_TOLERANCE = 1e-6
