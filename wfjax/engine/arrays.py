@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import reduce
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
+from numpy.typing import NDArray
 
 T = TypeVar("T")
 
@@ -18,6 +20,7 @@ CPU_COMPILER_OPTIONS = {
     # The first pass would remove every `wall`. The second splits small kernels over threads, which slows them.
     "xla_disable_hlo_passes": "cse_barrier_expander,cpu-parallel-task-assigner",
     "xla_cpu_prefer_vector_width": 512,
+    "xla_cpu_enable_fast_min_max": True,  # the searches make no NaN
 }
 
 _LONGEST_UNROLL = 20
@@ -45,3 +48,10 @@ def bucket(size: int, small: tuple[int, ...] = (8, 20, 32, 48, 64)) -> int:
     """The padded size: one of `small`, then four sizes to each doubling."""
     step = 1 << max((size - 1).bit_length() - 3, 0)
     return next((padded for padded in small if size <= padded), -(-size // step) * step)
+
+
+def padded(values: NDArray[Any], size: int, fill: float = 0) -> NDArray[Any]:
+    """A host array at its padded size, in 32 bits."""
+    result = np.full(size, fill, np.float32 if values.dtype.kind == "f" else np.int32)
+    result[: len(values)] = values
+    return result

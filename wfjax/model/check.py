@@ -9,7 +9,7 @@ from wfjax.model.fields import amount
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.plan import Plan, as_plan
 from wfjax.model.problem import Problem, as_problem
-from wfjax.model.record import Record, tidy
+from wfjax.model.record import Record, money, tidy
 from wfjax.model.rules import assignment_costs, broken_rules, missing_hours
 
 
@@ -48,5 +48,5 @@ def judge(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdict:
     uncovered = tuple(Shortfall(job, tidy(round(hours, 9))) for job, hours in missing_hours(problem, plan).items())
     if not partial:
         violations += [f"{quote(row.job)} is not covered: it lacks {amount(row.hours)} h" for row in uncovered]
-    cost = tidy(float(f"{math.fsum(assignment_costs(problem, plan)):.15g}"))
+    cost = money(math.fsum(assignment_costs(problem, plan)))
     return Verdict(not violations, cost, tuple(violations), uncovered)

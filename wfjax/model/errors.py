@@ -1,6 +1,7 @@
 """The one table of errors, shared by library, server, client and command line."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 from typing import ClassVar
 
@@ -97,6 +98,13 @@ def quote(value: object) -> str:
         return "a huge number"
     text = repr(value)
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def printable(text: str) -> str:
+    """A user's text with its control characters spelt out, so that it cannot steer a terminal or forge a line."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
 
 
 def suggest(name: object, known: Iterable[str]) -> str:

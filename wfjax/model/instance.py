@@ -11,7 +11,7 @@ from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Flags, Floats, Indices, Pairs
 from wfjax.model.plan import Assignment, Plan
 from wfjax.model.problem import Problem
-from wfjax.model.record import tidy
+from wfjax.model.record import money, tidy
 from wfjax.model.rules import assignment_costs
 
 
@@ -57,6 +57,16 @@ class Instance:
         """The part of a plan that lies on usable pairs."""
         pair = self.locate(*_indices(self.problem, plan))
         return Stints(pair[pair >= 0], np.array([row.hours for row in plan], float)[pair >= 0])
+
+    def cost(self, stints: Stints) -> float:
+        """With the pins and any charge for changes."""
+        costs = self.pairs.cost[stints.pair] + self.pairs.rate[stints.pair] * stints.hours.round(9)
+        return money(math.fsum([self.offset, *costs.tolist()]))
+
+    def lacking(self, stints: Stints) -> Floats:
+        """Per job: the hours that are not covered."""
+        short = self.demand - np.bincount(self.pairs.job[stints.pair], stints.hours, len(self.demand))
+        return np.where(short > HOURS_TOLERANCE, short, 0)
 
     def plan(self, stints: Stints) -> Plan:
         """The whole plan, pins included, in the problem's own order."""

@@ -29,3 +29,8 @@ def _plain(value: Any) -> Any:
 def tidy(number: float) -> float:
     """A plain Python number, whole where it can be, so that JSON shows 30 and not 30.0."""
     return int(number) if number % 1 == 0 and abs(number) < 2**53 else float(number)
+
+
+def money(total: float) -> float:
+    """A sum without the noise in its last digits: 0.3, not 0.30000000000000004."""
+    return tidy(total if total % 1 == 0 else float(f"{total:.15g}"))

@@ -10,11 +10,13 @@ from wfjax.engine.arrays import wall
 from wfjax.engine.chance import branch
 from wfjax.engine.exchange.pheromone import build, deposit, suggest
 from wfjax.engine.exchange.restaff import restaff
-from wfjax.engine.exchange.state import Ants, Board, survey, wage
+from wfjax.engine.exchange.state import Ants, Board, Squad, survey, wage
 from wfjax.engine.exchange.trade import find_holders, trade
 
 import os
-TRADES = int(os.environ.get("TRADES", 4))
+# Prices are for a stint of overload, in assignments.
+_FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE = 1.5, 0.3, 1000
+_TRADES = int(os.environ.get("TRADES", 4))
 
 
 class Pace(NamedTuple):
@@ -27,8 +29,7 @@ class Pace(NamedTuple):
     last_heat: Array
     rise: Array  # of an overloaded worker's price, each round
     fall: Array  # of the other prices
-    cull: Array  # how many of the worst ants become copies of the leader
-    lowest_price: Array
+    shortfall_price: Array  # the most that a stint of uncovered hours costs
 
 
 class Ant(NamedTuple):
@@ -39,17 +40,11 @@ class Ant(NamedTuple):
     price: Array  # [workers]
 
 
-class Squad(NamedTuple):
-    key: Array
-    ants: Ants
-    pheromone: Array
-
-
 class Report(NamedTuple):
     """The iteration's best plan, and the ant that is best placed to go on."""
 
     uncovered: Array
-    cost: Array  # infinite without a plan
+    cost: Array  # without the pins; infinite without a plan
     slots: Array
     worker: Array
     feasible_ants: Array
@@ -69,7 +64,7 @@ def iterate(board: Board, pace: Pace, squad: Squad, leader: Ant, replaced: Array
     key = branch(squad.key, pace.iteration)
     ants = lax.cond(
         pace.rebuild,
-        lambda: build(board, squad.ants, squad.pheromone, key, pace.first_heat, board.knob[4] / board.stint),
+        lambda: build(board, squad.ants, squad.pheromone, key, pace.first_heat, _FIRST_PRICE / board.stint),
         lambda: squad.ants,
     )
     ants = _replace(ants, leader, replaced)
@@ -84,7 +79,7 @@ def iterate(board: Board, pace: Pace, squad: Squad, leader: Ant, replaced: Array
         def one_trade(step: Array, slots: Array) -> Array:
             return trade(board, ants._replace(slots=slots), suggested, holders, wall(branch(round_key, step)), heat).slots
 
-        ants = ants._replace(slots=lax.fori_loop(0, TRADES, one_trade, ants.slots))
+        ants = ants._replace(slots=lax.fori_loop(0, _TRADES, one_trade, ants.slots))
         ants = restaff(board, ants, suggested, wall(branch(round_key, -2)), heat)
         ants, kept, now = _review(board, pace, ants, kept)
         return ants, kept, energy + now
@@ -95,7 +90,7 @@ def iterate(board: Board, pace: Pace, squad: Squad, leader: Ant, replaced: Array
 
     best = jnp.where(kept.uncovered == kept.uncovered.min(), kept.cost, jnp.inf).argmin()
     first = energy.argmin()
-    pheromone = squad.pheromone + board.knob[5] * (deposit(board, ants.slots, ants.seat_of) - squad.pheromone)
+    pheromone = squad.pheromone + (1 - board.rho) * (deposit(board, ants.slots, ants.seat_of) - squad.pheromone)
     return Squad(squad.key, ants, pheromone), Report(
         uncovered=kept.uncovered[best],
         cost=kept.cost[best],
@@ -141,6 +136,7 @@ def _review(board: Board, pace: Pace, ants: Ants, kept: _Kept) -> tuple[Ants, _K
     kept = jax.tree.map(jnp.where, _Kept(better, better, at_seat, at_seat), _Kept(uncovered, cost, *ants[:2]), kept)
     rises = (ants.seat_of >= 0) & at_fault[jnp.maximum(ants.seat_of, 0)]
     # Uncovered hours must stay cheaper than overload, or no partial plan would ever count.
-    ceiling = jnp.where(jnp.arange(len(board.hours)) < board.workers, 1e3, 30) / board.stint
-    price = jnp.clip(ants.price * jnp.where(rises, pace.rise, pace.fall), pace.lowest_price, ceiling)
+    ceiling = jnp.where(jnp.arange(len(board.hours)) < board.workers, _HIGHEST_PRICE * board.dearest, pace.shortfall_price)
+    price = ants.price * jnp.where(rises, pace.rise, pace.fall)
+    price = jnp.clip(price, _LOWEST_PRICE / board.stint, ceiling / board.stint)
     return ants._replace(price=wall(price)), wall(kept), energy

@@ -3,9 +3,7 @@
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, fold, wall
-
-NOBODY = 2**31 - 1
+from wfjax.engine.arrays import fold, wall
 
 
 def tagged(change: Array, tag: Array | int, tag_bits: int) -> Array:
@@ -17,17 +15,24 @@ def tagged(change: Array, tag: Array | int, tag_bits: int) -> Array:
     return jnp.where(change < 0, ~size << tag_bits | tag, 0)
 
 
-def best_of(scores: Array) -> Array:
-    return wall(fold(jnp.minimum, wall(scores)))
+def pick(values: Array, row: Array) -> Array:
+    """`values[row[i], i]` for each i. Comparing every row is faster than a gather."""
+    return fold(jnp.add, jnp.where(lax.broadcasted_iota(jnp.int32, values.shape, 0) == row, values, 0))
 
 
-def settle(score: Array, first: Array, second: Array, parties: int) -> tuple[Array, Array]:
-    """Move i needs the parties `first[i]` and `second[i]`, and each party grants its best-scoring move.
+def bids(score: Array) -> Array:
+    """Each seat's score with the seat's index in its low bits, so that no two are equal; 0 without a move."""
+    return wall(jnp.where(score < 0, score & ~_index_mask(score) | jnp.arange(len(score)), 0))
 
-    Returns whether each move won both, and for each party the move that it granted (0 if none).
-    """
-    bits = (len(score) - 1).bit_length()
-    bid = wall(jnp.where(score < 0, score >> bits << bits | jnp.arange(len(score)), 0))
-    granted = jnp.zeros(parties, jnp.int32).at[wall(jnp.concatenate([first, second]))]
-    granted = wall(granted.min(wall(jnp.concatenate([bid, bid])), mode="promise_in_bounds", wrap_negative_indices=False))
-    return wall((bid < 0) & (at(granted, first) == bid) & (at(granted, second) == bid)), granted & (1 << bits) - 1
+
+def grant(own: Array, asked: Array, bid: Array) -> Array:
+    """The best bid that each party sees: its `own`, or one of those that `asked` for it."""
+    return wall(own.at[asked].min(bid, mode="promise_in_bounds", wrap_negative_indices=False))
+
+
+def bidder(granted: Array, bid: Array) -> Array:
+    return granted & _index_mask(bid)
+
+
+def _index_mask(bid: Array) -> int:
+    return (1 << (len(bid) - 1).bit_length()) - 1

@@ -1,21 +1,23 @@
 """From an instance to the exchange search's arrays, and from its slots back to stints."""
 
-import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wfjax.engine.arrays import bucket
-from wfjax.engine.exchange.state import Board
+from wfjax.engine.arrays import bucket, padded
+from wfjax.engine.exchange.state import Ants, Board, Squad
 from wfjax.engine.units import Units, in_units
 from wfjax.model.instance import Instance, Stints
+from wfjax.model.options import Options
 from wfjax.model.pairs import Floats, Indices
 
 _CHOICES = 32
+_DEAREST = 1e20  # keeps fines inside float32
 _SEAT_BUCKETS = (4, 10, 16, 20, 24, 32)
-import os, json
-KNOB = dict(fine=0.5, kick=0.03, tau=8, trail=0.1, price0=1.5, evap=0.1, decay=8, wreg=0.5, t0=0.2, t1=0.03, rise=1.02, fall=0.999, hold=0.5, low=0.3, cull=0.0, cycle=1e9, rounds=32, lanes=128, first=0, t0b=1, every=1)
+_RHO = 0.93
+_APPEAL_RANKS = 12  # a worker this far down a shortlist has a quarter of the first one's appeal
+_WORKER_WEIGHT = 0.3  # of a worker's own regret, beside the pair's
 
 
 class Encoded(NamedTuple):
@@ -29,6 +31,16 @@ class Encoded(NamedTuple):
     money: float  # what 1 on the board is worth
     grain: float  # how much rival assignments differ in cost, on the board's scale
 
+    def squad(self, key: NDArray[np.uint32], ants: int, tau0: float) -> Squad:
+        """Squads without ants as yet, in the shape of `key`."""
+
+        def full(value: Any, *shape: int) -> Any:
+            return np.full(key.shape + shape, value)
+
+        seats, workers, whole, real = ants * self.seats, len(self.board.hours), np.int32(0), np.float32(0)
+        empty = Ants(full(whole, self.depth, seats), full(whole, seats), full(whole, ants, workers), full(real, ants, workers))
+        return Squad(full(key), empty, full(np.float32(tau0), *self.board.shortlist.shape))
+
     def stints(self, slots: NDArray[np.int32], worker: NDArray[np.int32]) -> Stints:
         """One ant's plan, without its stand-ins."""
         row, seat = np.nonzero((slots != 0) & (worker < len(self.roster)))
@@ -37,60 +49,84 @@ class Encoded(NamedTuple):
         return Stints(pair, np.maximum(self.board.hours_of(held) * self.units.unit, self.instance.min_hours))
 
 
-def encode(instance: Instance, pair_regret: Floats, worker_regret: Floats, *, partial: bool = False) -> Encoded:
+def encode(
+    instance: Instance, options: Options, pair_regret: Floats, worker_regret: Floats, start: Stints | None
+) -> Encoded:
     """The regrets come from the lower bound's prices, and say which choices are promising."""
     pairs = instance.pairs
     roster, job_list = np.flatnonzero(instance.slots > 0), np.flatnonzero(instance.demand > 0)
     jobs, real = len(job_list), len(roster)
     seats = instance.seats - int(np.count_nonzero(instance.committed & (instance.slots == 0)))
-    depth = _depth(instance, jobs, seats)
-    stand_ins = -(-jobs // depth) if partial else 0
+    depth = _depth(instance, jobs, seats, start)
+    stand_ins = -(-jobs // depth) if options.partial else 0
     padded_seats, padded_jobs = bucket(seats + stand_ins, _SEAT_BUCKETS), bucket(jobs)
-    shape = max(bucket(real + stand_ins), padded_seats) + 1, padded_jobs
-    units = in_units(instance, min(31 - (padded_jobs - 1).bit_length(), 30 - (depth - 1).bit_length()))
-    row, column = np.searchsorted(roster, pairs.worker), np.searchsorted(job_list, pairs.job)
+    workers = max(bucket(real + stand_ins), padded_seats) + 1
+    hour_bits = 31 - (padded_jobs - 1).bit_length()
+    units = in_units(instance, min(hour_bits, 30 - (depth - 1).bit_length()))
+    row, column = (np.cumsum(instance.slots > 0) - 1)[pairs.worker], (np.cumsum(instance.demand > 0) - 1)[pairs.job]
 
     stint = max(float(instance.demand.sum()) / (jobs + seats / 2), instance.min_hours)
     stint = min(stint, float(instance.longest.mean()))
-    regret = pair_regret + KNOB["wreg"] * np.maximum(worker_regret, 0)[pairs.worker]
+    regret = pair_regret + (_WORKER_WEIGHT * np.maximum(worker_regret, 0))[pairs.worker]
     shortlist, listed = _shortlists(regret, row, column, real, jobs)
-    typical, grain = _money_scales(instance, listed, stint)
-    money = 2.0 ** round(math.log2(typical))
-    money = typical
+    money, grain = _money_scales(instance, listed, stint)
 
     def grid(values: Floats, absent: float) -> NDArray[np.float32]:
-        table = np.full(shape, absent, np.float32)
-        table[row, column] = values / money
+        table = np.full((workers, padded_jobs), absent, np.float32)
+        table.ravel()[row * padded_jobs + column] = np.clip(values / money, -_DEAREST, _DEAREST)
         table[real : real + stand_ins] = 0
         return table
 
-    def padded(values: Indices | Floats, size: int, fill: float = 0) -> NDArray[np.int32 | np.float32]:
-        kind = np.float32 if values.dtype.kind == "f" else np.int32
-        return np.pad(values, (0, size - len(values)), constant_values=fill).astype(kind)
+    max_slots = np.minimum(_free_slots(instance)[roster], depth)
+    reluctance = worker_regret[roster] / money
+    demand, slots = units.demand[job_list], np.zeros((depth, workers), np.int32)
+    is_open = np.ones(jobs, bool)
+    if start is not None:
+        fewest_slots = int(np.sort(max_slots)[:seats].sum()) + stand_ins * depth
+        who, job, hours = _whole_jobs(row[start.pair], column[start.pair], start.hours / units.unit, demand, fewest_slots)
+        slots[np.arange(len(who)) - np.searchsorted(who, who), who] = job << hour_bits | hours
+        is_open[job], reluctance[who] = False, -1e30
+    reluctance[instance.committed[roster]] = -np.inf
+    appeal = (1 + np.arange(listed.shape[1]) / _APPEAL_RANKS) ** (-2.0 * (1 if options.b is None else options.b))
+    margins = (0, padded_jobs - jobs), (0, min(_CHOICES, workers - 1) - listed.shape[1])
+    fields: dict[str, Any] = {
+        "cost": grid(pairs.cost, np.inf),
+        "rate": grid(pairs.rate * units.unit, 0) if pairs.rate.any() else None,
+        "hours": padded(units.hours[roster], workers),
+        "max_slots": padded(np.append(max_slots, np.full(stand_ins, depth)), workers),
+        "reluctance": padded(np.append(reluctance, np.full(stand_ins, -np.inf)), workers, np.inf),
+        "demand": padded(demand, padded_jobs),
+        "job_order": padded(np.argsort(-demand * is_open, kind="stable"), padded_jobs),
+        "shortlist": np.pad(shortlist, margins).astype(np.int32),
+        "appeal": np.pad(np.where(listed >= 0, appeal, 0), margins).astype(np.float32),
+        "open_jobs": np.int32(is_open.sum()),
+        "workers": np.int32(real),
+        "seats": np.int32(seats + stand_ins),
+        "min_hours": np.int32(units.min_hours),
+        "stint": np.float32(max(stint / units.unit, 1)),
+        "dearest": np.float32(np.clip((np.abs(pairs.cost) + pairs.rate * instance.longest).max() / money, 1, _DEAREST)),
+        "start": slots,
+        "rho": np.float32(_RHO if options.rho is None else options.rho),
+        "a": np.float32(1 if options.a is None else options.a),
+    }
+    return Encoded(Board(**fields), instance, units, roster, job_list, padded_seats, depth, money, grain / money)
 
-    reluctance = np.where(instance.committed, -np.inf, worker_regret / money)[roster]
-    appeal = np.where(listed >= 0, 1 / (1 + np.arange(listed.shape[1]) / KNOB["decay"]) ** 2, 1e-9)
-    choices = min(_CHOICES, shape[0] - 1)
-    margins = (0, padded_jobs - jobs), (0, choices - listed.shape[1])
-    board = Board(
-        cost=grid(pairs.cost, np.inf),
-        rate=grid(pairs.rate * units.unit, 0) if pairs.rate.any() else None,
-        hours=padded(units.hours[roster], shape[0]),
-        max_slots=padded(np.append(np.minimum(_free_slots(instance)[roster], depth), np.full(stand_ins, depth)), shape[0]),
-        reluctance=padded(np.append(reluctance, np.full(stand_ins, -np.inf)), shape[0], np.inf),
-        demand=padded(units.demand[job_list], padded_jobs),
-        job_order=padded(np.argsort(-units.demand[job_list], kind="stable"), padded_jobs),
-        shortlist=np.pad(shortlist, margins).astype(np.int32),
-        appeal=np.pad(appeal, margins, constant_values=1e-9).astype(np.float32),
-        jobs=np.int32(jobs),
-        workers=np.int32(real),
-        seats=np.int32(seats + stand_ins),
-        min_hours=np.int32(units.min_hours),
-        stint=np.float32(max(stint / units.unit, 1)),
-        dearest=np.float32((pairs.cost + pairs.rate * instance.longest).max() / money),
-        knob=np.array(list(KNOB.values()), np.float32),
-    )
-    return Encoded(board, instance, units, roster, job_list, padded_seats, depth, money, grain / money)
+
+def _whole_jobs(
+    who: Indices, job: Indices, hours: Floats, demand: Indices, slots: int
+) -> tuple[Indices, Indices, Indices]:
+    """A start, stretched or cut so that each job in it is covered exactly and a slot is left for each other job."""
+    kept: dict[int, list[list[int]]] = {}
+    spare = slots - len(demand)
+    for index in np.argsort(-hours, kind="stable"):
+        stints = kept.setdefault(job[index], [])
+        need = demand[job[index]] - sum(stint[2] for stint in stints)
+        if need and (not stints or spare > 0):
+            spare -= bool(stints)
+            stints.append([who[index], job[index], min(max(round(hours[index]), 1), need)])
+    for index, stints in kept.items():
+        stints[-1][2] += demand[index] - sum(stint[2] for stint in stints)
+    return tuple(np.array(sorted(stint for stints in kept.values() for stint in stints), np.intp).reshape(-1, 3).T)  # type: ignore[return-value]
 
 
 def _free_slots(instance: Instance) -> Indices:
@@ -102,11 +138,13 @@ def _free_slots(instance: Instance) -> Indices:
     return free
 
 
-def _depth(instance: Instance, jobs: int, seats: int) -> int:
+def _depth(instance: Instance, jobs: int, seats: int, start: Stints | None) -> int:
     """Slots for each seat: as many as the rules allow, or as the data could plausibly use."""
     shortest_first = np.cumsum(np.sort(np.maximum(instance.demand[instance.demand > 0], instance.min_hours)))
     fit = int(np.searchsorted(shortest_first, instance.hours.max(), "right")) + 2
     wanted = max(min(int(instance.slots.max()), fit), -(-jobs // max(seats, 1)))
+    if start is not None:
+        wanted = max(wanted, int(np.bincount(instance.pairs.worker[start.pair], minlength=1).max()))
     return bucket(wanted, (5, 10, 16))
 
 

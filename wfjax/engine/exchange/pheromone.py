@@ -5,14 +5,16 @@ from jax import Array, lax
 
 from wfjax.engine.arrays import at, wall
 from wfjax.engine.chance import branch, draw, exponential, uniform
-from wfjax.engine.exchange.state import Ants, Board
+from wfjax.engine.exchange.state import Ants, Board, booked
 
 _DRAWS = 32
+_PULL = 4  # how much more often a pair that all ants use is suggested
+_TRAIL = 0.1  # what such a pair is worth to a new ant, in assignments
 
 
 def weights(board: Board, pheromone: Array) -> Array:
     """Eq. 8's product of pheromone and heuristic, with a floor so that no choice dies out."""
-    return (pheromone * board.knob[2] + 1) * board.appeal
+    return ((pheromone * _PULL + 1) / (pheromone.max() * _PULL + 1)) ** board.a * board.appeal + 1e-20
 
 
 def suggest(board: Board, pheromone: Array, key: Array) -> Array:
@@ -40,7 +42,7 @@ def build(board: Board, like: Ants, pheromone: Array, key: Array, heat: Array, p
     (count, workers), seats, depth = like.price.shape, like.seats, len(like.slots)
     ant, seat = jnp.arange(count)[:, None], jnp.arange(seats)
     trail = jnp.zeros(board.cost.shape[0]).at[board.shortlist].max(pheromone)
-    reluctance = board.reluctance - board.knob[3] * trail - heat * exponential(draw(key, count, workers))
+    reluctance = board.reluctance - board.a * _TRAIL * trail - heat * exponential(draw(key, count, workers))
     worker = jnp.argsort(reluctance, 1)[:, :seats]
     worker = jnp.where(seat < board.seats, worker, workers - 1)  # the last worker is always padding
     seat_of = jnp.full((count, workers), -1).at[ant, worker].set(ant * seats + seat)
@@ -54,11 +56,12 @@ def build(board: Board, like: Ants, pheromone: Array, key: Array, heat: Array, p
         if (rate := board.hourly(worker, job)) is not None:
             change += rate * hours
         scent = jnp.zeros(workers).at[board.shortlist[job]].max(pheromone[job])
-        change -= board.knob[3] * at(scent, worker) + heat * exponential(draw(branch(key, index + 1), count, seats))
+        change -= board.a * _TRAIL * at(scent, worker) + heat * exponential(draw(branch(key, index + 1), count, seats))
         chosen = seat == jnp.where(filled < max_slots, change, jnp.inf).argmin(1)[:, None]
         slots = jnp.where(chosen & (jnp.arange(depth)[:, None, None] == filled), board.slot(job, board.demand[job]), slots)
         return slots, room - chosen * hours, filled + chosen
 
-    empty = jnp.zeros((depth, count, seats), jnp.int32), board.hours[worker], jnp.zeros_like(worker)
-    slots = lax.fori_loop(0, board.jobs, place, empty)[0]
+    slots = board.start[:, worker]
+    room = board.hours[worker] - booked(board.hours_of(slots), shortest).sum(0)
+    slots = lax.fori_loop(0, board.open_jobs, place, (slots, room, (slots != 0).sum(0)))[0]
     return Ants(slots.reshape(depth, -1), worker.ravel(), seat_of, jnp.full_like(like.price, price))

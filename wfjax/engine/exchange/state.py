@@ -8,9 +8,13 @@ at a price, and a plan counts once neither is left. Arrays over seats hold all a
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from wfjax.engine.arrays import at, fold, wall
+
+_UNQUALIFIED_STINTS = 0.6  # a missing qualification is fined like this much overload
+_OVERLOAD_STEP = 0.08  # stints
 
 
 class Board(NamedTuple):
@@ -22,16 +26,18 @@ class Board(NamedTuple):
     max_slots: Array  # [workers]
     reluctance: Array  # [workers]: who is seated first; minus infinity for those who never leave their seat
     demand: Array  # [jobs]
-    job_order: Array  # [jobs], the longest first
+    job_order: Array  # [jobs]: those that `start` leaves open, the longest first
     shortlist: Array  # [jobs, choices] of workers
     appeal: Array  # [jobs, choices]: the heuristic weight beside the pheromone
-    jobs: Array  # how many are not padding
-    workers: Array  # the same; past them come the stand-ins, who hold the uncovered hours of a partial plan
-    seats: Array  # the same, stand-ins included
+    open_jobs: Array  # how many of those there are
+    workers: Array  # how many are real; past them come the stand-ins, who hold the uncovered hours of a partial plan
+    seats: Array  # how many are not padding
     min_hours: Array
     stint: Array  # a typical assignment's hours
     dearest: Array  # no assignment costs more
-    knob: Array
+    start: Array  # [slots, workers]: what a new ant begins with
+    rho: Array
+    a: Array
 
     @property
     def hour_bits(self) -> int:
@@ -51,7 +57,7 @@ class Board(NamedTuple):
 
     def fee(self, worker: Array, job: Array, price: Array) -> Array:
         """The one-off cost, or a fine that follows the worker's price where they are not qualified."""
-        fine = self.dearest + price * self.stint * self.knob[0]
+        fine = self.dearest + price * self.stint * _UNQUALIFIED_STINTS
         return jnp.minimum(at(self.cost, worker * len(self.demand) + job), fine)
 
     def hourly(self, worker: Array, job: Array) -> Array | None:
@@ -59,7 +65,7 @@ class Board(NamedTuple):
 
     def overload(self, room: Array) -> Array:
         """What the price is paid on. The step keeps a sliver of overload from looking free in fine units."""
-        return jnp.where(room < 0, jnp.maximum(self.stint * self.knob[1] - 1, 0) - room, 0)
+        return jnp.where(room < 0, jnp.maximum(self.stint * _OVERLOAD_STEP - 1, 0) - room, 0)
 
 
 class Ants(NamedTuple):
@@ -70,7 +76,7 @@ class Ants(NamedTuple):
 
     def row_start(self, width: int) -> Array:
         """For each seat, where its ant's row starts in a flattened [ants, width] table."""
-        return jnp.repeat(jnp.arange(len(self.price)) * width, self.seats)
+        return wall(np.repeat(np.arange(len(self.price), dtype=np.int32) * width, self.seats))
 
     @property
     def seats(self) -> int:
@@ -80,12 +86,19 @@ class Ants(NamedTuple):
         return values.reshape(*values.shape[:-1], len(self.price), self.seats)
 
 
+class Squad(NamedTuple):
+    key: Array
+    ants: Ants
+    pheromone: Array  # [jobs, choices]
+
+
 class Seats(NamedTuple):
     """What a step needs to know of each seat."""
 
     room: Array  # the worker's hours less those booked
     count: Array  # of filled slots
     price: Array
+    badge: Array  # worker << 16 | count << 1 | whether a slot is free, so that one gather fetches all three
 
 
 def booked(hours: Array, shortest: Array) -> Array:
@@ -95,11 +108,13 @@ def booked(hours: Array, shortest: Array) -> Array:
 
 def survey(board: Board, ants: Ants) -> Seats:
     load = fold(jnp.add, booked(board.hours_of(ants.slots), board.shortest(ants.worker)))
+    count = wall(fold(jnp.add, (ants.slots != 0).astype(jnp.int32)))
     return wall(
         Seats(
             room=at(board.hours, ants.worker) - load,
-            count=fold(jnp.add, (ants.slots != 0).astype(jnp.int32)),
+            count=count,
             price=at(ants.price, ants.row_start(len(board.hours)) + ants.worker),
+            badge=ants.worker << 16 | count << 1 | (count < at(board.max_slots, ants.worker)),
         )
     )
 

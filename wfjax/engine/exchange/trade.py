@@ -3,15 +3,15 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from wfjax.engine.arrays import at, fold, wall
 from wfjax.engine.chance import below, branch, draw, exponential, mix
-from wfjax.engine.exchange.contest import best_of, settle, tagged
+from wfjax.engine.exchange.contest import bidder, bids, grant, pick, tagged
 from wfjax.engine.exchange.state import Ants, Board, Seats, booked, survey
 
 import os
-OFFERS = int(os.environ.get("OFFERS", 8))
+_OFFERS = int(os.environ.get("OFFERS", 8))
 _TAG_BITS = 8
 _SHARED_OFFERS = int(os.environ.get("SHARED", 3))  # these go to someone who holds the same job, since merging saves a fee
 
@@ -25,56 +25,61 @@ class _Offer(NamedTuple):
     theirs: Array
     they_hold: Array  # the partner's hours on my job
     i_hold: Array  # my hours on their job
+    their_room: Array
+    their_badge: Array
 
 
 def trade(board: Board, ants: Ants, suggested: Array, holders: Array, key: Array, heat: Array) -> Ants:
-    """`suggested` [jobs, draws] has workers drawn from the pheromone; `holders` [ants, jobs] a seat on each job."""
+    """`suggested` [jobs, draws] has workers drawn from the pheromone; `holders` is from `find_holders`."""
     seats, here = survey(board, ants), jnp.arange(len(ants.worker))
     offers = _offers(board, ants, seats, suggested, holders, key)
-    score = best_of(_scores(board, ants, seats, offers, heat))
-    row = (score & (1 << _TAG_BITS) - 1) >> 3
-    chosen = wall(_Offer._make(at(part, row * len(here) + here) for part in offers))
-    shapes = _shapes(board, seats, chosen)
-    give, take = wall(tuple(jnp.select([score & 7 == k for k in range(len(shapes))], side) for side in zip(*shapes)))
-    won, granted = settle(score, here, chosen.partner, len(here))
+    score = wall(fold(jnp.minimum, wall(_scores(board, ants, seats, offers, heat))))
+    chosen = _Offer._make(pick(part, score >> 3 & 31) for part in offers)
+    give, take = (pick(jnp.stack(side), score & 7) for side in zip(*_shapes(board, seats, chosen)))
+    my_job = board.job_of(chosen.mine)
+    sent = wall(board.slot(my_job, jnp.maximum(give, 0)))
+    returned = wall(jnp.where(give < 0, board.slot(my_job, -give), board.slot(board.job_of(chosen.theirs), take)))
 
-    # Each seat now reads the trade that it granted, as its maker or as its partner.
-    granted = wall(granted)
-    maker = granted == here
-    active = at(won, granted) & (maker | (at(chosen.partner, granted) == here))
-    mine, theirs, give, take = (at(part, granted) for part in (chosen.mine, chosen.theirs, give, take))
-    lost = jnp.where(maker, mine, theirs)
-    lose, gain = (jnp.where(active, jnp.where(maker, x, y), 0) for x, y in ((give, take), (take, give)))
-    gained = board.job_of(jnp.where(maker, theirs, mine))
-    return ants._replace(slots=_apply(board, ants.slots, seats.count, *wall((board.job_of(lost), lose, gained, gain))))
+    partner, bid = wall(chosen.partner), bids(score)
+    granted = grant(bid, partner, bid)
+    won = wall((bid < 0) & (granted == bid) & (at(granted, partner) == bid))
+    rival = bidder(granted, bid)
+    asked = wall((granted < 0) & at(won, rival))
+    lost = wall(jnp.where(won, sent, jnp.where(asked, at(returned, rival), 0)))
+    gained = wall(jnp.where(won, returned, jnp.where(asked, at(sent, rival), 0)))
+    return ants._replace(slots=_apply(board, ants.slots, seats.count, lost, gained))
 
 
 def find_holders(board: Board, ants: Ants, key: Array) -> Array:
-    """For each ant and job, one of the seats that hold the job, at random."""
-    seats, jobs = len(ants.worker), len(board.demand)
-    bits = (seats - 1).bit_length()
-    ticket = (draw(key, *ants.slots.shape) >> 1).astype(jnp.int32) >> bits << bits | jnp.arange(seats)
-    ticket, place = wall((jnp.where(ants.slots != 0, ticket, 0), ants.row_start(jobs) + board.job_of(ants.slots)))
-    table = jnp.zeros(len(ants.price) * jobs, jnp.int32).at[place.ravel()]
-    return wall(table.max(ticket.ravel(), mode="promise_in_bounds", wrap_negative_indices=False) & (1 << bits) - 1)
+    """For each ant and job, one of the slots that hold the job, at random, as an index into the flattened slots."""
+    depth, seats, jobs = *ants.slots.shape, len(board.demand)
+    bits = (ants.slots.size - 1).bit_length()
+    ticket = (draw(key, depth, seats) >> 1).astype(jnp.int32) >> bits << bits
+    ticket = wall(jnp.where(ants.slots != 0, ticket | jnp.arange(ants.slots.size).reshape(depth, seats), 0))
+    table = jnp.zeros(len(ants.price) * jobs, jnp.int32).at[wall(ants.row_start(jobs) + board.job_of(ants.slots))]
+    return wall(table.max(ticket, mode="promise_in_bounds", wrap_negative_indices=False) & (1 << bits) - 1)
 
 
 def _offers(board: Board, ants: Ants, seats: Seats, suggested: Array, holders: Array, key: Array) -> _Offer:
     size, draws = len(ants.worker), suggested.shape[1]
-    here, row = jnp.arange(size), jnp.arange(OFFERS)[:, None]
-    word = wall(draw(key, OFFERS, size))
-    mine = wall(at(ants.slots, below(word, seats.count) * size + here))
+    here, row = jnp.arange(size), jnp.arange(_OFFERS)[:, None]
+    word = wall(draw(key, _OFFERS, size))
+    mine = wall(pick(ants.slots[:, None], below(word, seats.count)))
     job, other = board.job_of(mine), mix(word)
-    worker = at(suggested, job * draws + below(other, draws))
-    partner = wall(at(ants.seat_of, ants.row_start(len(board.hours)) + worker))
-    holder = at(holders, ants.row_start(len(board.demand)) + job)
+    worker = wall(at(suggested, job * draws + below(other, draws)))
+    guided = wall(at(ants.seat_of, ants.row_start(len(board.hours)) + worker))
+    holder = wall(at(holders, ants.row_start(len(board.demand)) + job))
+    held, holder = wall(at(ants.slots, holder)), lax.rem(holder, size)
+    shares = (row < _SHARED_OFFERS) & (holder != here) & (mine != 0) & (board.job_of(held) == job)
     anyone = ants.row_start(ants.seats) + below(other, board.seats, 16)
-    partner = jnp.where((partner < 0) | (partner == here) | (row == OFFERS - 1), anyone, partner)
-    partner = wall(jnp.where((row < _SHARED_OFFERS) & (holder != here) & (mine != 0), holder, partner))
-    theirs = wall(at(ants.slots, below(word, at(seats.count, partner), 16) * size + partner))
-    their_slots = at(ants.slots, jnp.arange(len(ants.slots))[:, None, None] * size + partner)
-    they_hold, i_hold = _held(board, their_slots, job), _held(board, ants.slots[:, None], board.job_of(theirs))
-    return _Offer(word, mine, partner, theirs, wall(they_hold), wall(i_hold))
+    partner = jnp.where((guided < 0) | (guided == here) | (row == _OFFERS - 1), anyone, guided)
+    partner = wall(jnp.where(shares, holder, partner))
+    # Another partner may hold the job too. Missing that only understates the gain.
+    they_hold = wall(jnp.where(shares, board.hours_of(held), 0))
+    their_badge = wall(at(seats.badge, partner))
+    theirs = wall(at(ants.slots, below(word, their_badge >> 1 & 0x7FFF, 16) * size + partner))
+    i_hold = wall(_held(board, ants.slots[:, None], board.job_of(theirs)))
+    return _Offer(word, mine, partner, theirs, they_hold, i_hold, wall(at(seats.room, partner)), their_badge)
 
 
 def _held(board: Board, slots: Array, job: Array) -> Array:
@@ -85,7 +90,7 @@ def _shapes(board: Board, seats: Seats, offer: _Offer) -> list[tuple[Array, Arra
     """The hours given and taken by each kind of trade. A kind that does not apply gives 0."""
     x, y, zero = board.hours_of(offer.mine), board.hours_of(offer.theirs), jnp.zeros_like(offer.mine)
     # The fines bend where my overload is just shed and where the partner is just full.
-    flow = jnp.where(offer.word & 1 == 0, -seats.room, at(seats.room, offer.partner))
+    flow = jnp.where(offer.word & 1 == 0, -seats.room, offer.their_room)
     # Now and then a part may be shorter than min_hours, since some problems need overbooking.
     least = jnp.where(offer.word & 14 == 0, 1, jnp.maximum(board.min_hours, 1))
 
@@ -105,9 +110,8 @@ def _shapes(board: Board, seats: Seats, offer: _Offer) -> list[tuple[Array, Arra
 
 def _scores(board: Board, ants: Ants, seats: Seats, offer: _Offer, heat: Array) -> Array:
     """Each offer's best kind of trade, less the annealing allowance, tagged with its row and kind."""
-    me, them = ants.worker, wall(at(ants.worker, offer.partner))
-    spare = wall(at(board.max_slots, me) - seats.count)
-    their_spare, their_room, their_price = wall(tuple(at(x, offer.partner) for x in (spare, seats.room, seats.price)))
+    (me, spare), (them, their_spare) = ((badge >> 16, badge & 1) for badge in (seats.badge, offer.their_badge))
+    their_room, their_price = offer.their_room, wall(at(seats.price, offer.partner))
     my_job, their_job = board.job_of(offer.mine), board.job_of(offer.theirs)
     x, y = board.hours_of(offer.mine), board.hours_of(offer.theirs)
     # The four (worker, job) pairs that a trade can change, with their hours before it.
@@ -134,17 +138,18 @@ def _scores(board: Board, ants: Ants, seats: Seats, offer: _Offer, heat: Array) 
         change += seats.price * board.overload(seats.room - longer[0])
         change += their_price * board.overload(their_room - longer[1])
         allowed = open_offer & (give != 0) & (opened[0] <= spare) & (opened[1] <= their_spare)
-        tag = jnp.arange(OFFERS)[:, None] << 3 | kind
+        tag = jnp.arange(_OFFERS)[:, None] << 3 | kind
         best = jnp.minimum(best, tagged(jnp.where(allowed, change, 0), tag, _TAG_BITS))
     return best
 
 
-def _apply(board: Board, slots: Array, count: Array, lost: Array, lose: Array, gained: Array, gain: Array) -> Array:
+def _apply(board: Board, slots: Array, count: Array, lost: Array, gained: Array) -> Array:
     """Move hours out of the job `lost` and into the job `gained`, keeping the filled slots first."""
+    (lost, lose), (gained, gain) = ((board.job_of(slot), board.hours_of(slot)) for slot in (lost, gained))
     job, filled, row = board.job_of(slots), slots != 0, jnp.arange(len(slots))[:, None]
     drops = (lose > 0) & (_held(board, slots, lost) == lose)
     opens = (gain > 0) & (_held(board, slots, gained) == 0)
-    last = at(slots, jnp.maximum(count - 1, 0) * len(count) + jnp.arange(len(count)))
+    last = pick(slots, count - 1)
     last += jnp.where(board.job_of(last) == gained, gain, 0)
     filler = wall(jnp.where(opens, board.slot(gained, gain), last))
     growth = wall(opens.astype(jnp.int32) - drops)

@@ -1,0 +1,77 @@
+"""The colony's iterations, cut into chunks that may end in the middle of one."""
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from wfjax.engine.arrays import at, fold, wall
+from wfjax.engine.chance import branch
+from wfjax.engine.paper.construction import TINY_COST, ant_keys, attraction, begin, grow
+from wfjax.engine.paper.repair import dismiss, feasible
+from wfjax.engine.paper.state import WORD, Ants, Colony, Graph, Log
+
+_ROWS = 25
+_LEAST_PHEROMONE = 1e-35
+
+
+def advance(graph: Graph, steps: Array, last_iteration: Array, colony: Colony) -> tuple[Colony, Log]:
+    """Go on for `steps` construction steps, or until `last_iteration` is finished."""
+    first, (count, runs) = colony.iteration, colony.ants.left.shape[1:]
+    last_iteration = jnp.minimum(last_iteration, first + _ROWS)
+
+    def stretch(state: tuple[Colony, Log, Array]) -> tuple[Colony, Log, Array]:
+        colony, log, steps = state
+        key = ant_keys(branch(colony.key, colony.iteration), count)
+        weight = attraction(graph, colony.pheromone)
+        ants = lax.cond(colony.fresh, lambda: begin(graph, colony.ants, key), lambda: colony.ants)
+        stop = ants.step + steps
+        ants = lax.while_loop(lambda a: a.growing & (a.step < stop), lambda a: grow(graph, weight, a, key), ants)
+        colony = colony._replace(ants=ants, fresh=jnp.bool_(False))
+        repairs = (graph.quarters > 0) & (ants.step <= len(ants.path) // 2) & ~feasible(ants).all()
+        outcomes = (
+            lambda: (colony, log),
+            lambda: (colony._replace(ants=dismiss(graph, ants, key)), log),
+            lambda: _finish(graph, colony, log, colony.iteration - first),
+        )
+        return *lax.switch(jnp.where(ants.growing, 0, jnp.where(repairs, 1, 2)), outcomes), stop - ants.step
+
+    rows, paths = (_ROWS, runs), (_ROWS, len(colony.ants.path), runs)
+    log = Log(jnp.zeros(rows), jnp.zeros(rows, jnp.int32), jnp.zeros(paths, jnp.int32), jnp.zeros(paths))
+    return lax.while_loop(lambda s: (s[2] > 0) & (s[0].iteration < last_iteration), stretch, (colony, log, steps))[:2]
+
+
+def plan_costs(graph: Graph, ants: Ants) -> Array:
+    """[ants, runs], in the user's money; infinite without a plan."""
+    pair = wall((ants.path >> 16) * len(graph.demand) + (ants.path & 0xFFFF))
+
+    def add(step: Array, total: Array) -> Array:
+        hours = ants.path_hours[step]
+        return total + wall(jnp.where(hours > 0, at(graph.cost, pair[step]) + at(graph.rate, pair[step]) * hours, 0))
+
+    # A loop adds in one order, whatever the batch's shape.
+    total = lax.fori_loop(0, ants.step, add, jnp.zeros(pair.shape[1:]))
+    return wall(jnp.where(feasible(ants), wall(total * graph.money) + graph.offset, jnp.inf))
+
+
+def update_pheromone(graph: Graph, pheromone: Array, ants: Ants, cost: Array) -> Array:
+    """Eq. 9 and 11: keep the share rho, and let each ant with a plan add (1 - rho) / cost to its pairs."""
+    jobs = pheromone.shape[1]
+    gain = wall((1 - graph.rho) / (cost + TINY_COST * graph.money))
+    bit = 1 << (jnp.arange(jobs)[:, None] & WORD - 1)
+
+    def add(ant: Array, total: Array) -> Array:
+        return total + jnp.where(jnp.repeat(ants.taken[:, :, ant], WORD, 1)[:, :jobs] & bit != 0, gain[ant], 0)
+
+    return jnp.maximum(lax.fori_loop(0, len(gain), add, graph.rho * pheromone), _LEAST_PHEROMONE)
+
+
+def _finish(graph: Graph, colony: Colony, log: Log, row: Array) -> tuple[Colony, Log]:
+    ants = colony.ants
+    cost = plan_costs(graph, ants)
+    best = wall(cost.argmin(0))[None, None]
+    paths = (jnp.take_along_axis(part, best, 1, mode="promise_in_bounds")[:, 0] for part in (ants.path, ants.path_hours))
+    entry = fold(jnp.minimum, cost), fold(jnp.add, (cost < jnp.inf).astype(jnp.int32)), *paths
+    pheromone = update_pheromone(graph, colony.pheromone, ants, cost)
+    return (
+        colony._replace(pheromone=pheromone, iteration=colony.iteration + 1, fresh=jnp.bool_(True)),
+        Log._make(lax.dynamic_update_index_in_dim(rows, new, row, 0) for rows, new in zip(log, entry, strict=True)),
+    )

@@ -1,0 +1,111 @@
+"""Section 3.2: all ants of all runs add one node (worker, job, hours) at a time."""
+
+from collections.abc import Callable
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from wfjax.engine.arrays import at, fold, wall
+from wfjax.engine.chance import below, branch, uniform
+from wfjax.engine.paper.state import WORD, Ants, Graph
+
+TINY_COST = 1e-7  # of the mean: Eq. 10 and 11 divide by costs that may be 0
+_FLOOR = 1e-24  # keeps the weight of a long-forgotten pair inside float32
+
+
+def ant_keys(run_key: Array, ants: int) -> Array:
+    return wall(branch(run_key, jnp.arange(ants)[:, None]))
+
+
+def begin(graph: Graph, like: Ants, key: Array) -> Ants:
+    """Each ant's first node: a random worker, one of their jobs, and a random number of hours."""
+    word = branch(key, -1)
+    worker = wall(below(word, graph.workers))
+    job = wall(at(graph.skills, worker * len(graph.demand) + below(word, at(graph.skill_count, worker), 16)))
+    least = jnp.maximum(graph.min_hours, 1)
+    most = jnp.maximum(jnp.minimum(at(graph.hours, worker), at(graph.demand, job)), least)
+    hours = jnp.minimum(least + jnp.floor(uniform(branch(key, -2)) * (most - least + 1)), most)
+    empty = Ants(
+        left=jnp.broadcast_to(graph.hours[:, None, None], like.left.shape),
+        held=jnp.zeros_like(like.held),
+        need=jnp.broadcast_to(graph.demand[:, None, None], like.need.shape),
+        taken=jnp.zeros_like(like.taken),
+        path=jnp.zeros_like(like.path),
+        path_hours=jnp.zeros_like(like.path_hours),
+        step=jnp.int32(0),
+        growing=jnp.bool_(True),
+    )
+    return _add(empty, worker, job, wall(jnp.where(at(graph.hours, worker) >= least, hours, 0)))
+
+
+def attraction(graph: Graph, pheromone: Array) -> Array:
+    """The part of Eq. 8's weight that holds for a whole iteration: [workers, jobs, runs].
+
+    The largest of tau^a eta^b is the largest of tau^(a/b) eta, which saves a power for every node.
+    """
+    power = jnp.where((graph.rule == 2) | (graph.b == 0), graph.a, graph.a / jnp.maximum(graph.b, 1e-9))
+    weight = jnp.maximum((pheromone / wall(fold(jnp.maximum, wall(fold(jnp.maximum, pheromone))))) ** power, _FLOOR)
+    cost = graph.cost[:, :, None]
+    weight = jnp.where((graph.rule == 0) & (graph.b > 0), weight / (cost + TINY_COST), weight)
+    return wall(jnp.where(cost < jnp.inf, weight, 0))
+
+
+def grow(graph: Graph, weight: Array, ants: Ants, key: Array) -> Ants:
+    """Add each ant's best node. Of a pair's nodes only the longest can win, so only pairs are scored."""
+    workers, jobs, lanes = len(graph.hours), len(graph.demand), key.size
+    low = (1 << (max(workers, jobs) - 1).bit_length()) - 1
+    word = wall(branch(key, ants.step))
+    # A shuffled index in the score's low bits breaks ties at random, and makes `max` do `argmax`'s work.
+    worker_shuffle, job_shuffle = (word & low).astype(jnp.int32), (word >> 16 & low).astype(jnp.int32)
+    seated = (ants.held > 0) | graph.committed[:, None, None]
+    full = wall(fold(jnp.add, ((ants.held > 0) & ~graph.committed[:, None, None]).astype(jnp.int32)) >= graph.seats)
+    able = (ants.left >= graph.min_hours) & (ants.held < graph.max_slots[:, None, None]) & (seated | ~full)
+    longest = jnp.where(graph.b == 0, 1, jnp.inf)  # with b = 0, the hours do not matter
+    offer = wall(jnp.where(able, jnp.minimum(ants.left, longest), 0))
+
+    def best_workers(score: Callable[[Array], Array]) -> Callable[[], Array]:
+        def keys() -> Array:
+            job = jnp.arange(jobs)[:, None, None]
+            taken = ants.taken if jobs <= WORD else jnp.repeat(ants.taken, WORD, 1)[:, :jobs]
+            bits = lax.bitcast_convert_type(score(jnp.minimum(offer[:, None], ants.need)), jnp.int32)
+            code = jnp.arange(workers)[:, None, None, None] ^ worker_shuffle
+            return fold(jnp.maximum, jnp.where(taken & 1 << (job & WORD - 1) == 0, bits & ~low | code, 0))
+
+        return keys
+
+    def heuristic(useful: Array) -> Array:
+        """Eq. 10."""
+        cost = graph.cost[:, :, None, None] + graph.rate[:, :, None, None] * jnp.maximum(useful, graph.min_hours)
+        return useful / (cost + TINY_COST)
+
+    def sampled(useful: Array) -> Array:
+        """Dividing by exponential noise and taking the largest draws in proportion to the weights."""
+        noise = -jnp.log(uniform(branch(word, jnp.arange(workers * jobs).reshape(workers, jobs, 1, 1))))
+        power = jnp.clip((heuristic(useful) / graph.demand.max()) ** graph.b, 1e-12, 1e24)
+        return jnp.where(useful > 0, weight[:, :, None] * power / noise, 0)
+
+    rules = (lambda useful: weight[:, :, None] * useful, lambda useful: weight[:, :, None] * heuristic(useful), sampled)
+    by_job = lax.switch(graph.rule, [best_workers(rule) for rule in rules])
+    top = wall(fold(jnp.maximum, by_job & ~low | jnp.arange(jobs)[:, None, None] ^ job_shuffle))
+    found, lane = top > low, jnp.arange(lanes).reshape(key.shape)
+    job = wall(jnp.where(found, top & low ^ job_shuffle, 0))
+    worker = wall(jnp.where(found, at(by_job, job * lanes + lane) & low ^ worker_shuffle, 0))
+    wanted = jnp.maximum(at(ants.need, job * lanes + lane), graph.min_hours)
+    hours = wall(jnp.where(found, jnp.minimum(at(ants.left, worker * lanes + lane), wanted), 0))
+    return _add(ants, worker, job, hours)._replace(growing=top.max() > low)
+
+
+def _add(ants: Ants, worker: Array, job: Array, hours: Array) -> Ants:
+    """Ants with 0 hours add nothing."""
+    mine = (jnp.arange(len(ants.left))[:, None, None] == worker) & (hours > 0)
+    in_word = jnp.arange(ants.taken.shape[1])[:, None, None] == job >> 5
+    return Ants(
+        left=ants.left - jnp.where(mine, hours, 0),
+        held=ants.held + mine,
+        need=ants.need - jnp.where(jnp.arange(len(ants.need))[:, None, None] == job, jnp.minimum(hours, ants.need), 0),
+        taken=ants.taken | jnp.where(mine[:, None] & in_word, 1 << (job & WORD - 1), 0),
+        path=lax.dynamic_update_index_in_dim(ants.path, worker << 16 | job, ants.step, 0),
+        path_hours=lax.dynamic_update_index_in_dim(ants.path_hours, hours, ants.step, 0),
+        step=ants.step + 1,
+        growing=ants.growing,
+    )

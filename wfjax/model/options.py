@@ -1,0 +1,89 @@
+"""How to search. `Options` that exist are valid."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from wfjax.model import limits
+from wfjax.model.errors import quote, raise_faults
+from wfjax.model.fields import choice_faults, key_faults, number_faults
+from wfjax.model.plan import Plan, as_plan
+from wfjax.model.record import Record, tidy
+
+EXCHANGE = "aco-exchange"
+# How many quarters of its workers a stuck ant dismisses, in each of the paper's algorithms.
+PAPER_QUARTERS = {"aco": 0, "aco-quarter": 1, "aco-half": 2, "aco-restart": 4}
+PAPER_ITERATIONS = 100
+ALGORITHMS = (EXCHANGE, *PAPER_QUARTERS)
+DEVICES = ("auto", "cpu", "gpu")
+
+_NUMBERS: dict[str, dict[str, Any]] = {
+    "seed": {"most": limits.MAX_SEED, "whole": True},
+    "runs": {"most": limits.MAX_RUNS, "least": 1, "whole": True},
+    "iterations": {"most": limits.MAX_ITERATIONS, "least": 1, "whole": True},
+    "time_limit": {"most": 1e8, "positive": True},
+    "ants": {"most": limits.MAX_ANTS, "least": 1, "whole": True},
+    "rho": {"most": 1},
+    "tau0": {"most": 1e15, "positive": True},
+    "a": {"most": 100},
+    "b": {"most": 100},
+    "gap": {"most": 1},
+    "change_cost": {"most": limits.MAX_MONEY},
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(Record):
+    """The keyword arguments of `solve`. None leaves the choice to the algorithm."""
+
+    algorithm: str = EXCHANGE
+    seed: int = 0  # run k uses seed + k
+    runs: int = 1
+    iterations: int | None = None
+    time_limit: float | None = None  # seconds for the whole solve
+    ants: int | None = None
+    rho: float | None = None  # the share of pheromone kept
+    tau0: float | None = None
+    a: float | None = None
+    b: float | None = None
+    sample: bool = False  # the paper's ants draw a node instead of taking the best
+    bound: bool = False  # the paper's algorithms compute a lower bound too
+    gap: float | None = None  # a share: 0.01 stops within 1% of the bound
+    prove: bool = False
+    partial: bool = False
+    start: Plan | None = None
+    change_cost: float | None = None
+    device: str = "auto"
+
+    def __post_init__(self) -> None:
+        raise_faults(self._faults())
+        for name in _NUMBERS:
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, tidy(value))
+        if self.start is not None:
+            object.__setattr__(self, "start", as_plan(self.start, "start"))
+
+    @classmethod
+    def from_dict(cls, given: Mapping[str, Any]) -> "Options":
+        raise_faults(key_faults("options", given, [field.name for field in dataclasses.fields(cls)]))
+        return cls(**{name: value for name, value in given.items() if value is not None})
+
+    def _faults(self) -> Iterator[str]:
+        yield from choice_faults("algorithm", self.algorithm, ALGORITHMS)
+        yield from choice_faults("device", self.device, DEVICES)
+        for name, rule in _NUMBERS.items():
+            if (value := getattr(self, name)) is not None or name in ("seed", "runs"):
+                yield from number_faults(name, value, **rule)
+        for name in "sample", "bound", "prove", "partial":
+            if getattr(self, name) not in (True, False):
+                yield f"{name}: must be true or false, not {quote(getattr(self, name))}"
+        if self.change_cost is not None and self.start is None:
+            yield "change_cost: needs a plan to change; give start too"
+        if self.algorithm == EXCHANGE:
+            if self.sample:
+                yield f"sample: is for the paper's algorithms, as {EXCHANGE} always samples; leave it out"
+        elif self.algorithm in ALGORITHMS:
+            for name, is_given in ("start", self.start is not None), ("partial", self.partial):
+                if is_given:
+                    yield f"{name}: {self.algorithm} cannot honour it; use the algorithm {EXCHANGE}"

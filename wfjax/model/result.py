@@ -1,0 +1,111 @@
+"""What a solve reports: progress while it searches, and one result at the end."""
+
+from dataclasses import dataclass
+
+from wfjax.model.check import Shortfall
+from wfjax.model.plan import Plan
+from wfjax.model.record import Record
+
+
+@dataclass(frozen=True, slots=True)
+class Iteration(Record):
+    """One iteration of one run. The costs include any charge for changes, and are None without a full plan."""
+
+    seed: int
+    iteration: int
+    cost: float | None
+    best_cost: float | None
+    feasible_ants: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Progress(Record):
+    """One chunk of the search. `assignments` is filled when the best plan of all runs has improved."""
+
+    rows: tuple[Iteration, ...] = ()
+    dropped_rows: int = 0  # only for a reader that lags behind a server
+    best_cost: float | None = None
+    assignments: Plan = ()
+    lower_bound: float | None = None
+    gap: float | None = None
+    seconds: float = 0
+    done: float = 0  # the share of the search that is over
+    message: str = ""  # what it is busy with, when that is not the search
+
+
+@dataclass(frozen=True, slots=True)
+class Run(Record):
+    """One seed's best plan. All but the seed are None if it found no full plan."""
+
+    seed: int
+    cost: float | None = None
+    best_iteration: int | None = None
+    seconds_to_best: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Obstacle(Record):
+    """One proved reason why no plan exists."""
+
+    kind: str  # unqualified, min_hours, hours, max_workers, slots, lp or milp
+    message: str
+    jobs: tuple[str, ...] = ()
+    workers: tuple[str, ...] = ()
+    needed: float | None = None  # hours, or assignments for the kind `slots`
+    available: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Retimed(Record):
+    worker: str
+    job: str
+    hours: float
+    hours_before: float
+
+
+@dataclass(frozen=True, slots=True)
+class Dropped(Record):
+    """Hours of the start that do not fit the problem."""
+
+    worker: str
+    job: str
+    hours: float
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Changes(Record):
+    """How the plan differs from the start."""
+
+    added: Plan = ()
+    removed: Plan = ()
+    retimed: tuple[Retimed, ...] = ()
+    dropped: tuple[Dropped, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result(Record):
+    """The best plan of all runs, checked against the problem."""
+
+    status: str  # optimal, feasible, infeasible or unknown
+    message: str = ""
+    stop_reason: str = ""  # iterations, time_limit, optimal, gap, infeasible, cancelled, deadline or shutdown
+    cost: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    assignments: Plan = ()
+    uncovered: tuple[Shortfall, ...] = ()
+    runs: tuple[Run, ...] = ()
+    search_seconds: float = 0
+    compile_seconds: float = 0
+    algorithm: str = ""
+    device: str = ""
+    obstacles: tuple[Obstacle, ...] = ()
+    change_charge: float | None = None
+    changes: Changes | None = None
+
+
+def relative_gap(cost: float | None, bound: float | None) -> float | None:
+    if cost is None or bound is None:
+        return None
+    return max(cost - bound, 0) / cost if cost > 0 else 0.0

@@ -1,0 +1,70 @@
+"""The clock of a solve, and the ways to end it early."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Control:
+    """The clock stands still while a solve compiles or waits. Any thread may call `stop`."""
+
+    def __init__(self, deadline: float = math.inf) -> None:
+        self.deadline = deadline  # on `time.monotonic`
+        self.compile_seconds = 0.0
+        self._reason = ""
+        self._start = time.monotonic()
+
+    def stop(self, reason: str = "cancelled") -> None:
+        self._reason = self._reason or reason
+
+    @property
+    def stop_reason(self) -> str:
+        """Empty while the solve may go on."""
+        if time.monotonic() >= self.deadline:
+            self.stop("deadline")
+        return self._reason
+
+    def restart_clock(self) -> None:
+        self._start, self.compile_seconds = time.monotonic(), 0.0
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._start
+
+    def seconds_left(self, time_limit: float | None) -> float:
+        """Until the time limit or the deadline; infinite with neither."""
+        return min((time_limit or math.inf) - self.seconds, self.deadline - time.monotonic())
+
+    def checkpoint(self) -> None:
+        """Called between chunks of work. A server gives other solves their turn here."""
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        began = time.monotonic()
+        try:
+            yield
+        finally:
+            self._start += time.monotonic() - began
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Work in another thread or process, during which a server need not hold the cores for this solve."""
+        yield
+
+
+class Allowance:
+    """A stretch of a solve's time."""
+
+    def __init__(self, control: Control, seconds: float) -> None:
+        self._control, self._began, self._seconds = control, control.seconds, seconds
+
+    @property
+    def seconds_left(self) -> float:
+        return min(self._began + self._seconds - self._control.seconds, self._control.seconds_left(None))
+
+    @property
+    def spent(self) -> float:
+        """The share that is gone: 0 for ever without a limit, and 1 once the solve is stopped."""
+        used, left = self._control.seconds - self._began, self.seconds_left
+        return 1.0 if left <= 0 or self._control.stop_reason else used / (used + left)

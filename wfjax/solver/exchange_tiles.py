@@ -1,0 +1,137 @@
+"""Tiles of runs of `aco-exchange`, as the search loop drives them. Each squad of a run is one compiled call."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import jax
+import numpy as np
+
+from wfjax.engine.chance import seed_words
+from wfjax.engine.exchange.colony import Ant, Report, iterate
+from wfjax.engine.exchange.encoding import encode
+from wfjax.model.limits import MAX_ITERATIONS
+from wfjax.model.result import Iteration
+from wfjax.solver.control import Allowance, Control
+from wfjax.solver.cooling import Cooling, K
+from wfjax.solver.devices import Place
+from wfjax.solver.programs import programs, share
+from wfjax.solver.task import RunLog, Task
+
+_FIXED_SQUADS = 2  # under an iteration limit, where the plan must not depend on the number of cores
+_GPU_SQUAD_SEATS = 4096
+
+
+def exchange_kernel(shared: Any, tile: Any) -> Any:
+    if len(tile[-1]) > 1:
+        return jax.vmap(partial(iterate, *shared))(*tile)
+    return jax.tree.map(lambda x: x[None], iterate(*shared, *jax.tree.map(lambda x: x[0], tile)))
+
+
+class ExchangeSearch:
+    def __init__(self, task: Task, place: Place, control: Control) -> None:
+        assert task.relaxation is not None
+        self.task, self.place, self.control, options = task, place, control, task.options
+        self.encoded = encode(task.instance, options, *task.relaxation[1:], task.start)
+        self.board = share(self.encoded.board, place)
+        seats, size = self.encoded.seats, task.instance.seats + len(self.encoded.job_list)
+        self.iterations = options.iterations or (MAX_ITERATIONS if options.time_limit else min(20 + size, 600))
+        squads = _FIXED_SQUADS if place.is_cpu else 1
+        if options.time_limit:
+            squads = max(place.threads // options.runs // len(place.devices), 1)
+        self.calls_per_tile = max(k for k in range(1, squads + 1) if (options.ants or k) % k == 0)
+        squad_seats = int(K["lanes"]) if place.is_cpu else _GPU_SQUAD_SEATS
+        self.ants = options.ants // self.calls_per_tile if options.ants else max(squad_seats // seats, 1)
+        work = self.ants * seats * max(self.encoded.depth / 10, 1) * (1 if place.is_cpu else K["lanes"] / squad_seats)
+        self.rounds = int(np.clip(2 * K["rounds"] / work, 1, K["rounds"] / 128))
+        self.round_seconds = 2e-6 * work  # a first guess
+
+    def tile_size(self, runs: int) -> int:
+        """Runs for each device. On a CPU one squad fills the cache, and a second run would only slow it."""
+        board = self.encoded.board
+        run_bytes = 2000 * self.ants * self.encoded.seats + 8 * self.ants * board.start.shape[0] * board.shortlist.size
+        return 1 if self.place.is_cpu else min(1 << (runs - 1).bit_length(), self.place.runs_that_fit(run_bytes))
+
+    def tile(self, runs: list[RunLog], size: int) -> "ExchangeTile":
+        return ExchangeTile(self, runs, size)
+
+
+class ExchangeTile:
+    def __init__(self, search: ExchangeSearch, runs: list[RunLog], size: int) -> None:
+        self.runs, self._search, encoded = runs, search, search.encoded
+        self._shape = len(search.place.devices), size
+        seeds = [run.seed for run in runs] + [0] * (math.prod(self._shape) - len(runs))
+        self._squads = [
+            encoded.squad(seed_words(seeds, squad).reshape(self._shape), search.ants, search.task.options.tau0 or 0)
+            for squad in range(search.calls_per_tile)
+        ]
+        ants = self._squads[0].ants
+        self._leader = Ant(ants.slots[..., : encoded.seats], ants.worker[..., : encoded.seats], ants.price[..., 0, :])
+        self._replaced = np.zeros((search.calls_per_tile, *self._shape, search.ants), bool)
+        # Runs that share a compiled call share its schedule, so that must not follow what any one of them finds.
+        self._cooling, self._has_plan = Cooling(encoded), False
+        self._iteration, self._rounds, self._began = 0, search.rounds, 0.0
+        example = (search.board, Cooling(encoded).pace(0, 1, 1, False)), self._arguments(0)
+        self._program = programs.get(exchange_kernel, *example, search.place, search.control)
+
+    @property
+    def done(self) -> float:
+        return 1.0 if all(run.over for run in self.runs) else self._iteration / self._search.iterations
+
+    def calls(self, allowance: Allowance) -> list[Callable[[], Any]]:
+        search = self._search
+        in_time = allowance.seconds_left / search.round_seconds
+        self._rounds = int(np.clip(in_time / (1 if self._iteration else 4), 1, search.rounds))
+        rounds_left = min(in_time, (search.iterations - self._iteration) * search.rounds)
+        pace = self._cooling.pace(self._iteration, self._rounds, rounds_left, self._has_plan)
+        if pace.rebuild:
+            self._replaced[:] = False
+        self._began = search.control.seconds
+
+        def call(squad: int) -> tuple[Any, Report]:
+            state, report = self._program((search.board, pace), self._arguments(squad))
+            return state, jax.tree.map(np.asarray, report)
+
+        return [partial(call, squad) for squad in range(len(self._squads))]
+
+    def absorb(self, outputs: list[Any]) -> list[Iteration]:
+        search, now = self._search, self._search.control.seconds
+        self._iteration += 1
+        if self._rounds == search.rounds and self._iteration > 1:
+            search.round_seconds += max(1 / (self._iteration - 1), 0.05) * ((now - self._began) / self._rounds - search.round_seconds)
+        self._squads = [state for state, _ in outputs]
+        report = jax.tree.map(lambda *parts: np.stack(parts), *(report for _, report in outputs))
+        self._select(report)
+        self._has_plan = bool(report.feasible_ants.any())
+        rows = []
+        for index, run in enumerate(self.runs):
+            if run.over:
+                continue
+            own = (slice(None), *divmod(index, self._shape[1]))
+            uncovered, cost, squad = min(zip(report.uncovered[own], report.cost[own], range(len(outputs)), strict=True))
+            if cost < math.inf and (run.rough_best == math.inf or (uncovered, cost) < run.rough_best):
+                run.rough_best = uncovered, cost
+                run.offer(search.encoded.stints(report.slots[own][squad], report.worker[own][squad]), self._iteration, now)
+            total = math.inf if uncovered else float(cost) * search.encoded.money + search.task.instance.offset
+            rows.append(run.row(self._iteration, total, int(report.feasible_ants[own].sum())))
+        return rows
+
+    def finish(self) -> None:
+        """Hours that are paid for, or that were rounded, may have a better timing than trades can reach."""
+        search = self._search
+        if search.encoded.board.rate is not None or not search.encoded.units.exact:
+            for run in self.runs:
+                run.best = run.best and search.task.polish(run.best)
+
+    def _arguments(self, squad: int) -> tuple[Any, ...]:
+        return self._squads[squad], self._leader, self._replaced[squad]
+
+    def _select(self, report: Report) -> None:
+        """In each run, the worst ants of all squads will start the next iteration as copies of the best."""
+        energy = np.moveaxis(report.energy, 0, 2).reshape(*self._shape, -1)
+        device, lane = np.indices(self._shape)
+        squad = energy.argmin(-1) // self._search.ants
+        self._leader = Ant._make(part[squad, device, lane] for part in report.leader)
+        worst_kept = np.sort(energy)[..., -1 - min(math.ceil(K["cull"] * energy.shape[-1]), energy.shape[-1] - 1), None]
+        self._replaced = report.energy > worst_kept
