@@ -12,6 +12,7 @@ from jax import Array, lax
 from numpy.typing import NDArray
 
 T = TypeVar("T")
+Index = Array | int
 
 # Set while tracing for a CPU. On a GPU, fusing and XLA's own reductions are what we want.
 for_cpu: ContextVar[bool] = ContextVar("for_cpu", default=True)
@@ -36,6 +37,22 @@ def fold(combine: Callable[[Array, Array], Array], rows: Array) -> Array:
     if for_cpu.get() and len(rows) <= _LONGEST_UNROLL:
         return reduce(combine, list(rows))
     return {jnp.add: jnp.sum, jnp.minimum: jnp.min, jnp.maximum: jnp.max}[combine](rows, 0)  # type: ignore[index,operator,no-any-return]
+
+
+def highest(row: Callable[[Index], Array], count: int, block: int) -> Array:
+    """The elementwise maximum of `row(0)` to `row(count - 1)`, none of them negative.
+
+    On CPU, `block` rows at a time stay in registers; a reduction would first write them all to memory.
+    """
+    if not for_cpu.get():
+        return jax.vmap(row)(jnp.arange(count)).max(0)
+    if block == count:
+        return reduce(jnp.maximum, map(row, range(count)))
+
+    def add_block(index: Array, best: Array) -> Array:
+        return reduce(jnp.maximum, (row(index * block + k) for k in range(block)), best)
+
+    return lax.fori_loop(0, count // block, add_block, jnp.zeros_like(row(0)))  # type: ignore[no-any-return]
 
 
 def at(table: Array, index: Array) -> Array:

@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 from wfjax.engine.chance import seed_words
-from wfjax.engine.exchange.colony import Ant, Report, iterate
+from wfjax.engine.exchange.colony import Ant, Pressure, Report, iterate
 from wfjax.engine.exchange.encoding import encode
 from wfjax.model.limits import MAX_ITERATIONS
 from wfjax.model.result import Iteration
@@ -69,10 +69,10 @@ class ExchangeTile:
         ants = self._squads[0].ants
         self._leader = Ant(ants.slots[..., : encoded.seats], ants.worker[..., : encoded.seats], ants.price[..., 0, :])
         self._replaced = np.zeros((search.calls_per_tile, *self._shape, search.ants), bool)
-        # Runs that share a compiled call share its schedule, so that must not follow what any one of them finds.
-        self._cooling, self._has_plan = Cooling(encoded), False
+        self._cooling, self._has_plan = Cooling(encoded), np.zeros(self._shape, bool)
         self._iteration, self._rounds, self._began = 0, search.rounds, 0.0
-        example = (search.board, Cooling(encoded).pace(0, 1, 1, False)), self._arguments(0)
+        pace, pressure = Cooling(encoded).next(0, 1, 1, self._has_plan)
+        example = (search.board, pace), self._arguments(pressure, 0)
         self._program = programs.get(exchange_kernel, *example, search.place, search.control)
 
     @property
@@ -84,13 +84,13 @@ class ExchangeTile:
         in_time = allowance.seconds_left / search.round_seconds
         self._rounds = int(np.clip(in_time / (1 if self._iteration else 4), 1, search.rounds))
         rounds_left = min(in_time, (search.iterations - self._iteration) * search.rounds)
-        pace = self._cooling.pace(self._iteration, self._rounds, rounds_left, self._has_plan)
+        pace, pressure = self._cooling.next(self._iteration, self._rounds, rounds_left, self._has_plan)
         if pace.rebuild:
             self._replaced[:] = False
         self._began = search.control.seconds
 
         def call(squad: int) -> tuple[Any, Report]:
-            state, report = self._program((search.board, pace), self._arguments(squad))
+            state, report = self._program((search.board, pace), self._arguments(pressure, squad))
             return state, jax.tree.map(np.asarray, report)
 
         return [partial(call, squad) for squad in range(len(self._squads))]
@@ -103,7 +103,7 @@ class ExchangeTile:
         self._squads = [state for state, _ in outputs]
         report = jax.tree.map(lambda *parts: np.stack(parts), *(report for _, report in outputs))
         self._select(report)
-        self._has_plan = bool(report.feasible_ants.any())
+        self._has_plan = report.feasible_ants.any(0)
         rows = []
         for index, run in enumerate(self.runs):
             if run.over:
@@ -124,8 +124,8 @@ class ExchangeTile:
             for run in self.runs:
                 run.best = run.best and search.task.polish(run.best)
 
-    def _arguments(self, squad: int) -> tuple[Any, ...]:
-        return self._squads[squad], self._leader, self._replaced[squad]
+    def _arguments(self, pressure: Pressure, squad: int) -> tuple[Any, ...]:
+        return pressure, self._squads[squad], self._leader, self._replaced[squad]
 
     def _select(self, report: Report) -> None:
         """In each run, the worst ants of all squads will start the next iteration as copies of the best."""

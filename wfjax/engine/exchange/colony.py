@@ -27,9 +27,14 @@ class Pace(NamedTuple):
     rebuild: Array
     first_heat: Array
     last_heat: Array
-    rise: Array  # of an overloaded worker's price, each round
-    fall: Array  # of the other prices
     shortfall_price: Array  # the most that a stint of uncovered hours costs
+
+
+class Pressure(NamedTuple):
+    """One run's factors on its prices, each round."""
+
+    rise: Array  # where a seat is at fault
+    fall: Array  # elsewhere
 
 
 class Ant(NamedTuple):
@@ -59,7 +64,7 @@ class _Kept(NamedTuple):
     worker: Array
 
 
-def iterate(board: Board, pace: Pace, squad: Squad, leader: Ant, replaced: Array) -> tuple[Squad, Report]:
+def iterate(board: Board, pace: Pace, pressure: Pressure, squad: Squad, leader: Ant, replaced: Array) -> tuple[Squad, Report]:
     """Ants marked in `replaced` first become copies of `leader`."""
     key = branch(squad.key, pace.iteration)
     ants = lax.cond(
@@ -81,7 +86,7 @@ def iterate(board: Board, pace: Pace, squad: Squad, leader: Ant, replaced: Array
 
         ants = ants._replace(slots=lax.fori_loop(0, _TRADES, one_trade, ants.slots))
         ants = restaff(board, ants, suggested, wall(branch(round_key, -2)), heat)
-        ants, kept, now = _review(board, pace, ants, kept)
+        ants, kept, now = _review(board, pace, pressure, ants, kept)
         return ants, kept, energy + now
 
     count = len(ants.price)
@@ -115,7 +120,7 @@ def _replace(ants: Ants, leader: Ant, replaced: Array) -> Ants:
     )
 
 
-def _review(board: Board, pace: Pace, ants: Ants, kept: _Kept) -> tuple[Ants, _Kept, Array]:
+def _review(board: Board, pace: Pace, pressure: Pressure, ants: Ants, kept: _Kept) -> tuple[Ants, _Kept, Array]:
     """Keep each ant's plan if it is its best yet, and adjust the prices."""
     seats = survey(board, ants)
     real = ants.worker < board.workers
@@ -137,6 +142,6 @@ def _review(board: Board, pace: Pace, ants: Ants, kept: _Kept) -> tuple[Ants, _K
     rises = (ants.seat_of >= 0) & at_fault[jnp.maximum(ants.seat_of, 0)]
     # Uncovered hours must stay cheaper than overload, or no partial plan would ever count.
     ceiling = jnp.where(jnp.arange(len(board.hours)) < board.workers, _HIGHEST_PRICE * board.dearest, pace.shortfall_price)
-    price = ants.price * jnp.where(rises, pace.rise, pace.fall)
+    price = ants.price * jnp.where(rises, pressure.rise, pressure.fall)
     price = jnp.clip(price, _LOWEST_PRICE / board.stint, ceiling / board.stint)
     return ants._replace(price=wall(price)), wall(kept), energy

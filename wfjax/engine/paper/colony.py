@@ -15,7 +15,8 @@ _LEAST_PHEROMONE = 1e-35
 
 def advance(graph: Graph, steps: Array, last_iteration: Array, colony: Colony) -> tuple[Colony, Log]:
     """Go on for `steps` construction steps, or until `last_iteration` is finished."""
-    first, (count, runs) = colony.iteration, colony.ants.left.shape[1:]
+    first, runs = colony.iteration, len(colony.key)
+    count = colony.ants.left.shape[1] // runs
     last_iteration = jnp.minimum(last_iteration, first + _ROWS)
 
     def stretch(state: tuple[Colony, Log, Array]) -> tuple[Colony, Log, Array]:
@@ -40,7 +41,7 @@ def advance(graph: Graph, steps: Array, last_iteration: Array, colony: Colony) -
 
 
 def plan_costs(graph: Graph, ants: Ants) -> Array:
-    """[ants, runs], in the user's money; infinite without a plan."""
+    """For each lane, in the user's money; infinite without a plan."""
     pair = wall((ants.path >> 16) * len(graph.demand) + (ants.path & 0xFFFF))
 
     def add(step: Array, total: Array) -> Array:
@@ -54,21 +55,22 @@ def plan_costs(graph: Graph, ants: Ants) -> Array:
 
 def update_pheromone(graph: Graph, pheromone: Array, ants: Ants, cost: Array) -> Array:
     """Eq. 9 and 11: keep the share rho, and let each ant with a plan add (1 - rho) / cost to its pairs."""
-    jobs = pheromone.shape[1]
+    jobs, runs = pheromone.shape[1:]
+    taken = ants.taken.reshape(*ants.taken.shape[:2], -1, runs)
     gain = wall((1 - graph.rho) / (cost + TINY_COST * graph.money))
     bit = 1 << (jnp.arange(jobs)[:, None] & WORD - 1)
 
     def add(ant: Array, total: Array) -> Array:
-        return total + jnp.where(jnp.repeat(ants.taken[:, :, ant], WORD, 1)[:, :jobs] & bit != 0, gain[ant], 0)
+        return total + jnp.where(jnp.repeat(taken[:, :, ant], WORD, 1)[:, :jobs] & bit != 0, gain[ant], 0)
 
     return jnp.maximum(lax.fori_loop(0, len(gain), add, graph.rho * pheromone), _LEAST_PHEROMONE)
 
 
 def _finish(graph: Graph, colony: Colony, log: Log, row: Array) -> tuple[Colony, Log]:
     ants = colony.ants
-    cost = plan_costs(graph, ants)
-    best = wall(cost.argmin(0))[None, None]
-    paths = (jnp.take_along_axis(part, best, 1, mode="promise_in_bounds")[:, 0] for part in (ants.path, ants.path_hours))
+    cost = plan_costs(graph, ants).reshape(-1, len(colony.key))
+    best = wall(cost.argmin(0) * cost.shape[1] + jnp.arange(cost.shape[1]))
+    paths = (at(part, jnp.arange(len(part))[:, None] * cost.size + best) for part in (ants.path, ants.path_hours))
     entry = fold(jnp.minimum, cost), fold(jnp.add, (cost < jnp.inf).astype(jnp.int32)), *paths
     pheromone = update_pheromone(graph, colony.pheromone, ants, cost)
     return (

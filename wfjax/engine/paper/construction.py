@@ -1,11 +1,12 @@
 """Section 3.2: all ants of all runs add one node (worker, job, hours) at a time."""
 
 from collections.abc import Callable
+from functools import partial
 
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, fold, wall
+from wfjax.engine.arrays import Index, at, fold, highest, wall
 from wfjax.engine.chance import below, branch, uniform
 from wfjax.engine.paper.state import WORD, Ants, Graph
 
@@ -14,7 +15,7 @@ _FLOOR = 1e-24  # keeps the weight of a long-forgotten pair inside float32
 
 
 def ant_keys(run_key: Array, ants: int) -> Array:
-    return wall(branch(run_key, jnp.arange(ants)[:, None]))
+    return wall(branch(run_key, jnp.arange(ants)[:, None]).ravel())
 
 
 def begin(graph: Graph, like: Ants, key: Array) -> Ants:
@@ -26,9 +27,9 @@ def begin(graph: Graph, like: Ants, key: Array) -> Ants:
     most = jnp.maximum(jnp.minimum(at(graph.hours, worker), at(graph.demand, job)), least)
     hours = jnp.minimum(least + jnp.floor(uniform(branch(key, -2)) * (most - least + 1)), most)
     empty = Ants(
-        left=jnp.broadcast_to(graph.hours[:, None, None], like.left.shape),
+        left=jnp.broadcast_to(graph.hours[:, None], like.left.shape),
         held=jnp.zeros_like(like.held),
-        need=jnp.broadcast_to(graph.demand[:, None, None], like.need.shape),
+        need=jnp.broadcast_to(graph.demand[:, None], like.need.shape),
         taken=jnp.zeros_like(like.taken),
         path=jnp.zeros_like(like.path),
         path_hours=jnp.zeros_like(like.path_hours),
@@ -57,37 +58,15 @@ def grow(graph: Graph, weight: Array, ants: Ants, key: Array) -> Ants:
     word = wall(branch(key, ants.step))
     # A shuffled index in the score's low bits breaks ties at random, and makes `max` do `argmax`'s work.
     worker_shuffle, job_shuffle = (word & low).astype(jnp.int32), (word >> 16 & low).astype(jnp.int32)
-    seated = (ants.held > 0) | graph.committed[:, None, None]
-    full = wall(fold(jnp.add, ((ants.held > 0) & ~graph.committed[:, None, None]).astype(jnp.int32)) >= graph.seats)
-    able = (ants.left >= graph.min_hours) & (ants.held < graph.max_slots[:, None, None]) & (seated | ~full)
+    seated = (ants.held > 0) | graph.committed[:, None]
+    full = wall(fold(jnp.add, ((ants.held > 0) & ~graph.committed[:, None]).astype(jnp.int32)) >= graph.seats)
+    able = (ants.left >= graph.min_hours) & (ants.held < graph.max_slots[:, None]) & (seated | ~full)
     longest = jnp.where(graph.b == 0, 1, jnp.inf)  # with b = 0, the hours do not matter
     offer = wall(jnp.where(able, jnp.minimum(ants.left, longest), 0))
 
-    def best_workers(score: Callable[[Array], Array]) -> Callable[[], Array]:
-        def keys() -> Array:
-            job = jnp.arange(jobs)[:, None, None]
-            taken = ants.taken if jobs <= WORD else jnp.repeat(ants.taken, WORD, 1)[:, :jobs]
-            bits = lax.bitcast_convert_type(score(jnp.minimum(offer[:, None], ants.need)), jnp.int32)
-            code = jnp.arange(workers)[:, None, None, None] ^ worker_shuffle
-            return fold(jnp.maximum, jnp.where(taken & 1 << (job & WORD - 1) == 0, bits & ~low | code, 0))
-
-        return keys
-
-    def heuristic(useful: Array) -> Array:
-        """Eq. 10."""
-        cost = graph.cost[:, :, None, None] + graph.rate[:, :, None, None] * jnp.maximum(useful, graph.min_hours)
-        return useful / (cost + TINY_COST)
-
-    def sampled(useful: Array) -> Array:
-        """Dividing by exponential noise and taking the largest draws in proportion to the weights."""
-        noise = -jnp.log(uniform(branch(word, jnp.arange(workers * jobs).reshape(workers, jobs, 1, 1))))
-        power = jnp.clip((heuristic(useful) / graph.demand.max()) ** graph.b, 1e-12, 1e24)
-        return jnp.where(useful > 0, weight[:, :, None] * power / noise, 0)
-
-    rules = (lambda useful: weight[:, :, None] * useful, lambda useful: weight[:, :, None] * heuristic(useful), sampled)
-    by_job = lax.switch(graph.rule, [best_workers(rule) for rule in rules])
-    top = wall(fold(jnp.maximum, by_job & ~low | jnp.arange(jobs)[:, None, None] ^ job_shuffle))
-    found, lane = top > low, jnp.arange(lanes).reshape(key.shape)
+    by_job = _best_workers(graph, weight, offer, ants, word, low)
+    top = wall(fold(jnp.maximum, by_job & ~low | jnp.arange(jobs)[:, None] ^ job_shuffle))
+    found, lane = top > low, jnp.arange(lanes)
     job = wall(jnp.where(found, top & low ^ job_shuffle, 0))
     worker = wall(jnp.where(found, at(by_job, job * lanes + lane) & low ^ worker_shuffle, 0))
     wanted = jnp.maximum(at(ants.need, job * lanes + lane), graph.min_hours)
@@ -95,14 +74,43 @@ def grow(graph: Graph, weight: Array, ants: Ants, key: Array) -> Ants:
     return _add(ants, worker, job, hours)._replace(growing=top.max() > low)
 
 
+def _best_workers(graph: Graph, weight: Array, offer: Array, ants: Ants, word: Array, low: int) -> Array:
+    """[jobs, lanes]: the best score on each job, with its worker's shuffled index in the bits of `low`."""
+    workers, jobs, runs = weight.shape
+    # As [ants, runs], the lanes take their run's weights without a copy for each ant.
+    offer, need, taken, word = (wall(x.reshape(*x.shape[:-1], -1, runs)) for x in (offer, ants.need, ants.taken, word))
+    job = jnp.arange(jobs)[:, None, None]
+
+    def heuristic(worker: Index, useful: Array) -> Array:
+        """Eq. 10."""
+        cost, rate = (table[worker][:, None, None] for table in (graph.cost, graph.rate))
+        return useful / (cost + rate * jnp.maximum(useful, graph.min_hours) + TINY_COST)
+
+    def sampled(worker: Index, useful: Array) -> Array:
+        """Dividing by exponential noise and taking the largest draws in proportion to the weights."""
+        noise = -jnp.log(uniform(branch(word, worker * jobs + job)))
+        power = jnp.clip((heuristic(worker, useful) / graph.demand.max()) ** graph.b, 1e-12, 1e24)
+        return jnp.where(useful > 0, power / noise, 0)
+
+    def keys(score: Callable[[Index, Array], Array], worker: Index) -> Array:
+        value = weight[worker][:, None] * score(worker, jnp.minimum(offer[worker], need))
+        words = taken[worker] if jobs <= WORD else jnp.repeat(taken[worker], WORD, 0)[:jobs]
+        key = lax.bitcast_convert_type(value, jnp.int32) & ~low | worker ^ (word & low).astype(jnp.int32)
+        return jnp.where(words & 1 << (job & WORD - 1) == 0, key, 0)
+
+    rules = (lambda _, useful: useful, workers if workers <= 20 else 8), (heuristic, 4), (sampled, 1)
+    best = lax.switch(graph.rule, [partial(highest, partial(keys, score), workers, block) for score, block in rules])
+    return wall(best.reshape(jobs, -1))
+
+
 def _add(ants: Ants, worker: Array, job: Array, hours: Array) -> Ants:
     """Ants with 0 hours add nothing."""
-    mine = (jnp.arange(len(ants.left))[:, None, None] == worker) & (hours > 0)
-    in_word = jnp.arange(ants.taken.shape[1])[:, None, None] == job >> 5
+    mine = (jnp.arange(len(ants.left))[:, None] == worker) & (hours > 0)
+    in_word = jnp.arange(ants.taken.shape[1])[:, None] == job >> 5
     return Ants(
         left=ants.left - jnp.where(mine, hours, 0),
         held=ants.held + mine,
-        need=ants.need - jnp.where(jnp.arange(len(ants.need))[:, None, None] == job, jnp.minimum(hours, ants.need), 0),
+        need=ants.need - jnp.where(jnp.arange(len(ants.need))[:, None] == job, jnp.minimum(hours, ants.need), 0),
         taken=ants.taken | jnp.where(mine[:, None] & in_word, 1 << (job & WORD - 1), 0),
         path=lax.dynamic_update_index_in_dim(ants.path, worker << 16 | job, ants.step, 0),
         path_hours=lax.dynamic_update_index_in_dim(ants.path_hours, hours, ants.step, 0),

@@ -26,7 +26,7 @@ class Encoded(NamedTuple):
     tau0: float
 
     def colony(self, seeds: list[int]) -> Colony:
-        (workers, jobs), lanes = self.graph.cost.shape, (self.ants, len(seeds))
+        (workers, jobs), lanes = self.graph.cost.shape, self.ants * len(seeds)
         # After the first, each node finishes a job or uses up a worker. The last step adds nothing.
         path = 2 * (workers + jobs + 2)
 
@@ -34,12 +34,12 @@ class Encoded(NamedTuple):
             return np.zeros(shape, kind)
 
         ants = Ants(
-            left=zeros(np.float32, workers, *lanes),
-            held=zeros(np.int32, workers, *lanes),
-            need=zeros(np.float32, jobs, *lanes),
-            taken=zeros(np.int32, workers, -(-jobs // WORD), *lanes),
-            path=zeros(np.int32, path, *lanes),
-            path_hours=zeros(np.float32, path, *lanes),
+            left=zeros(np.float32, workers, lanes),
+            held=zeros(np.int32, workers, lanes),
+            need=zeros(np.float32, jobs, lanes),
+            taken=zeros(np.int32, workers, -(-jobs // WORD), lanes),
+            path=zeros(np.int32, path, lanes),
+            path_hours=zeros(np.float32, path, lanes),
             step=zeros(np.int32),
             growing=zeros(bool),
         )

@@ -22,16 +22,16 @@ def dismiss(graph: Graph, ants: Ants, key: Array) -> Ants:
         goes = is_used & (below(word, remaining) < wanted)
         return (wanted - goes, remaining - is_used), goes
 
-    words = branch(~key, jnp.arange(len(used))[:, None, None])
+    words = branch(~key, jnp.arange(len(used))[:, None])
     goes = lax.scan(choose, (jnp.where(stuck, (count * graph.quarters + 3) // 4, 0), count), (used, words))[1]
-    half, lane = len(ants.path) // 2, jnp.arange(lanes).reshape(key.shape)
+    half, lane = len(ants.path) // 2, jnp.arange(lanes)
     path = ants.path[:half]
     hours = wall(jnp.where(at(goes, (path >> 16) * lanes + lane), 0, ants.path_hours[:half]))
     covered = jnp.zeros(ants.need.size).at[wall((path & 0xFFFF) * lanes + lane)].add(hours, mode="promise_in_bounds")
     return Ants(
-        left=jnp.where(goes, graph.hours[:, None, None], ants.left),
+        left=jnp.where(goes, graph.hours[:, None], ants.left),
         held=jnp.where(goes, 0, ants.held),
-        need=jnp.maximum(graph.demand[:, None, None] - covered.reshape(ants.need.shape), 0),
+        need=jnp.maximum(graph.demand[:, None] - covered.reshape(ants.need.shape), 0),
         taken=jnp.where(goes[:, None], 0, ants.taken),
         path=ants.path,
         path_hours=ants.path_hours.at[:half].set(hours),

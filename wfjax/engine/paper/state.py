@@ -1,6 +1,6 @@
 """What the paper's colony knows and holds.
 
-The last two axes of an ant's arrays are [ants, runs], so that every operation is a long vector loop.
+An ant's arrays end in one axis of lanes, ants x runs, so that every operation is a long vector loop.
 """
 
 from typing import NamedTuple
@@ -34,11 +34,11 @@ class Graph(NamedTuple):
 
 
 class Ants(NamedTuple):
-    left: Array  # [workers, ants, runs]: hours
-    held: Array  # [workers, ants, runs]: jobs
-    need: Array  # [jobs, ants, runs]: hours
-    taken: Array  # [workers, words, ants, runs]: a bit for each pair in the plan
-    path: Array  # [2 x steps, ants, runs]: worker << 16 | job; the second half is the local search's
+    left: Array  # [workers, lanes]: hours
+    held: Array  # [workers, lanes]: jobs
+    need: Array  # [jobs, lanes]: hours
+    taken: Array  # [workers, words, lanes]: a bit for each pair in the plan
+    path: Array  # [2 x steps, lanes]: worker << 16 | job; the second half is the local search's
     path_hours: Array  # the same shape; 0 where there is no node
     step: Array
     growing: Array  # whether any ant took a node in the last step
