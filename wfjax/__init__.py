@@ -1,0 +1,45 @@
+"""Workforce planning with a vectorised ant colony. The names in `__all__` are public; all else may change."""
+
+from wfjax._version import __version__
+from wfjax.api import icra, solve, solve_stream, study, study_stream
+from wfjax.formats.plans import read_plan
+from wfjax.formats.problems import read_problem, write_problem
+from wfjax.model.check import Verdict, check
+from wfjax.model.errors import InputError, InputNotice, WfjaxError
+from wfjax.model.generate import generate
+from wfjax.model.icra import Analysis, Table
+from wfjax.model.plan import Assignment
+from wfjax.model.problem import Job, Problem, Worker
+from wfjax.model.result import Progress, Result
+from wfjax.model.study import StudyProgress, StudyResult
+from wfjax.saving import write_analysis, write_plan
+
+__all__ = [
+    "Analysis",
+    "Assignment",
+    "InputError",
+    "InputNotice",
+    "Job",
+    "Problem",
+    "Progress",
+    "Result",
+    "StudyProgress",
+    "StudyResult",
+    "Table",
+    "Verdict",
+    "WfjaxError",
+    "Worker",
+    "__version__",
+    "check",
+    "generate",
+    "icra",
+    "read_plan",
+    "read_problem",
+    "solve",
+    "solve_stream",
+    "study",
+    "study_stream",
+    "write_analysis",
+    "write_plan",
+    "write_problem",
+]

@@ -8,7 +8,7 @@ from wfjax.model.errors import quote
 from wfjax.model.fields import amount
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.plan import Plan, as_plan
-from wfjax.model.problem import Problem, as_problem
+from wfjax.model.problem import Problem, ProblemLike, as_problem
 from wfjax.model.record import Record, money, tidy
 from wfjax.model.rules import assignment_costs, broken_rules, missing_hours
 
@@ -31,7 +31,7 @@ class Verdict(Record):
     uncovered: tuple[Shortfall, ...] = ()
 
 
-def check(problem: Problem | dict[str, Any], plan: Any) -> Verdict:
+def check(problem: ProblemLike, plan: Any) -> Verdict:
     """Check a plan (a `Result`, Result JSON or a list of assignments) against every rule."""
     return judge(as_problem(problem), as_plan(plan))
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from numbers import Real
 from typing import Any
 
-from wfjax.model.errors import quote, suggest
+from wfjax.model.errors import printable, quote, suggest
 
 
 class RepeatedKeys(dict[str, Any]):
@@ -66,3 +66,13 @@ def key_faults(field: str, value: Mapping[Any, Any], known: Collection[str]) -> 
 def amount(value: float) -> str:
     """Hours or money for a person: no exponent and no float noise."""
     return f"{value:.6f}".rstrip("0").rstrip(".")
+
+
+def figure_text(value: object) -> str:
+    """A table's cell for a person: text as it is, and a number to about four digits."""
+    if value is None or isinstance(value, str):
+        return "–" if value is None else printable(value)
+    assert isinstance(value, int | float)
+    if 0 < abs(value) < 1e-3:
+        return f"{value:.1e}"
+    return amount(round(value, 2 if abs(value) >= 10 else 3))

@@ -12,9 +12,11 @@ MAX_SEED = 2**53  # the largest that every JSON reader keeps exact
 MAX_FILE_BYTES = 1 << 30
 MAX_UNPACKED_BYTES = 3 << 30
 MAX_CELLS = 40_000_000
+MAX_ROWS = 26_000_000
 MAX_CRITERIA = 1000
 MAX_OBJECTS = 100_000
 MAX_RESAMPLES = 100_000
+MAX_ICRA_WORK = 6e11  # about ten minutes
 MAX_FAULTS = 1000  # reading stops here: more would only repeat the cause
 MAX_HINTS = 20  # faults that get a nearest-name search, which reads every name
 

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 from wfjax.model import limits
 from wfjax.model.errors import quote, raise_faults
@@ -33,9 +33,35 @@ _NUMBERS: dict[str, dict[str, Any]] = {
 }
 
 
+class SearchOptions(TypedDict, total=False):
+    """The keyword arguments that `solve` and `study` share."""
+
+    seed: int
+    runs: int
+    iterations: int | None
+    time_limit: float | None
+    ants: int | None
+    rho: float | None
+    tau0: float | None
+    a: float | None
+    b: float | None
+    sample: bool
+    device: str
+
+
+class SolveOptions(SearchOptions, total=False):
+    algorithm: str
+    bound: bool
+    gap: float | None
+    prove: bool
+    partial: bool
+    start: Any
+    change_cost: float | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options(Record):
-    """The keyword arguments of `solve`. None leaves the choice to the algorithm."""
+    """None leaves the choice to the algorithm."""
 
     algorithm: str = EXCHANGE
     seed: int = 0  # run k uses seed + k

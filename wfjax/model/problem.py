@@ -89,6 +89,8 @@ class Problem(Record):
         return collect_pairs(self)
 
 
+ProblemLike = Problem | Mapping[str, Any]
+
 _LIMITS = ("min_hours", "max_jobs", "max_workers")
 _KEYS = ("name", *_LIMITS, "jobs", "workers", "pinned")
 

@@ -1,8 +1,12 @@
 """The JSON form of the frozen records."""
 
 import dataclasses
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import cache
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+
+R = TypeVar("R")
 
 
 class Record:
@@ -14,6 +18,33 @@ class Record:
         """Plain lists, dicts and numbers, ready for `json.dumps`."""
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
         return {field.name: _plain(getattr(self, field.name)) for field in fields}
+
+
+def build(kind: type[R], data: Any) -> R:
+    """The record that `to_dict` gave this data for. A record that users write checks it in its own `from_dict`."""
+    return _builder(kind)(data)  # type: ignore[no-any-return,arg-type]
+
+
+@cache
+def _builder(hint: Any) -> Callable[[Any], Any]:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin is UnionType:
+        return _builder(arguments[0]) if arguments[0] not in (int, float) else _same
+    if origin is tuple:
+        element = _builder(arguments[0])
+        return lambda values: tuple(map(element, values))
+    if origin is Mapping:
+        entry = _builder(arguments[1])
+        return lambda values: {key: entry(value) for key, value in values.items()}
+    if hasattr(hint, "from_dict") or not dataclasses.is_dataclass(hint):
+        return getattr(hint, "from_dict", _same)
+    fields = {name: _builder(field) for name, field in get_type_hints(hint).items()}
+    make: Any = hint
+    return lambda data: make(**{name: fields[name](value) for name, value in data.items() if value is not None})
+
+
+def _same(value: Any) -> Any:
+    return value
 
 
 def _plain(value: Any) -> Any:

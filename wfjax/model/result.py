@@ -13,9 +13,9 @@ class Iteration(Record):
 
     seed: int
     iteration: int
-    cost: float | None
-    best_cost: float | None
-    feasible_ants: int
+    cost: float | None = None
+    best_cost: float | None = None
+    feasible_ants: int = 0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -39,6 +39,11 @@ class Control:
     def checkpoint(self) -> None:
         """Called between chunks of work. A server gives other solves their turn here."""
 
+    def count_as_compiling(self, seconds: float) -> None:
+        """Take time that has passed off the clock."""
+        self._start += seconds
+        self.compile_seconds += seconds
+
     @contextmanager
     def paused(self) -> Iterator[None]:
         began = time.monotonic()

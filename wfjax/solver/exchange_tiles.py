@@ -14,13 +14,15 @@ from wfjax.engine.exchange.encoding import encode
 from wfjax.model.limits import MAX_ITERATIONS
 from wfjax.model.result import Iteration
 from wfjax.solver.control import Allowance, Control
-from wfjax.solver.cooling import Cooling, K
+from wfjax.solver.cooling import Cooling
 from wfjax.solver.devices import Place
 from wfjax.solver.programs import programs, share
 from wfjax.solver.task import RunLog, Task
 
 _FIXED_SQUADS = 2  # under an iteration limit, where the plan must not depend on the number of cores
-_GPU_SQUAD_SEATS = 4096
+_CPU_SQUAD_SEATS, _GPU_SQUAD_SEATS = 128, 4096
+_ROUNDS = 32  # in an iteration; fewer where a round takes long
+_CULLED = 0.1  # the share of ants that the leader replaces, each iteration
 
 
 def exchange_kernel(shared: Any, tile: Any) -> Any:
@@ -41,10 +43,10 @@ class ExchangeSearch:
         if options.time_limit:
             squads = max(place.threads // options.runs // len(place.devices), 1)
         self.calls_per_tile = max(k for k in range(1, squads + 1) if (options.ants or k) % k == 0)
-        squad_seats = int(K["lanes"]) if place.is_cpu else _GPU_SQUAD_SEATS
+        squad_seats = _CPU_SQUAD_SEATS if place.is_cpu else _GPU_SQUAD_SEATS
         self.ants = options.ants // self.calls_per_tile if options.ants else max(squad_seats // seats, 1)
-        work = self.ants * seats * max(self.encoded.depth / 10, 1) * (1 if place.is_cpu else K["lanes"] / squad_seats)
-        self.rounds = int(np.clip(2 * K["rounds"] / work, 1, K["rounds"] / 128))
+        work = self.ants * seats * max(self.encoded.depth / 10, 1) * _CPU_SQUAD_SEATS / squad_seats
+        self.rounds = int(np.clip(2 * _ROUNDS * _CPU_SQUAD_SEATS / work, 1, _ROUNDS))
         self.round_seconds = 2e-6 * work  # a first guess
 
     def tile_size(self, runs: int) -> int:
@@ -133,5 +135,5 @@ class ExchangeTile:
         device, lane = np.indices(self._shape)
         squad = energy.argmin(-1) // self._search.ants
         self._leader = Ant._make(part[squad, device, lane] for part in report.leader)
-        worst_kept = np.sort(energy)[..., -1 - min(math.ceil(K["cull"] * energy.shape[-1]), energy.shape[-1] - 1), None]
+        worst_kept = np.sort(energy)[..., -1 - min(math.ceil(_CULLED * energy.shape[-1]), energy.shape[-1] - 1), None]
         self._replaced = report.energy > worst_kept

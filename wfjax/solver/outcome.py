@@ -22,7 +22,7 @@ class Outcome:
         self.obstacles: tuple[Obstacle, ...] = ()
         self.bound: float | None = None
         self.best = task.incumbent
-        self._best_seed = self.seeds[0]
+        self._best_seed = self.seeds.stop
         self._runs: dict[int, Found] = dict.fromkeys(self.seeds, task.incumbent) if task.incumbent else {}
         self._shown: Found | None = None
 
@@ -30,8 +30,15 @@ class Outcome:
     def has_full_plan(self) -> bool:
         return self.best is not None and not self.best.uncovered
 
+    def keep(self, plan: Plan) -> None:
+        """A plan that was found before a restart. It belongs to no run, and stands unless one is as good."""
+        found = self.task.assess(self.task.instance.stints(plan))
+        if found.beats(self.best) and self.task.allows(found):
+            self.best = found
+
     def take(self, step: Step) -> None:
         self._runs |= step.bests
+        self.device = step.device or self.device
         for seed, found in step.bests.items():
             if self.best is None or (*found[:2], seed) <= (*self.best[:2], self._best_seed):
                 self.best, self._best_seed = found, seed

@@ -18,7 +18,7 @@ from wfjax.solver.programs import programs, share
 from wfjax.solver.task import RunLog, Task
 
 _CHUNK_SECONDS = 0.04
-_CPU_TILE = 16  # runs: two vectors of AVX2, and the ants of a 20-worker problem still fit the cache
+CPU_TILE = 16  # runs: two vectors of AVX2, and the ants of a 20-worker problem still fit the cache
 _CPU_TILE_CELLS = 64 * 64 * 32
 
 
@@ -39,7 +39,7 @@ class PaperSearch:
     def tile_size(self, runs: int) -> int:
         """Runs for each device."""
         if self.place.is_cpu:
-            return _CPU_TILE if runs > 2 and self.cells <= _CPU_TILE_CELLS else 1
+            return CPU_TILE if self.task.options.runs > 2 and self.cells <= _CPU_TILE_CELLS else 1
         return min(1 << (runs - 1).bit_length(), self.place.runs_that_fit(4 * self.cells))
 
     def tile(self, runs: list[RunLog], size: int) -> "PaperTile":

@@ -47,10 +47,10 @@ class Programs:
                 self._known.popitem(last=False)
         if not program.done():
             began = time.monotonic()
-            with control.aside(), control.paused():
+            with control.aside():
                 while not wait([program], 0.02).done and not control.stop_reason:
                     pass
-                control.compile_seconds += time.monotonic() - began
+                control.count_as_compiling(time.monotonic() - began)
             if not program.done():
                 raise Stopped
         if program.exception():

@@ -11,6 +11,7 @@ from wfjax.bounds.lagrangian import relax, round_up
 from wfjax.bounds.obstacles import find_obstacles
 from wfjax.model.instance import Stints, make_instance
 from wfjax.model.options import EXCHANGE, Options
+from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem
 from wfjax.model.replan import fitting_part, possible_part
 from wfjax.model.result import Dropped, Iteration, Progress, Result
@@ -28,12 +29,15 @@ _LP_AFTER = 0.3  # of a search without a plan
 
 
 def solve_events(
-    problem: Problem, options: Options, control: Control, cluster: Any = None
+    problem: Problem, options: Options, control: Control, cluster: Any = None, kept: Plan = ()
 ) -> Iterator[Progress | Result]:
+    """`kept` is the best plan of an earlier try at this same solve."""
     place = None if cluster else find_place(options.device).for_runs(options.runs)
     control.restart_clock()
     task, dropped = _make_task(problem, options)
     outcome = Outcome(task, control, place.name if place else "cluster", dropped)
+    if kept:
+        outcome.keep(kept)
 
     def allow(share: float) -> Allowance:
         return Allowance(control, share * control.seconds_left(options.time_limit))
@@ -54,7 +58,8 @@ def solve_events(
     allowance = allow(_SEARCH_SHARE_BEFORE_PROOF if options.prove else 1)
     if options.prove:  # HiGHS makes better use of spare time than the search does
         task = dataclasses.replace(task, options=dataclasses.replace(options, time_limit=None))
-    if not task.goal_met(outcome.best, outcome.bound):
+    control.checkpoint()
+    if not task.goal_met(outcome.best, outcome.bound) and not control.stop_reason:
         if place:
             steps = search(task, outcome.seeds, place, control, allowance)
         else:

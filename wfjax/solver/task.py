@@ -102,3 +102,4 @@ class Step(NamedTuple):
     bests: dict[int, Found]  # by seed
     done: float
     message: str = ""
+    device: str = ""  # where a cluster ran it

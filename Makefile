@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+STUBS ?= .
+
+.PHONY: test lint demo paper bench bench-all stubs
+
+test: $(INSTALLED)
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint proto
+
+demo: $(INSTALLED)
+	$(BIN)/python examples/demo.py
+
+paper: $(INSTALLED)
+	$(BIN)/wfjax study benchmarks/instances/n20/*.json --runs 30 --out out/paper
+
+bench: $(INSTALLED) .venv-peers/installed
+	$(BIN)/python benchmarks/against_peers.py
+
+bench-all: bench
+	for name in quality paper_speed large scaling service cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+stubs: $(INSTALLED)
+	$(BIN)/python -m grpc_tools.protoc -Iproto --plugin=$(BIN)/protoc-gen-mypy \
+		--python_out=$(STUBS) --grpc_python_out=$(STUBS) --mypy_out=quiet:$(STUBS) proto/wfjax/v1/planner.proto
+
+$(INSTALLED): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+# OR-Tools pins its own protobuf and HiGHS.
+.venv-peers/installed:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet ortools pyscipopt scipy
+	touch $@

@@ -1,0 +1,1 @@
+"""The `wfjax` command. Its flags are public; its Python names are not."""

@@ -1,0 +1,3 @@
+from wfjax_cli.main import main
+
+main()

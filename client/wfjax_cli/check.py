@@ -1,0 +1,31 @@
+"""`wfjax check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import wfjax
+from wfjax.model.fields import amount
+from wfjax_cli.flags import AsJson, ProblemFile, Reading, Remote, with_groups
+from wfjax_cli.printing import print_json
+
+
+@with_groups(reading=Reading, remote=Remote)
+def check(
+    problem: ProblemFile,
+    plan: Annotated[Path, typer.Argument(help="Result JSON, or a table of worker, job and hours.")],
+    *,
+    as_json: AsJson = False,
+    reading: Reading,
+    remote: Remote,
+) -> None:
+    """Check a plan against every rule, and print its true cost."""
+    rules = reading.problem(problem)
+    assignments = wfjax.read_plan(plan, rules, encoding=reading.encoding)
+    verdict = (remote.client() if remote.server else wfjax).check(rules, assignments)
+    if as_json:
+        print_json(verdict)
+    else:
+        print(f"{'valid' if verdict.valid else 'not valid'}, cost {amount(verdict.cost)}", *verdict.violations, sep="\n")
+    raise typer.Exit(0 if verdict.valid else 1)

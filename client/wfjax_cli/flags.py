@@ -1,0 +1,90 @@
+"""Flags that several subcommands share, in groups."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, get_type_hints
+
+import typer
+
+from wfjax.formats.problems import read_problem
+from wfjax.model.problem import Problem
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
+ProblemFile = Annotated[Path, typer.Argument(help="JSON, .xlsx, .xls, .ods, .csv or a folder of CSV files.")]
+Encoding = Annotated[str | None, typer.Option(help="Of text files that are not UTF-8 or UTF-16, as in cp1251.")]
+Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")]
+
+
+def flag(text: str, default: Any = None) -> Any:
+    return field(default=default, metadata={"help": text})
+
+
+def with_groups(*, from_environment: bool = False, **groups: Any) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command a flag for each field of these dataclasses, and pass it one of each."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        parameters = [p for name, p in inspect.signature(command).parameters.items() if name not in groups]
+        for group in groups.values():
+            hints = get_type_hints(group)
+            for member in fields(group):
+                variable = f"WFJAX_{member.name.upper()}" if from_environment or group is Remote else None
+                option = typer.Option(f"--{member.name.replace('_', '-')}", help=member.metadata["help"], envvar=variable)
+                kind, hint = inspect.Parameter.KEYWORD_ONLY, Annotated[hints[member.name], option]
+                parameters.append(inspect.Parameter(member.name, kind, default=member.default, annotation=hint))
+
+        @wraps(command)
+        def run(**values: Any) -> None:
+            made = {name: group(**{f.name: values.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
+            command(**values, **made)
+
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    return decorate
+
+
+@dataclass(frozen=True)
+class Reading:
+    min_hours: float | None = flag("Override the file's shortest stint.")
+    max_jobs: int | None = flag("Override the file's most jobs for one worker.")
+    max_workers: int | None = flag("Override the file's most workers.")
+    encoding: str | None = flag("Of text files that are not UTF-8 or UTF-16, as in cp1251.")
+
+    def problem(self, path: Path) -> Problem:
+        return read_problem(path, **vars(self))
+
+
+@dataclass(frozen=True)
+class Search:
+    seed: int = flag("Run k uses this seed + k.", 0)
+    iterations: int | None = flag("Default: 100 for the paper's algorithms, else by size.")
+    time_limit: float | None = flag("Seconds for a whole solve, without compiling. Alone, it lifts the iteration limit.")
+    ants: int | None = flag("Default: 20 for the paper's algorithms, else by size.")
+    rho: float | None = flag("The share of pheromone kept.")
+    tau0: float | None = flag("The first pheromone.")
+    a: float | None = flag("The pheromone's exponent.")
+    b: float | None = flag("The heuristic's exponent.")
+    sample: bool = flag("The paper's ants draw each node instead of taking the best.", False)
+    device: str = flag("auto, cpu or gpu.", "auto")
+
+
+@dataclass(frozen=True)
+class Remote:
+    server: str | None = flag("HOST:PORT of a wfjax server to do the work.")
+    token_file: Path | None = flag("A file with the server's token, in place of WFJAX_TOKEN.")
+    tls: bool = flag("Connect with TLS.", False)
+    ca: Path | None = flag("Connect with TLS, and trust this authority.")
+    client_cert: Path | None = flag("A certificate for mutual TLS.")
+    client_key: Path | None = flag("Its private key.")
+    insecure: bool = flag("Send the token in the clear, even beyond loopback.", False)
+
+    def client(self) -> Any:
+        from wfjax.v1.address import clean_token
+        from wfjax_client import Client
+
+        access: Any = {name: value for name, value in vars(self).items() if name not in ("server", "token_file")}
+        return Client(self.server or "127.0.0.1:50051", token=clean_token(None, self.token_file), **access)

@@ -1,0 +1,49 @@
+"""Progress on standard error: one live line at a terminal, and only news elsewhere."""
+
+import sys
+from collections.abc import Iterable
+from contextlib import nullcontext
+from typing import Any
+
+from wfjax.model.fields import amount
+from wfjax.model.result import Progress
+from wfjax.model.study import StudyProgress
+
+
+def follow(events: Iterable[Any]) -> Any:
+    """Show the events as they come, and return the last."""
+    bar = _bar() if sys.stderr.isatty() else None
+    task, said, event = bar.add_task("starting; the first search of each size compiles", total=1) if bar else None, "", None
+    with bar or nullcontext():
+        for event in events:
+            if not isinstance(event, Progress | StudyProgress):
+                continue
+            if bar:
+                bar.update(task, completed=event.done, description=describe(event))
+            elif isinstance(event, StudyProgress) and event.trials:
+                print(describe(event), file=sys.stderr)
+            elif event.message not in ("", said):
+                print(said := event.message, file=sys.stderr)
+    return event
+
+
+def describe(event: Progress | StudyProgress) -> str:
+    if isinstance(event, StudyProgress):
+        left = None if event.seconds_left is None else divmod(round(event.seconds_left), 60)
+        parts = [f"{event.done:.0%} done", f"about {left[0]}:{left[1]:02} left" if left else ""]
+    else:
+        parts = [
+            f"iteration {event.rows[-1].iteration}" if event.rows else "",
+            "no plan yet" if event.best_cost is None else f"best cost {amount(event.best_cost)}",
+            "" if event.gap is None else f"gap {event.gap:.1%}",
+            f"feasible ants {event.rows[-1].feasible_ants}" if event.rows else "",
+        ]
+    return ", ".join(filter(None, [*parts, event.message]))
+
+
+def _bar() -> Any:
+    from rich import progress
+    from rich.console import Console
+
+    text = progress.TextColumn("{task.description}", markup=False)
+    return progress.Progress(progress.BarColumn(12), text, console=Console(stderr=True), transient=True, refresh_per_second=8)

@@ -1,0 +1,34 @@
+"""Searching in this process."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from wfjax.model.errors import InputError
+from wfjax.solver.control import Control
+from wfjax_cli.flags import Remote
+
+
+def check_place(remote: Remote, cluster: str | None, detach: bool) -> None:
+    if cluster and (remote.server or detach):
+        raise InputError("--cluster and a server are two places to run; give one")
+
+
+@contextmanager
+def interruptible() -> Iterator[Control]:
+    """The first Ctrl-C ends the search with what it has; a second one ends the command."""
+    from wfjax.solver.disk_cache import private_cache
+    from wfjax.solver.programs import programs
+
+    programs.disk, control = private_cache(), Control()
+
+    def stop(*_: Any) -> None:
+        control.stop()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    before = signal.signal(signal.SIGINT, stop)
+    try:
+        yield control
+    finally:
+        signal.signal(signal.SIGINT, before)

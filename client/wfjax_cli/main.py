@@ -1,0 +1,69 @@
+"""The command's entry point: its subcommands, and how errors and notices reach the terminal."""
+
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from wfjax._version import __version__
+from wfjax.model.errors import InputNotice, WfjaxError
+from wfjax_cli import check, convert, generate, health, icra, operations, serve, solve, study, template
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    solve.solve,
+    check.check,
+    template.template,
+    convert.convert,
+    generate.generate,
+    study.study,
+    icra.icra,
+    serve.serve,
+    health.health,
+):
+    app.command()(command)
+app.add_typer(operations.app, name="operations")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"wfjax {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
+) -> None:
+    """Find the cheapest choice of whom to use and who does what.
+
+    Exit status: 0 done, 1 no full plan or a failed check, 2 bad input, 3 trouble with the server.
+    """
+
+
+def main() -> None:
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    for stream in sys.stdout, sys.stderr:
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    warnings.simplefilter("default", InputNotice)
+    warnings.showwarning = _show_notice
+    status: Any = 0
+    try:
+        app()
+    except WfjaxError as error:
+        print(f"error: {error}".replace("\n", "\nerror: "), file=sys.stderr)
+        status = error.exit_status
+    except SystemExit as ending:
+        status = ending.code or 0
+    try:
+        sys.stdout.flush()
+        sys.stderr.flush()
+    finally:
+        # A normal exit would wait for any compilation that Ctrl-C cut short, and then unload JAX for nothing.
+        os._exit(status)
+
+
+def _show_notice(message: Any, *_: Any, **__: Any) -> None:
+    print(f"note: {message}", file=sys.stderr)

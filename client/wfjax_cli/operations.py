@@ -1,0 +1,101 @@
+"""`wfjax operations`: solves and studies that were submitted with --detach."""
+
+import time
+from typing import Annotated, Any
+
+import typer
+
+from wfjax.model.errors import WfjaxError, printable
+from wfjax.model.operation import Operation
+from wfjax_cli.flags import AsJson, Remote, with_groups
+from wfjax_cli.live import follow
+from wfjax_cli.printing import exit_status, print_json, print_result, print_study, print_table, say
+
+Detach = Annotated[bool, typer.Option("--detach", help="Submit it to the server, and print the operation's id.")]
+RequestId = Annotated[str | None, typer.Option(help="With --detach: repeating it returns the same operation.")]
+Id = Annotated[str, typer.Argument(help="The operation's id.")]
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Collect what was submitted with --detach.")
+
+
+@app.command("list")
+@with_groups(remote=Remote)
+def list_(
+    *,
+    page_size: Annotated[int, typer.Option(help="At most 1000.")] = 50,
+    page_token: Annotated[str, typer.Option(help="From the page before.")] = "",
+    as_json: AsJson = False,
+    remote: Remote,
+) -> None:
+    """List operations, newest first."""
+    page = remote.client().list_operations(page_size, page_token)
+    if as_json:
+        print_json(page)
+        return
+    _print_operations(*page.operations)
+    if page.next_page_token:
+        say(f"There are more: add --page-token {page.next_page_token}")
+
+
+@app.command()
+@with_groups(remote=Remote)
+def get(id: Id, *, as_json: AsJson = False, remote: Remote) -> None:
+    """Show an operation, with its result once there is one."""
+    _print_operation(remote.client().get_operation(id), as_json)
+
+
+@app.command()
+@with_groups(remote=Remote)
+def watch(id: Id, *, as_json: AsJson = False, remote: Remote) -> None:
+    """Follow an operation, and print its result. Ctrl-C leaves it running."""
+    operation: Operation = follow(remote.client().watch_operation(id))
+    if operation.result:
+        (print_json if as_json else print_result)(operation.result)
+        raise typer.Exit(exit_status(operation.result))
+    if not operation.study:
+        raise WfjaxError(f"the operation failed: {printable(operation.error)}")
+    (print_json if as_json else print_study)(operation.study)
+
+
+@app.command()
+@with_groups(remote=Remote)
+def cancel(id: Id, *, as_json: AsJson = False, remote: Remote) -> None:
+    """End an operation, and keep its best plan so far."""
+    _print_operation(remote.client().cancel_operation(id), as_json)
+
+
+@app.command()
+@with_groups(remote=Remote)
+def delete(id: Id, *, as_json: AsJson = False, remote: Remote) -> None:
+    """End an operation if need be, and forget it."""
+    remote.client().delete_operation(id)
+    if as_json:
+        print_json({"id": id})
+
+
+def print_submitted(operation: Operation, as_json: bool) -> None:
+    if as_json:
+        print_json({"id": operation.id})
+    else:
+        print(operation.id)
+
+
+def _print_operation(operation: Operation, as_json: bool) -> None:
+    if as_json:
+        print_json(operation)
+        return
+    _print_operations(operation)
+    if operation.result:
+        print_result(operation.result)
+    elif operation.study:
+        print_study(operation.study)
+    elif operation.error:
+        print(printable(operation.error))
+
+
+def _print_operations(*operations: Operation) -> None:
+    rows: list[list[Any]] = [["id", "kind", "name", "state", "submitted", "best cost"]]
+    for one in operations:
+        submitted = time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(one.created_at))
+        rows.append([one.id, one.kind, one.name, one.state, submitted, one.best_cost])
+    print_table(rows)

@@ -1,0 +1,80 @@
+"""Results as plain text for a person, or as JSON."""
+
+import sys
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from rich.cells import cell_len
+
+from wfjax.formats.icra_tables import pair_rows
+from wfjax.formats.json_text import to_json
+from wfjax.formats.plan_tables import change_rows
+from wfjax.formats.study_folder import study_tables
+from wfjax.model.errors import printable
+from wfjax.model.fields import amount, figure_text
+from wfjax.model.icra import Analysis
+from wfjax.model.record import Record
+from wfjax.model.result import Result
+from wfjax.model.study import StudyResult
+
+
+def say(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+def print_json(record: Record | dict[str, Any]) -> None:
+    sys.stdout.write(to_json(record, 1 if sys.stdout.isatty() else None))
+
+
+def print_table(rows: Sequence[Sequence[Any]], title: str = "") -> None:
+    texts = [[figure_text(value) for value in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
+    numeric = [not any(isinstance(value, str) for value in column[1:]) for column in zip(*rows, strict=True)]
+    lines = [title] if title else []
+    for row in texts:
+        gaps = (" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True))
+        cells = (gap + text if right else text + gap for text, gap, right in zip(row, gaps, numeric, strict=True))
+        lines.append("  ".join(cells).rstrip())
+    print("\n".join(lines), end="\n\n")
+
+
+def print_result(result: Result) -> None:
+    rows: list[list[Any]] = [["worker", "hours", "jobs"]]
+    for worker, group in groupby(result.assignments, lambda row: row.worker):
+        own = list(group)
+        jobs = ", ".join(f"{row.job} ({figure_text(row.hours)} h)" for row in own)
+        rows.append([worker, sum(row.hours for row in own), jobs])
+    uncovered = [["uncovered job", "hours"], *([row.job, row.hours] for row in result.uncovered)]
+    for table in rows, uncovered, change_rows(result):
+        if len(table) > 1:
+            print_table(table)
+    if len(result.runs) > 1 and (costs := [run.cost for run in result.runs if run.cost is not None]):
+        print(f"{len(costs)} of {len(result.runs)} runs found a plan, at a mean cost of {sum(costs) / len(costs):.2f}")
+    figures = {"cost": result.cost, "charge for changes": result.change_charge, "lower bound": result.lower_bound}
+    facts = [f"{name} {amount(round(value, 4))}" for name, value in figures.items() if value is not None]
+    print(f"{result.status}: {', '.join([*facts, f'{result.search_seconds:.2f} s on {result.device}'])}")
+    print(printable(result.message))
+
+
+def print_analysis(analysis: Analysis, title: str = "") -> None:
+    print_table(pair_rows(analysis), title)
+
+
+def print_study(result: StudyResult) -> None:
+    tables = study_tables(result)
+    titles = {
+        "solved": "Share of runs with a plan",
+        "cost": "Mean cost of the runs with a plan",
+        "iterations": "Mean iterations to the best plan",
+        "seconds": "Mean seconds to the best plan (runs in a batch share its clock)",
+        "rankings": "Rankings (tied algorithms share the better place; one without a plan comes last)",
+    }
+    titles |= {f"icra_{measure}": f"ICrA of {measure}" for measure in sorted(result.icra)}
+    for name, title in titles.items():
+        print_table(tables[name], title)
+    print(printable(result.conclusion))
+
+
+def exit_status(result: Result) -> int:
+    return 0 if result.status in ("optimal", "feasible") else 1

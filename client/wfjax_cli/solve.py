@@ -1,0 +1,107 @@
+"""`wfjax solve`."""
+
+import dataclasses
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from wfjax.api import run_solve
+from wfjax.formats.files import check_target
+from wfjax.formats.plans import read_plan
+from wfjax.model.check import judge
+from wfjax.model.errors import InputError, quote
+from wfjax.model.options import ALGORITHMS, EXCHANGE, Options
+from wfjax.model.problem import Problem
+from wfjax.model.result import Progress, Result
+from wfjax.saving import PLAN_SUFFIXES, write_plan
+from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, with_groups
+from wfjax_cli.live import follow
+from wfjax_cli.local import check_place, interruptible
+from wfjax_cli.operations import Detach, RequestId, print_submitted
+from wfjax_cli.printing import exit_status, print_json, print_result, say
+
+
+@with_groups(reading=Reading, search=Search, remote=Remote)
+def solve(
+    file: ProblemFile,
+    *,
+    out: Annotated[list[Path] | None, Option(help=f"Write the plan as {', '.join(PLAN_SUFFIXES)}. Repeatable.")] = None,
+    as_json: AsJson = False,
+    algorithm: Annotated[str, Option(help=", ".join(ALGORITHMS) + ".")] = EXCHANGE,
+    runs: Annotated[int, Option(help="Independent runs; the best plan of all is the answer.")] = 1,
+    gap: Annotated[str | None, Option(help="Stop this close to the lower bound, as in 1% or 0.01.")] = None,
+    prove: Annotated[bool, Option("--prove", help="Let HiGHS improve the plan and the bound until they meet.")] = False,
+    bound: Annotated[bool, Option("--bound", help="Compute a lower bound for the paper's algorithms too.")] = False,
+    partial: Annotated[bool, Option("--partial", help="Without a full plan, leave the fewest hours uncovered.")] = False,
+    start: Annotated[Path | None, Option(help="An earlier plan to begin from.")] = None,
+    change_cost: Annotated[float | None, Option(help="The charge for each pair of the start that is given up.")] = None,
+    detach: Detach = False,
+    request_id: RequestId = None,
+    cluster: Cluster = None,
+    reading: Reading,
+    search: Search,
+    remote: Remote,
+) -> None:
+    """Find the cheapest plan. Ctrl-C prints the best one so far."""
+    check_place(remote, cluster, detach)
+    if detach and out:
+        raise InputError("--out needs the result, which --detach does not wait for; use `wfjax operations watch --json`")
+    for target in out or ():
+        check_target(target, [file, *filter(None, [start])], PLAN_SUFFIXES)
+    problem = reading.problem(file)
+    earlier = read_plan(start, problem, encoding=reading.encoding) if start else None
+    given = vars(search) | {"algorithm": algorithm, "runs": runs, "gap": _share(gap), "prove": prove, "bound": bound}
+    given |= {"partial": partial, "start": earlier, "change_cost": change_cost}
+    if detach:
+        print_submitted(remote.client().submit_solve(problem, request_id=request_id, **given), as_json)
+        return
+    if remote.server:
+        result = follow(_until_interrupted(remote.client().solve_stream(problem, **given), problem, algorithm))
+    else:
+        options = Options.from_dict(given)
+        with interruptible() as control:
+            result = follow(run_solve(problem, options, control, cluster))
+    (print_json if as_json else print_result)(result)
+    for target in out or ():
+        if result.cost is None and target.suffix.lower() not in (".json", ".html"):
+            say(f"{target} was not written, as there is no plan")
+        else:
+            write_plan(problem, result, target)
+    raise typer.Exit(exit_status(result))
+
+
+def _share(text: str | None) -> float | None:
+    try:
+        share = None if text is None else float(text.strip().removesuffix("%")) / (100 if "%" in text else 1)
+    except ValueError:
+        raise InputError(f"gap: cannot read {quote(text)}; write it as in 1% or 0.01") from None
+    if text and share and share >= 1 and "%" not in text:
+        raise InputError(f"gap: {text} would accept any plan; write {text}% if that is what you mean")
+    return share
+
+
+def _until_interrupted(events: Iterator[Any], problem: Problem, algorithm: str) -> Iterator[Progress | Result]:
+    """Ctrl-C drops the call, so the result is made of the last plan that the server sent."""
+    best = Progress()
+    try:
+        for event in events:
+            if isinstance(event, Progress):
+                best = dataclasses.replace(event, assignments=event.assignments or best.assignments)
+            yield event
+    except KeyboardInterrupt:
+        verdict = judge(problem, best.assignments)
+        yield Result(
+            status="feasible" if verdict.valid else "unknown",
+            message=f"Cancelled. {'This is the best plan found.' if verdict.valid else 'No plan was found yet.'}",
+            stop_reason="cancelled",
+            cost=verdict.cost if verdict.valid else None,
+            lower_bound=best.lower_bound,
+            gap=best.gap,
+            assignments=best.assignments if verdict.valid else (),
+            search_seconds=best.seconds,
+            algorithm=algorithm,
+            device="server",
+        )

@@ -1,0 +1,73 @@
+"""`wfjax study`."""
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from wfjax.api import run_study
+from wfjax.model.errors import InputError, raise_faults
+from wfjax.model.fields import choice_faults
+from wfjax.model.problem import Problem
+from wfjax.model.study import STUDY_RUNS, study_request
+from wfjax.saving import StudyKeeper
+from wfjax_cli.flags import AsJson, Cluster, Reading, Remote, Search, with_groups
+from wfjax_cli.live import follow
+from wfjax_cli.local import check_place, interruptible
+from wfjax_cli.operations import Detach, RequestId, print_submitted
+from wfjax_cli.printing import print_json, print_study, say
+
+_INTERRUPTED = 130
+
+
+@with_groups(reading=Reading, search=Search, remote=Remote)
+def study(
+    files: Annotated[list[Path], Argument(help="The problems.")],
+    *,
+    algorithms: Annotated[str | None, Option(help="As in aco,slow=aco:rho=0.9. Default: the paper's four.")] = None,
+    runs: Annotated[int, Option(help="Seeds for each problem and algorithm.")] = STUDY_RUNS,
+    out: Annotated[Path | None, Option(help="A folder for the tables and report.html, from which it can go on.")] = None,
+    figures: Annotated[str, Option(help="The pictures in that folder: png, svg or pdf.")] = "png",
+    as_json: AsJson = False,
+    detach: Detach = False,
+    request_id: RequestId = None,
+    cluster: Cluster = None,
+    reading: Reading,
+    search: Search,
+    remote: Remote,
+) -> None:
+    """Compare algorithms over problems and seeds."""
+    check_place(remote, cluster, detach)
+    raise_faults(choice_faults("figures", figures, ("png", "svg", "pdf")))
+    if detach and out:
+        raise InputError("--out needs the result, which --detach does not wait for; use `wfjax operations watch --json`")
+    problems, given = _read_all(files, reading), vars(search) | {"runs": runs}
+    if detach:
+        print_submitted(remote.client().submit_study(problems, algorithms, request_id=request_id, **given), as_json)
+        return
+    keeper = StudyKeeper(study_request(problems, algorithms, given), out, figures)
+    if remote.server:
+        from wfjax_client import calls
+
+        result = follow(map(keeper.keep, remote.client()._stream(calls.study(keeper.request), None)))
+    else:
+        with interruptible() as control:
+            result = follow(map(keeper.keep, run_study(keeper.request, control, cluster)))
+    (print_json if as_json else print_study)(result)
+    if out:
+        say(f"The report is {out / 'report.html'}" if result.complete else "Repeat the command to go on.")
+    raise typer.Exit(0 if result.complete else 3 if remote.server else _INTERRUPTED)
+
+
+def _read_all(files: list[Path], reading: Reading) -> list[Problem]:
+    problems, faults = [], list[str]()
+    for file in files:
+        try:
+            problem = reading.problem(file)
+            problems.append(problem if problem.name else dataclasses.replace(problem, name=file.stem))
+        except InputError as error:
+            faults += error.faults
+    raise_faults(faults)
+    return problems

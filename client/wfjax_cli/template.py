@@ -1,0 +1,20 @@
+"""`wfjax template`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wfjax.formats.files import check_target, shown
+from wfjax.formats.template import write_template
+from wfjax.model.errors import InputError
+from wfjax_cli.printing import say
+
+
+def template(file: Annotated[Path, typer.Argument(help="A new .xlsx file.")]) -> None:
+    """Write a small filled-in workbook to start from."""
+    check_target(file, (), [".xlsx"])
+    if file.exists():
+        raise InputError(f"{shown(file)}: exists, and may hold your work; choose another name, or delete it")
+    write_template(file)
+    say(f"Wrote {file}. Put in your own workers and jobs, then run: wfjax solve {file}")

@@ -1,0 +1,138 @@
+"""The asyncio client."""
+
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from typing import Any, Self, Unpack, cast
+
+import grpc
+
+from wfjax.formats.files import FilePath
+from wfjax.formats.icra_tables import load_icra_request
+from wfjax.model.check import Verdict
+from wfjax.model.icra import Analysis, IcraOptions
+from wfjax.model.operation import Operation, OperationPage
+from wfjax.model.options import Options, SearchOptions, SolveOptions
+from wfjax.model.problem import ProblemLike
+from wfjax.model.result import Progress, Result
+from wfjax.model.study import StudyProgress, StudyResult, study_request
+from wfjax.saving import StudyKeeper
+from wfjax_client import calls
+from wfjax_client.connection import Access, Connection, Tries
+
+
+class AsyncClient:
+    """`Client`'s calls, to be awaited or iterated with `async for`. Make it inside the event loop."""
+
+    def __init__(self, address: str = "127.0.0.1:50051", **access: Unpack[Access]) -> None:
+        self._connection = Connection(grpc.aio, address, access)
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    async def close(self) -> None:
+        await self._connection.channel.close()
+
+    async def solve(
+        self, problem: ProblemLike, *, timeout: float | None = None, **options: Unpack[SolveOptions]
+    ) -> Result:
+        return cast(Result, await _last(self.solve_stream(problem, timeout=timeout, **options)))
+
+    def solve_stream(
+        self, problem: ProblemLike, *, timeout: float | None = None, **options: Unpack[SolveOptions]
+    ) -> AsyncIterator[Progress | Result]:
+        return self._stream(calls.solve(problem, Options.from_dict(options)), timeout)
+
+    async def study(
+        self,
+        problems: Sequence[ProblemLike],
+        algorithms: Any = None,
+        *,
+        out: FilePath | None = None,
+        timeout: float | None = None,
+        **options: Unpack[SearchOptions],
+    ) -> StudyResult:
+        return cast(StudyResult, await _last(self.study_stream(problems, algorithms, out=out, timeout=timeout, **options)))
+
+    async def study_stream(
+        self,
+        problems: Sequence[ProblemLike],
+        algorithms: Any = None,
+        *,
+        out: FilePath | None = None,
+        timeout: float | None = None,
+        **options: Unpack[SearchOptions],
+    ) -> AsyncIterator[StudyProgress | StudyResult]:
+        keeper = await asyncio.to_thread(StudyKeeper, study_request(problems, algorithms, options), out)
+        async for event in self._stream(calls.study(keeper.request), timeout):
+            yield await asyncio.to_thread(keeper.keep, event)
+
+    async def icra(self, table: Any, *, timeout: float | None = None, **options: Unpack[IcraOptions]) -> Analysis:
+        return cast(Analysis, await self._ask(calls.icra(load_icra_request(table, options)), timeout))
+
+    async def check(self, problem: ProblemLike, plan: Any, *, timeout: float | None = None) -> Verdict:
+        return cast(Verdict, await self._ask(calls.check(problem, plan), timeout))
+
+    async def submit_solve(
+        self, problem: ProblemLike, *, request_id: str | None = None, **options: Unpack[SolveOptions]
+    ) -> Operation:
+        work = calls.solve(problem, Options.from_dict(options))
+        return cast(Operation, await self._ask(calls.submit(work, request_id)))
+
+    async def submit_study(
+        self,
+        problems: Sequence[ProblemLike],
+        algorithms: Any = None,
+        *,
+        request_id: str | None = None,
+        **options: Unpack[SearchOptions],
+    ) -> Operation:
+        work = calls.study(study_request(problems, algorithms, options))
+        return cast(Operation, await self._ask(calls.submit(work, request_id)))
+
+    async def get_operation(self, id: str) -> Operation:
+        return cast(Operation, await self._ask(calls.get(id)))
+
+    def watch_operation(
+        self, id: str, *, timeout: float | None = None
+    ) -> AsyncIterator[Progress | StudyProgress | Operation]:
+        return self._stream(calls.watch(id), timeout)
+
+    async def cancel_operation(self, id: str) -> Operation:
+        return cast(Operation, await self._ask(calls.cancel(id)))
+
+    async def list_operations(self, page_size: int = 50, page_token: str = "") -> OperationPage:
+        return cast(OperationPage, await self._ask(calls.page(page_size, page_token)))
+
+    async def delete_operation(self, id: str) -> None:
+        await self._ask(calls.delete(id))
+
+    async def _ask(self, call: calls.Call, timeout: float | None = None) -> Any:
+        tries = Tries(self._connection, call, timeout)
+        while True:
+            try:
+                return tries.read(await tries.start())
+            except grpc.RpcError as failure:
+                await asyncio.sleep(tries.pause_after(failure))
+
+    async def _stream(self, call: calls.Call, timeout: float | None) -> AsyncIterator[Any]:
+        tries = Tries(self._connection, call, timeout)
+        while True:
+            responses = tries.start()
+            try:
+                async for response in responses:
+                    if (event := tries.read(response)) is not None:
+                        yield event
+                return
+            except grpc.RpcError as failure:
+                await asyncio.sleep(tries.pause_after(failure))
+            finally:
+                responses.cancel()
+
+
+async def _last(events: AsyncIterator[Any]) -> Any:
+    async for event in events:  # noqa: B007
+        pass
+    return event

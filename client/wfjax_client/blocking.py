@@ -1,0 +1,133 @@
+"""The blocking client."""
+
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import Any, Self, Unpack, cast
+
+import grpc
+
+from wfjax.formats.files import FilePath
+from wfjax.formats.icra_tables import load_icra_request
+from wfjax.model.check import Verdict
+from wfjax.model.icra import Analysis, IcraOptions
+from wfjax.model.operation import Operation, OperationPage
+from wfjax.model.options import Options, SearchOptions, SolveOptions
+from wfjax.model.problem import ProblemLike
+from wfjax.model.result import Progress, Result
+from wfjax.model.study import StudyProgress, StudyResult, study_request
+from wfjax.saving import StudyKeeper
+from wfjax_client import calls
+from wfjax_client.connection import Access, Connection, Tries
+
+
+class Client:
+    """`Client("host:port")`. A call's `timeout` is its deadline in seconds: a search sends its best plan before it."""
+
+    def __init__(self, address: str = "127.0.0.1:50051", **access: Unpack[Access]) -> None:
+        self._connection = Connection(grpc, address, access)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.channel.close()
+
+    def solve(self, problem: ProblemLike, *, timeout: float | None = None, **options: Unpack[SolveOptions]) -> Result:
+        return cast(Result, self._last(calls.solve(problem, Options.from_dict(options)), timeout))
+
+    def solve_stream(
+        self, problem: ProblemLike, *, timeout: float | None = None, **options: Unpack[SolveOptions]
+    ) -> Iterator[Progress | Result]:
+        """Closing the iterator stops the search."""
+        return self._stream(calls.solve(problem, Options.from_dict(options)), timeout)
+
+    def study(
+        self,
+        problems: Sequence[ProblemLike],
+        algorithms: Any = None,
+        *,
+        out: FilePath | None = None,
+        timeout: float | None = None,
+        **options: Unpack[SearchOptions],
+    ) -> StudyResult:
+        events = self.study_stream(problems, algorithms, out=out, timeout=timeout, **options)
+        return cast(StudyResult, deque(events, 1)[0])
+
+    def study_stream(
+        self,
+        problems: Sequence[ProblemLike],
+        algorithms: Any = None,
+        *,
+        out: FilePath | None = None,
+        timeout: float | None = None,
+        **options: Unpack[SearchOptions],
+    ) -> Iterator[StudyProgress | StudyResult]:
+        keeper = StudyKeeper(study_request(problems, algorithms, options), out)
+        return (keeper.keep(event) for event in self._stream(calls.study(keeper.request), timeout))
+
+    def icra(self, table: Any, *, timeout: float | None = None, **options: Unpack[IcraOptions]) -> Analysis:
+        return cast(Analysis, self._ask(calls.icra(load_icra_request(table, options)), timeout))
+
+    def check(self, problem: ProblemLike, plan: Any, *, timeout: float | None = None) -> Verdict:
+        return cast(Verdict, self._ask(calls.check(problem, plan), timeout))
+
+    def submit_solve(
+        self, problem: ProblemLike, *, request_id: str | None = None, **options: Unpack[SolveOptions]
+    ) -> Operation:
+        """Returns once the request is on the server's disk. Repeating a `request_id` returns the same operation."""
+        return cast(Operation, self._ask(calls.submit(calls.solve(problem, Options.from_dict(options)), request_id)))
+
+    def submit_study(
+        self,
+        problems: Sequence[ProblemLike],
+        algorithms: Any = None,
+        *,
+        request_id: str | None = None,
+        **options: Unpack[SearchOptions],
+    ) -> Operation:
+        work = calls.study(study_request(problems, algorithms, options))
+        return cast(Operation, self._ask(calls.submit(work, request_id)))
+
+    def get_operation(self, id: str) -> Operation:
+        return cast(Operation, self._ask(calls.get(id)))
+
+    def watch_operation(self, id: str, *, timeout: float | None = None) -> Iterator[Progress | StudyProgress | Operation]:
+        """Yields progress, then the ended operation. After a lost connection it tries for a minute to join again."""
+        return self._stream(calls.watch(id), timeout)
+
+    def cancel_operation(self, id: str) -> Operation:
+        return cast(Operation, self._ask(calls.cancel(id)))
+
+    def list_operations(self, page_size: int = 50, page_token: str = "") -> OperationPage:
+        return cast(OperationPage, self._ask(calls.page(page_size, page_token)))
+
+    def delete_operation(self, id: str) -> None:
+        self._ask(calls.delete(id))
+
+    def _last(self, call: calls.Call, timeout: float | None) -> Any:
+        """Only the last response is worth converting."""
+        return call.read(deque(self._stream(call._replace(read=lambda response: response), timeout), 1)[0])
+
+    def _ask(self, call: calls.Call, timeout: float | None = None) -> Any:
+        tries = Tries(self._connection, call, timeout)
+        while True:
+            try:
+                return tries.read(tries.start())
+            except grpc.RpcError as failure:
+                time.sleep(tries.pause_after(failure))
+
+    def _stream(self, call: calls.Call, timeout: float | None) -> Iterator[Any]:
+        tries = Tries(self._connection, call, timeout)
+        while True:
+            responses = tries.start()
+            try:
+                yield from (event for event in map(tries.read, responses) if event is not None)
+                return
+            except grpc.RpcError as failure:
+                time.sleep(tries.pause_after(failure))
+            finally:
+                responses.cancel()

@@ -1,0 +1,82 @@
+"""Each call as data: its request, how to read a response, and whether it is safe to repeat."""
+
+import uuid
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from wfjax.model.check import Verdict
+from wfjax.model.errors import raise_faults
+from wfjax.model.fields import number_faults
+from wfjax.model.icra import Analysis, IcraRequest
+from wfjax.model.operation import Operation, OperationPage
+from wfjax.model.options import Options
+from wfjax.model.plan import as_plan
+from wfjax.model.problem import ProblemLike, as_problem
+from wfjax.model.result import Progress, Result
+from wfjax.model.study import StudyProgress, StudyRequest, StudyResult
+from wfjax.v1 import planner_pb2 as pb
+from wfjax.v1.convert import from_message, to_message
+
+_RECORDS = {
+    kind.__name__: kind
+    for kind in (Analysis, Operation, OperationPage, Progress, Result, StudyProgress, StudyResult, Verdict)
+}
+
+
+def _only_field(response: Any) -> Any:
+    """Every response wraps one record. None for an empty one, and for a kind that a later server has added."""
+    for _, message in response.ListFields():
+        return from_message(_RECORDS[message.DESCRIPTOR.name], message)
+    return None
+
+
+class Call(NamedTuple):
+    method: str
+    request: Any
+    repeatable: bool = True
+    rejoins: bool = False
+    read: Callable[[Any], Any] = _only_field
+
+
+def solve(problem: ProblemLike, options: Options) -> Call:
+    return Call("Solve", to_message(pb.SolveRequest, {"problem": as_problem(problem), "options": options}))
+
+
+def study(request: StudyRequest) -> Call:
+    return Call("Study", to_message(pb.StudyRequest, request))
+
+
+def icra(request: IcraRequest) -> Call:
+    return Call("Analyze", to_message(pb.AnalyzeRequest, request))
+
+
+def check(problem: ProblemLike, plan: Any) -> Call:
+    return Call("Check", to_message(pb.CheckRequest, {"problem": as_problem(problem), "assignments": as_plan(plan)}))
+
+
+def submit(work: Call, request_id: str | None) -> Call:
+    """It always has a request id, which makes it safe to repeat."""
+    fields = {"request_id": request_id or uuid.uuid4().hex, work.method.lower(): work.request}
+    return Call("SubmitOperation", pb.SubmitOperationRequest(**fields))
+
+
+def get(id_: str) -> Call:
+    return Call("GetOperation", pb.GetOperationRequest(id=id_))
+
+
+def watch(id_: str) -> Call:
+    return Call("WatchOperation", pb.WatchOperationRequest(id=id_), rejoins=True)
+
+
+def cancel(id_: str) -> Call:
+    return Call("CancelOperation", pb.CancelOperationRequest(id=id_))
+
+
+def page(size: int, token: str) -> Call:
+    raise_faults(number_faults("page_size", size, 2**31 - 1, whole=True))
+    return Call("ListOperations", pb.ListOperationsRequest(page_size=int(size), page_token=token))
+
+
+def delete(id_: str) -> Call:
+    """A repeat of a delete that did arrive would report NOT_FOUND."""
+    return Call("DeleteOperation", pb.DeleteOperationRequest(id=id_), repeatable=False)

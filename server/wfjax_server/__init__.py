@@ -1,0 +1,1 @@
+"""The gRPC server behind `wfjax serve`. It has no public Python names."""

@@ -1,0 +1,69 @@
+"""From a search's thread to one reader. The search never waits: what a reader has not taken is merged."""
+
+import asyncio
+import dataclasses
+import threading
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from typing import Any
+
+from wfjax.model.result import Progress
+from wfjax.model.study import StudyProgress
+
+_MOST_ROWS = 20_000  # under 1 MiB on the wire
+
+Update = Progress | StudyProgress
+
+
+class Feed:
+    """Make it on the event loop; `put` and `end` are for any thread."""
+
+    def __init__(self) -> None:
+        self._loop, self._ready = asyncio.get_running_loop(), asyncio.Event()
+        self._lock = threading.Lock()
+        self._update: Update | None = None
+        self._last: Any = None
+
+    def put(self, update: Update) -> None:
+        with self._lock:
+            self._update = merge(self._update, update)
+        self._wake()
+
+    def end(self, last: Any) -> None:
+        """`last` is the result, or an error for the reader to raise."""
+        with self._lock:
+            self._last = last
+        self._wake()
+
+    async def __aiter__(self) -> AsyncIterator[Any]:
+        while True:
+            await self._ready.wait()
+            self._ready.clear()
+            with self._lock:
+                update, self._update, last = self._update, None, self._last
+            if update is not None:
+                yield update
+            if isinstance(last, Exception):
+                raise last
+            if last is not None:
+                yield last
+                return
+
+    def _wake(self) -> None:
+        with suppress(RuntimeError):  # the loop has closed
+            self._loop.call_soon_threadsafe(self._ready.set)
+
+
+def merge(older: Update | None, newer: Update) -> Update:
+    if isinstance(older, Progress) and isinstance(newer, Progress):
+        rows = older.rows + newer.rows
+        dropped = min(max(len(rows) - _MOST_ROWS, 0), len(older.rows))
+        return dataclasses.replace(
+            newer,
+            rows=rows[dropped:],
+            dropped_rows=older.dropped_rows + dropped,
+            assignments=newer.assignments or older.assignments,
+        )
+    if isinstance(older, StudyProgress) and isinstance(newer, StudyProgress):
+        return dataclasses.replace(newer, trials=older.trials + newer.trials)
+    return newer

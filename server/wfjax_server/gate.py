@@ -1,0 +1,77 @@
+"""What every call passes through: the token, the status of its error, its log line and its metrics."""
+
+import asyncio
+import hmac
+import inspect
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import aclosing, asynccontextmanager
+from typing import Any
+
+import grpc
+
+from wfjax.model.errors import AccessError, BusyError, WfjaxError
+from wfjax.v1.address import RETRY_TRAILER
+from wfjax_server.logs import hidden, log
+from wfjax_server.metrics import Metrics
+
+_OPEN_SERVICE = "/grpc.health.v1.Health/"
+
+
+class Gate(grpc.aio.ServerInterceptor):
+    def __init__(self, token: str | None, metrics: Metrics) -> None:
+        self._token, self._metrics = token, metrics
+
+    async def intercept_service(self, continuation: Callable[..., Any], handler_call_details: Any) -> Any:
+        method = handler_call_details.method
+        if (handler := await continuation(handler_call_details)) is None:
+            log("call", method=method[:200], code="UNIMPLEMENTED")
+            return None
+        if not method.startswith(_OPEN_SERVICE) and not self._lets_in(handler_call_details.invocation_metadata):
+
+            async def refuse(_: Any, context: Any) -> None:
+                async with self._call(method, context):
+                    raise AccessError("the server refused the token; set WFJAX_TOKEN to the server's")
+
+            # As a stream, the request is never read, however large it is.
+            return grpc.stream_stream_rpc_method_handler(refuse)
+        kind = next(kind for kind in ("unary_unary", "unary_stream", "stream_stream") if getattr(handler, kind))
+
+        async def answer(request: Any, context: Any) -> Any:
+            async with self._call(method, context):
+                reply = getattr(handler, kind)(request, context)
+                if not inspect.isasyncgen(reply):
+                    return await reply
+                async with aclosing(reply):
+                    async for message in reply:
+                        try:
+                            await context.write(message)
+                        except grpc.aio.InternalError:  # the reader has gone
+                            raise asyncio.CancelledError from None
+
+        make = getattr(grpc, f"{kind}_rpc_method_handler")
+        return make(answer, handler.request_deserializer, handler.response_serializer)
+
+    def _lets_in(self, metadata: Any) -> bool:
+        scheme, _, token = str(dict(metadata or ()).get("authorization", "")).partition(" ")
+        return not self._token or (hmac.compare_digest(token.encode(), self._token.encode()) and scheme.lower() == "bearer")
+
+    @asynccontextmanager
+    async def _call(self, method: str, context: Any) -> AsyncIterator[None]:
+        began, code, peer = time.monotonic(), "OK", context.peer()
+        try:
+            yield
+        except asyncio.CancelledError:
+            code = "CANCELLED"
+            raise
+        except grpc.aio.AbortError:
+            code = context.code().name
+            raise
+        except Exception as fault:
+            error = fault if isinstance(fault, WfjaxError) else hidden(fault)
+            code, wait = error.code, error.retry_after if isinstance(error, BusyError) else None
+            await context.abort(grpc.StatusCode[code], str(error), ((RETRY_TRAILER, str(round(1000 * wait))),) if wait else ())
+        finally:
+            seconds = time.monotonic() - began
+            self._metrics.count(method, code, seconds)
+            log("call", method=method, code=code, seconds=round(seconds, 4), peer=peer)

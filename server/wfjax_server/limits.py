@@ -1,0 +1,48 @@
+"""The operator's limits, checked on the message itself, before anything is allocated or compiled."""
+
+from collections.abc import Iterator, Sequence
+
+from wfjax.model.errors import raise_faults
+from wfjax.v1 import planner_pb2 as pb
+from wfjax_server.settings import Settings
+
+Request = pb.SolveRequest | pb.StudyRequest | pb.CheckRequest | pb.AnalyzeRequest
+
+
+def admit(request: Request, settings: Settings) -> int:
+    """The request's estimated memory in bytes, if it is within every limit."""
+    problems: Sequence[pb.Problem] = ()
+    options: Sequence[pb.Options] = ()
+    if isinstance(request, pb.StudyRequest):
+        problems, options = request.problems, [contender.options for contender in request.algorithms]
+    elif not isinstance(request, pb.AnalyzeRequest):
+        problems, options = [request.problem], [request.options] if isinstance(request, pb.SolveRequest) else []
+    sizes = {
+        "workers": max((len(problem.workers) for problem in problems), default=0),
+        "jobs": max((len(problem.jobs) for problem in problems), default=0),
+        "runs": len(problems) * sum(max(one.runs, 1) for one in options),
+        "ants": max((one.ants for one in options), default=0),
+        "seconds": len(problems) * sum(one.time_limit for one in options),
+    }
+    raise_faults(_faults(sizes, settings))
+    memory = 12 * request.ByteSize() + (_search_bytes(problems, sizes) if options else 0)
+    if isinstance(request, pb.AnalyzeRequest):
+        criteria = max((len(row.values) for table in request.tables for row in table.values[:1]), default=0)
+        memory += criteria**2 * (600 + 16 * request.resamples + 50 * len(request.tables))
+    raise_faults(_faults({"memory_mb": -(-memory >> 20)}, settings))
+    return memory
+
+
+def _search_bytes(problems: Sequence[pb.Problem], sizes: dict[str, float]) -> int:
+    pairs = max((sum(len(w.costs) + len(w.rates) for w in problem.workers) for problem in problems), default=0)
+    workers, jobs = sizes["workers"], sizes["jobs"]
+    ant = 2000 * (workers + jobs) + workers * jobs / 2
+    return int(150 * pairs + 40 * workers * jobs + max(sizes["ants"], 20) * ant + 32 * sizes["runs"] * (workers + jobs))
+
+
+def _faults(sizes: dict[str, float], settings: Settings) -> Iterator[str]:
+    for name, size in sizes.items():
+        if size > (most := getattr(settings, f"max_{name}")):
+            field = {"seconds": "time_limit", "memory_mb": "estimated memory (MiB)"}.get(name, name)
+            flag = f"--max-{name.replace('_', '-')}"
+            yield f"{field}: {size:,.15g} is past this server's limit of {most:,.15g}; ask for less, or raise {flag}"

@@ -1,0 +1,120 @@
+"""Solves and studies that are submitted and collected later. Every method may block."""
+
+import hashlib
+import threading
+import time
+from contextlib import suppress
+
+from wfjax.model.errors import BusyError, ConflictError, InputError, UnavailableError, quote
+from wfjax.v1 import planner_pb2 as pb
+from wfjax_server.admission import Admission
+from wfjax_server.attempt import Attempt
+from wfjax_server.limits import admit
+from wfjax_server.settings import Settings
+from wfjax_server.store import Store
+from wfjax_server.work import Work, make_work
+
+_SUSPECT_TRIES = 2  # from here an operation runs apart from other suspects, so that a crash blames only one
+_CANCEL_SECONDS = 10
+
+
+class Operations:
+    def __init__(self, store: Store, admission: Admission, settings: Settings) -> None:
+        self._store, self._admission, self._settings = store, admission, settings
+        self.attempts: dict[str, Attempt] = {}
+        self._submitting = threading.Lock()
+
+    def resume(self) -> None:
+        earlier_suspects: list[Attempt] = []
+        for row in self._store.unfinished():
+            attempt = Attempt(row["id"], self._store, self._admission.enter(0, accepted=True), row["tries"])
+            if row["cancelling"]:
+                attempt.control.stop()
+            self._try(row["id"], state="queued")
+            is_suspect = row["tries"] >= _SUSPECT_TRIES
+            self._start(attempt, None, tuple(earlier_suspects) if is_suspect else ())
+            earlier_suspects += [attempt] * is_suspect
+
+    def submit(self, request: pb.SubmitOperationRequest) -> pb.Operation:
+        if (kind := request.WhichOneof("work")) is None:
+            raise InputError("work: is missing; give solve or study")
+        if len(request.request_id.encode()) > 200:
+            raise InputError("request_id: is past the limit of 200 bytes; give a shorter one")
+        inner = request.solve if kind == "solve" else request.study
+        digest = hashlib.sha256(kind.encode() + inner.SerializeToString(deterministic=True)).hexdigest()
+        if known := self._repeated(request.request_id, digest):
+            return known
+        control = self._admission.enter(admit(inner, self._settings))
+        try:
+            work = make_work(inner, self._settings.device)
+            name = request.solve.problem.name if kind == "solve" else request.study.problems[0].name
+            with self._submitting:
+                if known := self._repeated(request.request_id, digest):
+                    self._admission.leave(control)
+                    return known
+                id_ = self._store.add(request.request_id, digest, kind, name[:200], request.SerializeToString())
+                operation = self._store.get(id_)
+                self._start(Attempt(id_, self._store, control), work)
+                return operation
+        except BaseException:
+            self._admission.leave(control)
+            raise
+
+    def get(self, id_: str) -> pb.Operation:
+        operation = self._store.get(id_)
+        if (attempt := self.attempts.get(id_)) and not operation.HasField("ended_at"):
+            operation.error = attempt.trouble
+        return operation
+
+    def ended(self, id_: str) -> pb.Operation:
+        if not (operation := self.get(id_)).HasField("ended_at"):
+            raise UnavailableError("the operation is not running just now; watch it again")
+        return operation
+
+    def cancel(self, id_: str) -> pb.Operation:
+        if attempt := self.attempts.get(id_):
+            attempt.control.stop()
+            self._try(id_, cancelling=1)
+            attempt.ended.wait(_CANCEL_SECONDS)
+        return self.get(id_)
+
+    def delete(self, id_: str) -> None:
+        self.cancel(id_)
+        self._store.delete(id_)
+
+    def page(self, request: pb.ListOperationsRequest) -> pb.OperationPage:
+        token = request.page_token or str(2**62)
+        if not (token.isascii() and token.isdecimal() and len(token) < 20 and int(token) < 2**63):
+            raise InputError(f"page_token: {quote(token)} is not from this server; leave it out for the first page")
+        if request.page_size < 0:
+            raise InputError(f"page_size: must not be negative, but is {request.page_size}")
+        return self._store.page(min(request.page_size or 50, 1000), int(token))
+
+    def expire(self) -> None:
+        with suppress(BusyError):
+            self._store.expire(time.time() - 3600 * self._settings.keep_hours)
+
+    def _try(self, id_: str, **columns: object) -> None:
+        with suppress(BusyError):
+            self._store.update(id_, None, **columns)
+
+    def _repeated(self, request_id: str, digest: str) -> pb.Operation | None:
+        if (row := self._store.by_request_id(request_id)) is None:
+            return None
+        if row["digest"] != digest:
+            raise ConflictError(f"request_id: {quote(request_id)} was used for another request; give a new one")
+        return self.get(row["id"])
+
+    def _start(self, attempt: Attempt, work: Work | None, after: tuple[Attempt, ...] = ()) -> None:
+        def run() -> None:
+            try:
+                for other in after:
+                    while not other.ended.wait(0.1) and not attempt.control.stop_reason:
+                        pass
+                attempt.run(work, self._settings.device)
+            finally:
+                del self.attempts[attempt.id]
+                self._admission.leave(attempt.control)
+
+        self.attempts[attempt.id] = attempt
+        threading.Thread(target=run, name="wfjax-operation", daemon=True).start()

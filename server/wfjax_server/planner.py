@@ -1,0 +1,98 @@
+"""The handlers of `wfjax.v1.Planner`. Whatever may block runs in a thread, so the event loop stays free."""
+
+import asyncio
+import math
+import threading
+import time
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import aclosing
+from typing import Any
+
+from wfjax.model.result import Progress
+from wfjax.model.study import StudyProgress
+from wfjax.v1 import planner_pb2 as pb
+from wfjax.v1.convert import M, to_message
+from wfjax_server.admission import Admission
+from wfjax_server.attempt import ENDED
+from wfjax_server.feed import Feed
+from wfjax_server.limits import Request, admit
+from wfjax_server.operations import Operations
+from wfjax_server.settings import Settings
+from wfjax_server.work import make_work
+
+
+class Planner:
+    def __init__(self, settings: Settings, admission: Admission, operations: Operations) -> None:
+        self._settings, self._admission, self._operations = settings, admission, operations
+
+    def Solve(self, request: pb.SolveRequest, context: Any) -> AsyncIterator[pb.SolveResponse]:
+        return self._answer(request, context, pb.SolveResponse, "result")
+
+    def Study(self, request: pb.StudyRequest, context: Any) -> AsyncIterator[pb.StudyResponse]:
+        return self._answer(request, context, pb.StudyResponse, "result")
+
+    async def Analyze(self, request: pb.AnalyzeRequest, context: Any) -> pb.AnalyzeResponse:
+        async with aclosing(self._answer(request, context, pb.AnalyzeResponse, "analysis")) as answers:
+            return await anext(answers)
+
+    async def Check(self, request: pb.CheckRequest, context: Any) -> pb.CheckResponse:
+        async with aclosing(self._answer(request, context, pb.CheckResponse, "verdict")) as answers:
+            return await anext(answers)
+
+    async def SubmitOperation(self, request: pb.SubmitOperationRequest, _: Any) -> pb.SubmitOperationResponse:
+        return pb.SubmitOperationResponse(operation=await asyncio.to_thread(self._operations.submit, request))
+
+    async def GetOperation(self, request: pb.GetOperationRequest, _: Any) -> pb.GetOperationResponse:
+        return pb.GetOperationResponse(operation=await asyncio.to_thread(self._operations.get, request.id))
+
+    async def WatchOperation(self, request: pb.WatchOperationRequest, _: Any) -> AsyncIterator[pb.WatchOperationResponse]:
+        if attempt := self._operations.attempts.get(request.id):
+            attempt.watch(feed := Feed())
+            try:
+                async for event in feed:
+                    if event is not ENDED:
+                        field = "progress" if isinstance(event, Progress) else "study_progress"
+                        yield await asyncio.to_thread(to_message, pb.WatchOperationResponse, {field: event})
+            finally:
+                attempt.unwatch(feed)
+        yield pb.WatchOperationResponse(operation=await asyncio.to_thread(self._operations.ended, request.id))
+
+    async def CancelOperation(self, request: pb.CancelOperationRequest, _: Any) -> pb.CancelOperationResponse:
+        return pb.CancelOperationResponse(operation=await asyncio.to_thread(self._operations.cancel, request.id))
+
+    async def ListOperations(self, request: pb.ListOperationsRequest, _: Any) -> pb.ListOperationsResponse:
+        return pb.ListOperationsResponse(page=await asyncio.to_thread(self._operations.page, request))
+
+    async def DeleteOperation(self, request: pb.DeleteOperationRequest, _: Any) -> pb.DeleteOperationResponse:
+        await asyncio.to_thread(self._operations.delete, request.id)
+        return pb.DeleteOperationResponse()
+
+    async def _answer(self, request: Request, context: Any, kind: type[M], last_field: str) -> AsyncGenerator[M, None]:
+        deadline = _stop_time(context.time_remaining())
+        memory = await asyncio.to_thread(admit, request, self._settings)
+        control, feed = self._admission.enter(memory, deadline), Feed()
+
+        def run() -> None:
+            try:
+                for event in make_work(request, self._settings.device)(control):
+                    if isinstance(event, Progress | StudyProgress):
+                        feed.put(event)
+            except Exception as error:
+                event = error
+            self._admission.leave(control)
+            feed.end(event)
+
+        threading.Thread(target=run, name="wfjax-call", daemon=True).start()
+        try:
+            async for event in feed:
+                field = "progress" if isinstance(event, Progress | StudyProgress) else last_field
+                yield await asyncio.to_thread(to_message, kind, {field: event})
+        finally:
+            control.stop()
+
+
+def _stop_time(remaining: float | None) -> float:
+    """Early enough for the reply to arrive, since a passed deadline discards it."""
+    if remaining is None or remaining > 1e8:
+        return math.inf
+    return time.monotonic() + remaining - min(0.3 + 0.03 * remaining, 2, remaining / 2)

@@ -1,0 +1,56 @@
+"""From a request to the events that answer it. Making the work validates the request; running it needs a thread."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from wfjax.analysis.icra import analyse
+from wfjax.api import run_solve, run_study
+from wfjax.model.check import check
+from wfjax.model.errors import DeadlineError, UnavailableError
+from wfjax.model.icra import IcraRequest
+from wfjax.model.options import Options
+from wfjax.model.plan import Plan
+from wfjax.model.study import StudyRequest, Trial
+from wfjax.v1 import planner_pb2 as pb
+from wfjax.v1.convert import from_message, problem_of, to_plain
+from wfjax_server.limits import Request
+from wfjax_server.turns import TurnControl
+
+Work = Callable[[TurnControl], Iterator[Any]]
+
+
+def make_work(request: Request, device: str, kept: Plan = (), finished: tuple[Trial, ...] = ()) -> Work:
+    """`kept` and `finished` are what an operation had reached before a restart."""
+    if isinstance(request, pb.SolveRequest):
+        problem, options = problem_of(request), _placed(from_message(Options, request.options), device)
+        return _in_turns(lambda control: run_solve(problem, options, control, None, kept))
+    if isinstance(request, pb.StudyRequest):
+        study = from_message(StudyRequest, request)
+        contenders = tuple(dataclasses.replace(one, options=_placed(one.options, device)) for one in study.algorithms)
+        study = dataclasses.replace(study, algorithms=contenders, finished=study.finished + finished)
+        return _in_turns(lambda control: run_study(study, control, None))
+    if isinstance(request, pb.CheckRequest):
+        verdict = check(problem_of(request), [to_plain(row) for row in request.assignments])
+        return lambda _: iter([verdict])
+    tables = from_message(IcraRequest, request)
+    return lambda control: iter([analyse(tables, lambda: _raise_if_stopped(control))])
+
+
+def _placed(options: Options, device: str) -> Options:
+    return dataclasses.replace(options, device=device) if options.device == "auto" else options
+
+
+def _in_turns(work: Work) -> Work:
+    def run(control: TurnControl) -> Iterator[Any]:
+        with control.turn():
+            yield from work(control)
+
+    return run
+
+
+def _raise_if_stopped(control: TurnControl) -> None:
+    if control.stop_reason == "deadline":
+        raise DeadlineError("the analysis would pass the deadline; use fewer resamples")
+    if control.stop_reason:
+        raise UnavailableError("the analysis was stopped; try again")

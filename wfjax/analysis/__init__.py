@@ -1,0 +1,1 @@
+"""InterCriteria Analysis, rankings, significance and studies."""

@@ -1,0 +1,92 @@
+"""The library's calls. Each loads JAX only when it is made."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, Unpack, cast
+
+from wfjax.analysis.icra import analyse
+from wfjax.formats.files import FilePath
+from wfjax.formats.icra_tables import load_icra_request
+from wfjax.model.icra import Analysis, IcraOptions
+from wfjax.model.options import Options, SearchOptions, SolveOptions
+from wfjax.model.plan import Plan
+from wfjax.model.problem import Problem, ProblemLike, as_problem
+from wfjax.model.result import Progress, Result
+from wfjax.model.study import StudyProgress, StudyRequest, StudyResult, study_request
+from wfjax.saving import StudyKeeper
+from wfjax.solver.control import Control
+
+
+def solve(problem: ProblemLike, *, cluster: Any = None, **options: Unpack[SolveOptions]) -> Result:
+    """The cheapest plan that the search finds, checked against the problem.
+
+    The usual options are `algorithm`, `seed`, `runs`, `iterations` and `time_limit` (seconds).
+    `cluster` is a `distributed.Client` or a Dask scheduler's address. Bad input raises `InputError`.
+    """
+    return cast(Result, deque(solve_stream(problem, cluster=cluster, **options), 1)[0])
+
+
+def solve_stream(
+    problem: ProblemLike, *, cluster: Any = None, **options: Unpack[SolveOptions]
+) -> Iterator[Progress | Result]:
+    """As `solve`, but yields progress and then the result. The search runs only while it is iterated."""
+    return run_solve(as_problem(problem), Options.from_dict(options), Control(), cluster)
+
+
+def study(
+    problems: Sequence[ProblemLike],
+    algorithms: Any = None,
+    *,
+    out: FilePath | None = None,
+    cluster: Any = None,
+    **options: Unpack[SearchOptions],
+) -> StudyResult:
+    """Run problems x algorithms x seeds, and compare the algorithms. The default is the paper's four, with 30 runs.
+
+    `algorithms` lists texts such as `"aco"` or `"slow=aco:rho=0.9"`, or maps labels to dicts of options.
+    `out` is a folder for the tables and the report, from which an interrupted study goes on.
+    """
+    return cast(StudyResult, deque(study_stream(problems, algorithms, out=out, cluster=cluster, **options), 1)[0])
+
+
+def study_stream(
+    problems: Sequence[ProblemLike],
+    algorithms: Any = None,
+    *,
+    out: FilePath | None = None,
+    cluster: Any = None,
+    **options: Unpack[SearchOptions],
+) -> Iterator[StudyProgress | StudyResult]:
+    """As `study`, but yields progress and then the result."""
+    keeper = StudyKeeper(study_request(problems, algorithms, options), out)
+    return (keeper.keep(event) for event in run_study(keeper.request, Control(), cluster))
+
+
+def icra(table: Any, **options: Unpack[IcraOptions]) -> Analysis:
+    """InterCriteria Analysis of a table with criteria in columns and objects in rows.
+
+    `table` is rows, an array, a data frame, a dict of columns, a `Table` or a file's path;
+    the methods that take several tables take a list of those.
+    """
+    return analyse(load_icra_request(table, options))
+
+
+def run_solve(problem: Problem, options: Options, control: Control, cluster: Any, kept: Plan = ()) -> Iterator[Progress | Result]:
+    from wfjax.solver.solve import solve_events
+
+    with _joined(cluster) as workers:
+        yield from solve_events(problem, options, control, workers, kept)
+
+
+def run_study(request: StudyRequest, control: Control, cluster: Any) -> Iterator[StudyProgress | StudyResult]:
+    from wfjax.analysis.study import study_events
+
+    with _joined(cluster) as workers:
+        yield from study_events(request, control, workers)
+
+
+def _joined(cluster: Any) -> AbstractContextManager[Any]:
+    from wfjax.solver.cluster import join
+
+    return nullcontext() if cluster is None else join(cluster)

@@ -1,0 +1,1 @@
+"""JSON, CSV, workbook and ICrAData files, in and out."""

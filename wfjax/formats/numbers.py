@@ -1,0 +1,50 @@
+"""Numbers as people type them."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₽₩₺₪₴¤]|EUR|USD|GBP|CHF|JPY|BGN|PLN|SEK|NOK|DKK|CZK|CAD|AUD|INR|kr\.?|zł|Kč|лв\.?|Fr\.)"
+_HOURS = r"(?:h|hrs?|hours?)"
+_WRAPPED = re.compile(rf"([-+]?) ?(?:{_CURRENCY} ?)?([-+]?)(.*?) ?(?:{_CURRENCY}|{_HOURS})?(?: ?/ ?{_HOURS})?")
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
+_BY_MARK = {
+    mark: re.compile(
+        rf"(\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:{re.escape(group)}\d\d)+{re.escape(group)}\d{{3}})"
+        rf"(?:{re.escape(mark)}(\d*))?([eE][-+]?\d{{1,3}})?"
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_LONGEST = 100
+
+
+class Reading(NamedTuple):
+    """What a text means where the decimal mark is a point, and where it is a comma. None: nothing."""
+
+    point: float | None
+    comma: float | None
+
+
+def read_number(text: str) -> Reading:
+    if len(text) > _LONGEST:
+        return Reading(None, None)
+    text = unicodedata.normalize("NFKC", text).strip(" \t\r\n\u200b\ufeff").removeprefix("'")
+    parts = _WRAPPED.fullmatch(text.replace("\u2212", "-").replace("\u2019", "'"))
+    if parts is None or (parts[1] and parts[2]):
+        return Reading(None, None)
+    sign, digits = -1 if "-" in (parts[1], parts[2]) else 1, parts[3]
+    if clock := _CLOCK.fullmatch(digits):
+        hours = sign * (int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600
+        return Reading(hours, hours)
+
+    def value(mark: str) -> float | None:
+        found = _BY_MARK[mark].fullmatch(digits)
+        if found is None or not (found[1] or found[2]):
+            return None
+        return sign * float(f"{re.sub(r'[^0-9]', '', _ascii(found[1])) or 0}.{found[2] or 0}{found[3] or ''}")
+
+    return Reading(value("."), value(","))
+
+
+def _ascii(digits: str) -> str:
+    return "".join(str(unicodedata.decimal(c, c)) for c in digits)

@@ -1,0 +1,54 @@
+"""The intuitionistic fuzzy triangle, and the heat map of mu."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from wfjax.model.icra import Analysis
+from wfjax.report.canvas import COLOURS, short, styled
+
+_NAMED_PAIRS, _NAMED_CRITERIA, _NUMBERED_CRITERIA = 21, 60, 14
+_MARKS = {"positive consonance": ("o", COLOURS[0]), "dissonance": ("s", "#555555"), "negative consonance": ("^", COLOURS[3])}
+
+
+@styled()
+def triangle(analysis: Analysis) -> Figure:
+    figure = Figure(figsize=(7.6, 5.4))
+    axes, alpha, beta = figure.add_subplot(), analysis.alpha, analysis.beta
+    axes.fill([0, 1, 0], [0, 0, 1], facecolor="#F4F4F4", edgecolor="#333333", linewidth=1)
+    height = min(beta, 1 - alpha)
+    corner = [alpha, 1, 1 - height, alpha], [0, 0, height, height]
+    axes.fill(*corner, color=COLOURS[0], alpha=0.18, linewidth=0)
+    axes.fill(*corner[::-1], color=COLOURS[3], alpha=0.18, linewidth=0)
+    rules = f"μ > {alpha:g}, ν < {beta:g}", "the rest", f"μ < {beta:g}, ν > {alpha:g}"
+    for (verdict, (marker, colour)), rule in zip(_MARKS.items(), rules, strict=True):
+        points = np.array([(pair.mu, pair.nu) for pair in analysis.pairs if pair.verdict == verdict]).reshape(-1, 2)
+        axes.scatter(*points.T, 34, colour, marker=marker, edgecolors="white", linewidths=0.6, zorder=3, clip_on=False, label=f"{verdict} ({rule})", rasterized=len(points) > 2000)  # type: ignore[misc]
+    if len(analysis.pairs) <= _NAMED_PAIRS:
+        # The names stand in a column in the order of their points, so that none covers another.
+        pairs = sorted(analysis.pairs, key=lambda pair: (pair.nu, -pair.mu))
+        heights = np.array([pair.nu for pair in pairs]) + 0.03 - 0.047 * np.arange(len(pairs))
+        heights = np.minimum(np.maximum.accumulate(heights), 1 - 0.047 * (len(pairs) - 1)) + 0.047 * np.arange(len(pairs))
+        line = {"arrowstyle": "-", "color": "#999999", "linewidth": 0.6, "relpos": (0, 0.5)}
+        for pair, y in zip(pairs, heights, strict=True):
+            name = f"{short(pair.a, 18)} – {short(pair.b, 18)}"
+            axes.annotate(name, (pair.mu, pair.nu), (1.04, y), va="center", arrowprops=line, annotation_clip=False)
+    axes.set(xlim=(0, 1), ylim=(0, 1), aspect="equal", xlabel="μ: agreement", ylabel="ν: disagreement", anchor="W")
+    figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=8, columnspacing=0.8, handletextpad=0)
+    return figure
+
+
+@styled()
+def heat_map(analysis: Analysis) -> Figure:
+    count, mu = len(analysis.criteria), np.array(analysis.mu)
+    side = min(max(3.2 + 0.25 * count, 4.6), 11)
+    figure = Figure(figsize=(side + 1, side))
+    axes = figure.add_subplot()
+    image = axes.imshow(mu, cmap="cividis", vmin=0, vmax=1, interpolation="nearest")
+    figure.colorbar(image, label="μ: agreement", shrink=0.8)
+    named = range(0, count, -(-count // _NAMED_CRITERIA))
+    names = [short(analysis.criteria[index], 22) for index in named]
+    axes.set_xticks(named, names, rotation=45 if count < 20 else 90, ha="right", va="center", rotation_mode="anchor")
+    axes.set_yticks(named, names)
+    for (row, column), value in np.ndenumerate(mu) if count <= _NUMBERED_CRITERIA else ():
+        axes.text(column, row, f"{value:.2f}", ha="center", va="center", fontsize=8, color="black" if value > 0.55 else "white")
+    return figure

@@ -1,0 +1,72 @@
+"""Write results in the format that a file's name asks for. Pages and pictures load matplotlib only when asked for."""
+
+from pathlib import Path
+
+from wfjax.formats.files import FilePath, check_target, write_text
+from wfjax.formats.icra_tables import export_analysis
+from wfjax.formats.plans import export_plan
+from wfjax.formats.study_folder import StudyFolder
+from wfjax.model.check import judge
+from wfjax.model.errors import raise_faults
+from wfjax.model.icra import Analysis
+from wfjax.model.problem import ProblemLike, as_problem
+from wfjax.model.result import Result
+from wfjax.model.study import StudyProgress, StudyRequest, StudyResult
+
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+PLAN_SUFFIXES = (".json", ".csv", ".xlsx", ".html", *PICTURE_SUFFIXES)
+ANALYSIS_SUFFIXES = (".json", ".csv", ".tex", ".html", *PICTURE_SUFFIXES)
+
+
+def write_plan(problem: ProblemLike, result: Result, path: FilePath) -> None:
+    """Write .json, .csv, .xlsx, .html, .png, .svg or .pdf."""
+    problem, target = as_problem(problem), Path(path)
+    check_target(target, (), PLAN_SUFFIXES)
+    if result.cost is not None:
+        violations = judge(problem, result.assignments, partial=bool(result.uncovered)).violations
+        raise_faults(f"result: is not a plan for this problem, as {rule}" for rule in violations)
+    if target.suffix.lower() in PLAN_SUFFIXES[:3]:
+        export_plan(problem, result, target)
+        return
+    from wfjax.report import canvas, pages, plan_figure
+
+    if target.suffix.lower() == ".html":
+        write_text(target, pages.plan_page(problem, result))
+    else:
+        canvas.save(plan_figure.plan_figure(problem, result), target)
+
+
+def write_analysis(analysis: Analysis, path: FilePath, *, heat_map: bool = False) -> None:
+    """Write .json, .csv, .tex or .html; or the triangle, or else the heat map of mu, as .png, .svg or .pdf."""
+    check_target(target := Path(path), (), PICTURE_SUFFIXES if heat_map else ANALYSIS_SUFFIXES)
+    if target.suffix.lower() in ANALYSIS_SUFFIXES[:3]:
+        export_analysis(analysis, target)
+        return
+    from wfjax.report import canvas, icra_figures, pages
+
+    if target.suffix.lower() == ".html":
+        write_text(target, pages.analysis_page(analysis))
+    else:
+        canvas.save((icra_figures.heat_map if heat_map else icra_figures.triangle)(analysis), target)
+
+
+class StudyKeeper:
+    """Saves each trial in the folder `out` as it ends. `request` holds the trials that the folder has already."""
+
+    def __init__(self, request: StudyRequest, out: FilePath | None, figures: str = "png") -> None:
+        self._folder, self._figures = None if out is None else StudyFolder(Path(out), request), figures
+        self.request = self._folder.resumed() if self._folder else request
+
+    def keep(self, event: StudyProgress | StudyResult) -> StudyProgress | StudyResult:
+        if self._folder and isinstance(event, StudyProgress):
+            for trial in event.trials:
+                self._folder.save_trial(trial)
+        elif self._folder and isinstance(event, StudyResult) and event.complete:
+            from wfjax.report import canvas, pages
+
+            self._folder.save_result(event)
+            pictures = pages.study_figures(event)
+            write_text(self._folder.path / "report.html", pages.study_page(event, pictures))
+            for name, figure in pictures.items():
+                canvas.save(figure, self._folder.path / f"{name}.{self._figures}")
+        return event

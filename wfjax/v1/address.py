@@ -1,0 +1,34 @@
+"""What server and client must agree on about addresses and secrets."""
+
+import ipaddress
+from pathlib import Path
+
+from wfjax.model.errors import InputError, printable
+
+KEEPALIVE_MS = 60_000  # clients ping this often, and the server allows twice that rate
+RETRY_TRAILER = "grpc-retry-pushback-ms"
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return False
+
+
+def read_secret(path: str | Path | None) -> bytes | None:
+    try:
+        return None if path is None else Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{printable(str(path))}: cannot be read ({error.strerror}); check the path") from None
+
+
+def clean_token(token: str | None, file: str | Path | None = None) -> str | None:
+    """The token from its file, or else as given. No message repeats it."""
+    if (stored := read_secret(file)) is not None:
+        token = stored.decode("utf-8-sig", "replace")
+    elif not token:
+        return None
+    if not (token := token.strip()) or not all("!" <= character <= "~" for character in token):  # type: ignore[union-attr]
+        raise InputError("token: must be printable ASCII without spaces; make one with: openssl rand -hex 32")
+    return token

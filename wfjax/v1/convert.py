@@ -1,0 +1,83 @@
+"""The one conversion between messages and records. Both name their fields alike, so it needs no list of them.
+
+Where a record has a plain list and a message cannot, the message wraps it: see `Plan` and `Row`.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+
+from wfjax.model.errors import InputError
+from wfjax.model.problem import Problem
+from wfjax.model.record import Record, build, tidy
+from wfjax.v1 import planner_pb2 as pb
+
+M = TypeVar("M", bound=Message)
+R = TypeVar("R", bound=Record)
+
+_WRAPPERS = {"Plan": "assignments", "Row": "values"}
+
+
+def to_message(kind: type[M], record: Any) -> M:
+    """From a record, or from a dict of the message's fields."""
+    return kind(**_writer(kind.DESCRIPTOR)(record))
+
+
+def from_message(kind: type[R], message: Message) -> R:
+    return build(kind, to_plain(message))
+
+
+def to_plain(message: Message) -> Any:
+    """Lists, dicts and numbers. A field without a value is None where the message can tell."""
+    return _reader(message.DESCRIPTOR)(message)
+
+
+def problem_of(request: pb.SolveRequest | pb.CheckRequest) -> Problem:
+    if not request.HasField("problem"):
+        raise InputError("problem: is missing; give one with jobs and workers")
+    return from_message(Problem, request.problem)
+
+
+def _is_map(field: Any) -> bool:
+    return bool(field.message_type and field.message_type.GetOptions().map_entry)
+
+
+def _over(field: Any, for_message: Callable[[Any], Any], for_double: Any) -> Callable[[Any], Any]:
+    """A converter for the field's whole value, from those for one element."""
+    element = field.message_type.fields_by_name["value"] if _is_map(field) else field
+    one = for_message(element.message_type) if element.message_type else None
+    if _is_map(field):
+        return (lambda values: {key: one(values[key]) for key in sorted(values)}) if one else dict
+    one = one or (for_double if element.type == element.TYPE_DOUBLE else lambda value: value)
+    return (lambda values: [one(value) for value in values]) if field.is_repeated else one
+
+
+@cache
+def _writer(descriptor: Any) -> Callable[[Any], dict[str, Any]]:
+    fields = [(f.name, _over(f, _writer, lambda x: math.nan if x is None else x)) for f in descriptor.fields]
+
+    def write(record: Any) -> dict[str, Any]:
+        if descriptor.name in _WRAPPERS:
+            record = {_WRAPPERS[descriptor.name]: record}
+        get = record.get if isinstance(record, Mapping) else record.__getattribute__
+        return {name: convert(value) for name, convert in fields if (value := get(name)) is not None}
+
+    return write
+
+
+@cache
+def _reader(descriptor: Any) -> Callable[[Any], Any]:
+    number = (lambda x: None if math.isnan(x) else x) if descriptor.name == "Row" else tidy
+    fields = [(f.name, f.has_presence, _over(f, _reader, number)) for f in descriptor.fields]
+
+    def read(message: Any) -> Any:
+        values = {
+            name: None if optional and not message.HasField(name) else convert(getattr(message, name))
+            for name, optional, convert in fields
+        }
+        return values[_WRAPPERS[descriptor.name]] if descriptor.name in _WRAPPERS else values
+
+    return read
