@@ -72,7 +72,9 @@ def icra(table: Any, **options: Unpack[IcraOptions]) -> Analysis:
     return analyse(load_icra_request(table, options))
 
 
-def run_solve(problem: Problem, options: Options, control: Control, cluster: Any, kept: Plan = ()) -> Iterator[Progress | Result]:
+def run_solve(
+    problem: Problem, options: Options, control: Control, cluster: Any, kept: Plan = ()
+) -> Iterator[Progress | Result]:
     from wfjax.solver.solve import solve_events
 
     with _joined(cluster) as workers:

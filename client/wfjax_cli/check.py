@@ -27,5 +27,7 @@ def check(
     if as_json:
         print_json(verdict)
     else:
-        print(f"{'valid' if verdict.valid else 'not valid'}, cost {amount(verdict.cost)}", *verdict.violations, sep="\n")
+        print(
+            f"{'valid' if verdict.valid else 'not valid'}, cost {amount(verdict.cost)}", *verdict.violations, sep="\n"
+        )
     raise typer.Exit(0 if verdict.valid else 1)

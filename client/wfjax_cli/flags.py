@@ -22,7 +22,9 @@ def flag(text: str, default: Any = None) -> Any:
     return field(default=default, metadata={"help": text})
 
 
-def with_groups(*, from_environment: bool = False, **groups: Any) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def with_groups(
+    *, from_environment: bool = False, **groups: Any
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command a flag for each field of these dataclasses, and pass it one of each."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
@@ -31,13 +33,17 @@ def with_groups(*, from_environment: bool = False, **groups: Any) -> Callable[[C
             hints = get_type_hints(group)
             for member in fields(group):
                 variable = f"WFJAX_{member.name.upper()}" if from_environment or group is Remote else None
-                option = typer.Option(f"--{member.name.replace('_', '-')}", help=member.metadata["help"], envvar=variable)
+                option = typer.Option(
+                    f"--{member.name.replace('_', '-')}", help=member.metadata["help"], envvar=variable
+                )
                 kind, hint = inspect.Parameter.KEYWORD_ONLY, Annotated[hints[member.name], option]
                 parameters.append(inspect.Parameter(member.name, kind, default=member.default, annotation=hint))
 
         @wraps(command)
         def run(**values: Any) -> None:
-            made = {name: group(**{f.name: values.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
+            made = {
+                name: group(**{f.name: values.pop(f.name) for f in fields(group)}) for name, group in groups.items()
+            }
             command(**values, **made)
 
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -62,7 +68,9 @@ class Reading:
 class Search:
     seed: int = flag("Run k uses this seed + k.", 0)
     iterations: int | None = flag("Default: 100 for the paper's algorithms, else by size.")
-    time_limit: float | None = flag("Seconds for a whole solve, without compiling. Alone, it lifts the iteration limit.")
+    time_limit: float | None = flag(
+        "Seconds for a whole solve, without compiling. Alone, it lifts the iteration limit."
+    )
     ants: int | None = flag("Default: 20 for the paper's algorithms, else by size.")
     rho: float | None = flag("The share of pheromone kept.")
     tau0: float | None = flag("The first pheromone.")

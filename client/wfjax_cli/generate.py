@@ -17,7 +17,9 @@ def generate(
     priced: Annotated[bool, Option("--priced", help="Each worker has a price; else versatile ones cost more.")] = False,
     load: Annotated[float, Option(help="The demand, over the hours of max_workers average workers.")] = 0.97,
     seed: Annotated[int, Option(help="The same seed gives the same problem.")] = 0,
-    out: Annotated[Path | None, Option(help=".json, .xlsx, .csv or a folder. Default: JSON on standard output.")] = None,
+    out: Annotated[
+        Path | None, Option(help=".json, .xlsx, .csv or a folder. Default: JSON on standard output.")
+    ] = None,
 ) -> None:
     """Make a random problem like the paper's, at any size."""
     problem = wfjax.generate(workers, jobs, structured=structured, priced=priced, load=load, seed=seed)

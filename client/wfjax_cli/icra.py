@@ -20,7 +20,9 @@ def icra(
     variant: Annotated[str, Option(help=", ".join(VARIANTS) + ".")] = VARIANTS[0],
     method: Annotated[str | None, Option(help=", ".join(METHODS) + ". Default: the file's own, or standard.")] = None,
     transpose: Annotated[bool, Option("--transpose", help="The criteria are in the rows.")] = False,
-    paired: Annotated[bool, Option("--paired", help="The first half of the tables holds m, the second half n.")] = False,
+    paired: Annotated[
+        bool, Option("--paired", help="The first half of the tables holds m, the second half n.")
+    ] = False,
     alpha: Annotated[float, Option(help="Consonance needs more agreement than this.")] = 0.75,
     beta: Annotated[float, Option(help="And less disagreement than this.")] = 0.25,
     skip_missing: Annotated[bool, Option("--skip-missing", help="Skip empty cells pair by pair.")] = False,
@@ -28,7 +30,10 @@ def icra(
     seed: Annotated[int, Option(help="Of the resamples.")] = 0,
     sheet: Annotated[str | None, Option(help="Read only this sheet of a workbook.")] = None,
     encoding: Encoding = None,
-    out: Annotated[list[Path] | None, Option(help="Write .json, .csv, .tex or .html, or the triangle as .png, .svg or .pdf. Repeatable.")] = None,
+    out: Annotated[
+        list[Path] | None,
+        Option(help="Write .json, .csv, .tex or .html, or the triangle as .png, .svg or .pdf. Repeatable."),
+    ] = None,
     heat_map: Annotated[Path | None, Option(help="Draw mu as .png, .svg or .pdf.")] = None,
     as_json: AsJson = False,
     remote: Remote,

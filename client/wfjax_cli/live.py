@@ -13,7 +13,11 @@ from wfjax.model.study import StudyProgress
 def follow(events: Iterable[Any]) -> Any:
     """Show the events as they come, and return the last."""
     bar = _bar() if sys.stderr.isatty() else None
-    task, said, event = bar.add_task("starting; the first search of each size compiles", total=1) if bar else None, "", None
+    task, said, event = (
+        bar.add_task("starting; the first search of each size compiles", total=1) if bar else None,
+        "",
+        None,
+    )
     with bar or nullcontext():
         for event in events:
             if not isinstance(event, Progress | StudyProgress):
@@ -46,4 +50,6 @@ def _bar() -> Any:
     from rich.console import Console
 
     text = progress.TextColumn("{task.description}", markup=False)
-    return progress.Progress(progress.BarColumn(12), text, console=Console(stderr=True), transient=True, refresh_per_second=8)
+    return progress.Progress(
+        progress.BarColumn(12), text, console=Console(stderr=True), transient=True, refresh_per_second=8
+    )

@@ -45,7 +45,7 @@ def print_result(result: Result) -> None:
         own = list(group)
         jobs = ", ".join(f"{row.job} ({figure_text(row.hours)} h)" for row in own)
         rows.append([worker, sum(row.hours for row in own), jobs])
-    uncovered = [["uncovered job", "hours"], *([row.job, row.hours] for row in result.uncovered)]
+    uncovered: list[list[Any]] = [["uncovered job", "hours"], *([row.job, row.hours] for row in result.uncovered)]
     for table in rows, uncovered, change_rows(result):
         if len(table) > 1:
             print_table(table)

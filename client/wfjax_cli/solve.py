@@ -35,7 +35,9 @@ def solve(
     gap: Annotated[str | None, Option(help="Stop this close to the lower bound, as in 1% or 0.01.")] = None,
     prove: Annotated[bool, Option("--prove", help="Let HiGHS improve the plan and the bound until they meet.")] = False,
     bound: Annotated[bool, Option("--bound", help="Compute a lower bound for the paper's algorithms too.")] = False,
-    partial: Annotated[bool, Option("--partial", help="Without a full plan, leave the fewest hours uncovered.")] = False,
+    partial: Annotated[
+        bool, Option("--partial", help="Without a full plan, leave the fewest hours uncovered.")
+    ] = False,
     start: Annotated[Path | None, Option(help="An earlier plan to begin from.")] = None,
     change_cost: Annotated[float | None, Option(help="The charge for each pair of the start that is given up.")] = None,
     detach: Detach = False,
@@ -48,7 +50,9 @@ def solve(
     """Find the cheapest plan. Ctrl-C prints the best one so far."""
     check_place(remote, cluster, detach)
     if detach and out:
-        raise InputError("--out needs the result, which --detach does not wait for; use `wfjax operations watch --json`")
+        raise InputError(
+            "--out needs the result, which --detach does not wait for; use `wfjax operations watch --json`"
+        )
     for target in out or ():
         check_target(target, [file, *filter(None, [start])], PLAN_SUFFIXES)
     problem = reading.problem(file)

@@ -28,7 +28,9 @@ def study(
     *,
     algorithms: Annotated[str | None, Option(help="As in aco,slow=aco:rho=0.9. Default: the paper's four.")] = None,
     runs: Annotated[int, Option(help="Seeds for each problem and algorithm.")] = STUDY_RUNS,
-    out: Annotated[Path | None, Option(help="A folder for the tables and report.html, from which it can go on.")] = None,
+    out: Annotated[
+        Path | None, Option(help="A folder for the tables and report.html, from which it can go on.")
+    ] = None,
     figures: Annotated[str, Option(help="The pictures in that folder: png, svg or pdf.")] = "png",
     as_json: AsJson = False,
     detach: Detach = False,
@@ -42,7 +44,9 @@ def study(
     check_place(remote, cluster, detach)
     raise_faults(choice_faults("figures", figures, ("png", "svg", "pdf")))
     if detach and out:
-        raise InputError("--out needs the result, which --detach does not wait for; use `wfjax operations watch --json`")
+        raise InputError(
+            "--out needs the result, which --detach does not wait for; use `wfjax operations watch --json`"
+        )
     problems, given = _read_all(files, reading), vars(search) | {"runs": runs}
     if detach:
         print_submitted(remote.client().submit_study(problems, algorithms, request_id=request_id, **given), as_json)

@@ -54,7 +54,9 @@ class AsyncClient:
         timeout: float | None = None,
         **options: Unpack[SearchOptions],
     ) -> StudyResult:
-        return cast(StudyResult, await _last(self.study_stream(problems, algorithms, out=out, timeout=timeout, **options)))
+        return cast(
+            StudyResult, await _last(self.study_stream(problems, algorithms, out=out, timeout=timeout, **options))
+        )
 
     async def study_stream(
         self,

@@ -95,7 +95,9 @@ class Client:
     def get_operation(self, id: str) -> Operation:
         return cast(Operation, self._ask(calls.get(id)))
 
-    def watch_operation(self, id: str, *, timeout: float | None = None) -> Iterator[Progress | StudyProgress | Operation]:
+    def watch_operation(
+        self, id: str, *, timeout: float | None = None
+    ) -> Iterator[Progress | StudyProgress | Operation]:
         """Yields progress, then the ended operation. After a lost connection it tries for a minute to join again."""
         return self._stream(calls.watch(id), timeout)
 

@@ -47,7 +47,9 @@ class Connection:
         files = [read_secret(access.get(name)) for name in ("ca", "client_key", "client_cert")]  # type: ignore[arg-type]
         tls, token = access.get("tls") or any(files), clean_token(access.get("token") or os.environ.get("WFJAX_TOKEN"))
         if token and not tls and not is_loopback(host) and not access.get("insecure"):
-            raise InputError(f"the token would go to {quote(host)} in the clear; use --tls, or accept that with --insecure")
+            raise InputError(
+                f"the token would go to {quote(host)} in the clear; use --tls, or accept that with --insecure"
+            )
         options = [
             ("grpc.max_receive_message_length", -1),
             ("grpc.keepalive_time_ms", KEEPALIVE_MS),
@@ -98,13 +100,17 @@ class Tries:
         if code == "INVALID_ARGUMENT":
             return InputError(*lines)
         if code == "RESOURCE_EXHAUSTED" and "larger than max" in details:
-            return InputError("the request is past the server's limit on size; send less, or raise its --max-message-mb")
+            return InputError(
+                "the request is past the server's limit on size; send less, or raise its --max-message-mb"
+            )
         if code == "RESOURCE_EXHAUSTED":
             wait = trailers.get(RETRY_TRAILER, "")
             return BusyError(" ".join(lines), int(wait) / 1000 if wait.isdecimal() else None)
         if code == "UNAVAILABLE":
             fix = "check that `wfjax serve` runs there, and that both sides agree on TLS"
-            return UnavailableError(f"the server at {self._connection.address} is out of reach; {fix} ({' '.join(lines)})")
+            return UnavailableError(
+                f"the server at {self._connection.address} is out of reach; {fix} ({' '.join(lines)})"
+            )
         if code == "DEADLINE_EXCEEDED":
             return DeadlineError("the deadline passed before there was an answer; give a longer timeout")
         return ERRORS_BY_CODE.get(code, WfjaxError)(" ".join(lines))

@@ -105,7 +105,9 @@ class Attempt:
     def _save_plan(self) -> None:
         if (progress := self._unsaved) is not None:
             self._unsaved, self._saved_at = None, time.monotonic()
-            self._try_update({"plan": to_message(pb.Progress, progress).SerializeToString()}, best_cost=progress.best_cost)
+            self._try_update(
+                {"plan": to_message(pb.Progress, progress).SerializeToString()}, best_cost=progress.best_cost
+            )
 
     def _try_update(self, parts: dict[str, bytes] | None = None, **columns: Any) -> None:
         """A full disk must not end the search."""

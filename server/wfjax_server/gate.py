@@ -54,7 +54,9 @@ class Gate(grpc.aio.ServerInterceptor):
 
     def _lets_in(self, metadata: Any) -> bool:
         scheme, _, token = str(dict(metadata or ()).get("authorization", "")).partition(" ")
-        return not self._token or (hmac.compare_digest(token.encode(), self._token.encode()) and scheme.lower() == "bearer")
+        return not self._token or (
+            hmac.compare_digest(token.encode(), self._token.encode()) and scheme.lower() == "bearer"
+        )
 
     @asynccontextmanager
     async def _call(self, method: str, context: Any) -> AsyncIterator[None]:
@@ -70,7 +72,9 @@ class Gate(grpc.aio.ServerInterceptor):
         except Exception as fault:
             error = fault if isinstance(fault, WfjaxError) else hidden(fault)
             code, wait = error.code, error.retry_after if isinstance(error, BusyError) else None
-            await context.abort(grpc.StatusCode[code], str(error), ((RETRY_TRAILER, str(round(1000 * wait))),) if wait else ())
+            await context.abort(
+                grpc.StatusCode[code], str(error), ((RETRY_TRAILER, str(round(1000 * wait))),) if wait else ()
+            )
         finally:
             seconds = time.monotonic() - began
             self._metrics.count(method, code, seconds)

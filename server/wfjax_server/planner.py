@@ -45,7 +45,9 @@ class Planner:
     async def GetOperation(self, request: pb.GetOperationRequest, _: Any) -> pb.GetOperationResponse:
         return pb.GetOperationResponse(operation=await asyncio.to_thread(self._operations.get, request.id))
 
-    async def WatchOperation(self, request: pb.WatchOperationRequest, _: Any) -> AsyncIterator[pb.WatchOperationResponse]:
+    async def WatchOperation(
+        self, request: pb.WatchOperationRequest, _: Any
+    ) -> AsyncIterator[pb.WatchOperationResponse]:
         if attempt := self._operations.attempts.get(request.id):
             attempt.watch(feed := Feed())
             try:

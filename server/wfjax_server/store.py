@@ -56,13 +56,17 @@ class Store:
             self._db.row_factory = sqlite3.Row
             version = self._db.execute("PRAGMA user_version").fetchone()[0]
             if version > SCHEMA_VERSION:
-                raise InputError(f"{place}: its database is from a newer version of wfjax; upgrade, or use another --data-dir")
+                raise InputError(
+                    f"{place}: its database is from a newer version of wfjax; upgrade, or use another --data-dir"
+                )
             self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")
             if version == 0:
                 self._db.executescript(_SCHEMA)
         except (sqlite3.Error, OSError) as error:
             if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
-                raise InputError(f"{place}: another server uses this folder; stop it, or use another --data-dir") from None
+                raise InputError(
+                    f"{place}: another server uses this folder; stop it, or use another --data-dir"
+                ) from None
             fix = "free some disk space, restore a backup, or use another --data-dir"
             raise InputError(f"{place}: cannot open the database ({error}); {fix}") from None
 
@@ -136,7 +140,9 @@ class Store:
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
                 raise
-            raise BusyError("the server's disk is full or failing, so nothing was stored; free some space there") from None
+            raise BusyError(
+                "the server's disk is full or failing, so nothing was stored; free some space there"
+            ) from None
 
 
 def _operation(row: sqlite3.Row) -> pb.Operation:

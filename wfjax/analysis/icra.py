@@ -31,7 +31,11 @@ def analyse(request: IcraRequest, checkpoint: Callable[[], None] = lambda: None)
     for index, (a, b) in enumerate(zip(*upper, strict=True)):
         m, n = float(mu[a, b]), float(nu[a, b])
         words = label_of(m), _verdict(round(m, 12), round(n, 12), request)
-        pairs.append(CriteriaPair(names[a], names[b], m, n, max(round(1 - m - n, 15), 0.0), *words, *(extras[index] if extras else ())))
+        pairs.append(
+            CriteriaPair(
+                names[a], names[b], m, n, max(round(1 - m - n, 15), 0.0), *words, *(extras[index] if extras else ())
+            )
+        )
     return Analysis(
         criteria=names,
         mu=tuple(map(tuple, mu.tolist())),
@@ -89,7 +93,7 @@ def _resample(request: IcraRequest, tables: Floats, observed: Floats, checkpoint
     draws, as_large = np.zeros((request.resamples, 2, len(observed))), np.zeros(len(observed))
     for draw in draws:
         checkpoint()
-        degrees = _degrees(request, tables, random.integers(objects, size=objects))
+        degrees = _degrees(request, tables, random.integers(objects, size=(objects,)))
         upper = np.triu_indices(degrees.shape[1], 1)
         draw[:] = degrees[:, *upper]
         # The criteria-pair method compares tables, so there each table is shuffled by itself.

@@ -34,7 +34,9 @@ def significance(measure: str, labels: Sequence[str], values: Floats) -> list[Si
     for name, test, fewest in ("anova", stats.f_oneway, 2), ("friedman", stats.friedmanchisquare, 3):
         if len(labels) >= fewest:
             statistic, p_value = _run(test, *whole.T)
-            tests.append(Significance(measure=measure, test=name, samples=len(whole), statistic=statistic, p_value=p_value))
+            tests.append(
+                Significance(measure=measure, test=name, samples=len(whole), statistic=statistic, p_value=p_value)
+            )
     pairs = list(combinations(range(len(labels)), 2))
     differences = [(values[:, a] - values[:, b])[~np.isnan(values[:, a] - values[:, b])] for a, b in pairs]
     outcomes = [_run(stats.wilcoxon, gaps) if gaps.any() or len(gaps) < 2 else (0.0, 1.0) for gaps in differences]

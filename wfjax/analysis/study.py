@@ -4,6 +4,7 @@ import queue
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any
 
 from wfjax.analysis.summary import summarise
@@ -85,10 +86,8 @@ def _side_by_side(pending: list[_Pending], control: Control, cluster: Any) -> It
         futures = set(map(threads.submit, [run] * len(pending), pending, controls))
         try:
             while (futures or not events.empty()) and not control.stop_reason:
-                try:
+                with suppress(queue.Empty):
                     yield events.get(timeout=0.05)
-                except queue.Empty:
-                    pass
                 for future in [future for future in futures if future.done()]:
                     futures.remove(future)
                     future.result()

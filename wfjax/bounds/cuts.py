@@ -22,7 +22,11 @@ def short_groups(instance: Instance, need: Floats) -> Iterator[tuple[Indices, In
     source, sink, scale = jobs + workers, jobs + workers + 1, 2**30 / need.sum()
     scale = 2.0 ** np.floor(np.log2(scale))
     # Rounded in favour of a plan, so that every cut found is a true one.
-    capacity = np.floor(need * scale), np.full(len(pairs.job), 2**30), np.ceil(np.minimum(instance.hours * scale, 2**30))
+    capacity = (
+        np.floor(need * scale),
+        np.full(len(pairs.job), 2**30),
+        np.ceil(np.minimum(instance.hours * scale, 2**30)),
+    )
     tails = np.concatenate([np.full(jobs, source), pairs.job, jobs + np.arange(workers)]).astype(np.int32)
     heads = np.concatenate([np.arange(jobs), jobs + pairs.worker, np.full(workers, sink)]).astype(np.int32)
     network = csr_array((np.concatenate(capacity).astype(np.int32), (tails, heads)), (sink + 1, sink + 1))

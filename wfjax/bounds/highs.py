@@ -57,7 +57,9 @@ def optimise(
                 tell(Finding(bound=bound))
 
         highs.cbMipInterrupt.subscribe(on_bound)
-        highs.cbMipImprovingSolution.subscribe(lambda event: tell(Finding(columns=np.array(event.data_out.mip_solution))))
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: tell(Finding(columns=np.array(event.data_out.mip_solution)))
+        )
     highs.run()
     status, info = highs.getModelStatus().name, highs.getInfo()
     if status in ("kInfeasible", "kUnboundedOrInfeasible"):  # every column is bounded
@@ -84,7 +86,8 @@ def optimise_apart(
     findings: queue.SimpleQueue[Finding | None] = queue.SimpleQueue()
 
     def talk() -> None:
-        assert child.stdin and child.stdout
+        assert child.stdin
+        assert child.stdout
         with suppress(EOFError, OSError, pickle.UnpicklingError), child.stdin, child.stdout:
             pickle.dump((program, start, options), child.stdin)
             child.stdin.flush()

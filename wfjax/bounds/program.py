@@ -50,7 +50,9 @@ def formulate(instance: Instance, shortfall: float = 0) -> Program:
         cost=np.concatenate([pairs.cost, pairs.rate, np.zeros(workers + jobs)]),
         offset=instance.offset,
         lower=np.concatenate([np.zeros(2 * edges), instance.committed, np.zeros(jobs)]),
-        upper=np.concatenate([np.ones(edges), instance.longest, np.ones(workers), np.minimum(instance.demand, shortfall)]),
+        upper=np.concatenate(
+            [np.ones(edges), instance.longest, np.ones(workers), np.minimum(instance.demand, shortfall)]
+        ),
         whole=np.repeat([True, False, True, False], [edges, edges, workers, jobs]),
         row=row,
         column=column,

@@ -36,7 +36,7 @@ def fold(combine: Callable[[Array, Array], Array], rows: Array) -> Array:
     """Reduce the first axis with `jnp.add`, `jnp.minimum` or `jnp.maximum`; unrolled, it vectorises on CPU."""
     if for_cpu.get() and len(rows) <= _LONGEST_UNROLL:
         return reduce(combine, list(rows))
-    return {jnp.add: jnp.sum, jnp.minimum: jnp.min, jnp.maximum: jnp.max}[combine](rows, 0)  # type: ignore[index,operator,no-any-return]
+    return rows.sum(0) if combine is jnp.add else rows.min(0) if combine is jnp.minimum else rows.max(0)
 
 
 def highest(row: Callable[[Index], Array], count: int, block: int) -> Array:

@@ -1,5 +1,7 @@
 """Random numbers as a hash of (stream, counter), so that no run depends on its batch."""
 
+import math
+
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -39,4 +41,4 @@ def uniform(word: Array) -> Array:
 def exponential(word: Array) -> Array:
     """About -log(uniform). A float's bits are nearly its logarithm, and far cheaper."""
     bits = lax.bitcast_convert_type(uniform(word), jnp.int32)
-    return (0x3F800000 - bits).astype(jnp.float32) * (np.log(2) / 2**23).item()
+    return (0x3F800000 - bits).astype(jnp.float32) * (math.log(2) / 2**23)

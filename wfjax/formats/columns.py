@@ -11,7 +11,18 @@ from wfjax.model.limits import MAX_HINTS
 HEADER_ROWS = 30  # a header is looked for among this many filled rows
 WORKER = ("worker", "worker id", "workers", "employee", "staff")
 JOB = ("job", "job id", "jobs", "task")
-HOURS = ("hours", "available hours", "hours available", "hours needed", "needed hours", "required hours", "job hours", "worker hours", "demand", "availability")
+HOURS = (
+    "hours",
+    "available hours",
+    "hours available",
+    "hours needed",
+    "needed hours",
+    "required hours",
+    "job hours",
+    "worker hours",
+    "demand",
+    "availability",
+)
 COST = ("cost", "costs", "fixed cost")
 RATE = ("rate", "rates", "hourly rate", "rate per hour", "cost per hour")
 SKILLS = ("skills", "skill", "required skills", "skills needed", "needs", "qualifications")
@@ -22,7 +33,7 @@ _OTHER_TIME = re.compile(r"[(\[]\s*(min|mins|minutes?|s|sec|seconds?|d|days?|wee
 class Columns(NamedTuple):
     sheet: Sheet
     header: Row
-    index: dict[str, int]
+    at: dict[str, int]  # where each column is
 
     def rows(self) -> Iterator[Row]:
         """The rows under the header. A number under no header is a fault, as it would be lost."""
@@ -95,5 +106,9 @@ class Names:
         if name := sheet.name_in(row, column, self.what):
             self._hints -= 1
             hint = suggest(name, self._exact) if self._hints >= 0 else ""
-            sheet.fault(row, column, f"unknown {self.what} {quote(name)}{hint or f'; add it to the {self.what}s, or delete it here'}")
+            sheet.fault(
+                row,
+                column,
+                f"unknown {self.what} {quote(name)}{hint or f'; add it to the {self.what}s, or delete it here'}",
+            )
         return ""

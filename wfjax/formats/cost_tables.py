@@ -36,7 +36,7 @@ def read_prices(sheet: Sheet, kind: str, prices: Prices) -> None:
     if not sheet.rows:
         return
     long = find_columns(sheet, {"worker": WORKER, "job": JOB}, {"costs": COST, "rates": RATE})
-    if long and len(long.index) > 2:
+    if long and len(long.at) > 2:
         _read_long(long, prices)
     elif grid := _find_grid(sheet, prices):
         across = prices.jobs if grid.workers_in_rows else prices.workers
@@ -51,7 +51,9 @@ def price_columns(sheet: Sheet, grid: Grid, rows: list[Row], known: Names) -> li
     """The columns that hold prices. One with neither a known name nor a number is only notes."""
     width = max(len(row.cells) for row in (grid.header, *rows))
     wanted = {column for column in range(width) if known.get(sheet.text(grid.header, column)) is not None}
-    wanted |= {c for row in rows for c, cell in enumerate(row.cells) if c not in wanted and cell != "" and is_numeric(cell)}
+    wanted |= {
+        c for row in rows for c, cell in enumerate(row.cells) if c not in wanted and cell != "" and is_numeric(cell)
+    }
     return sorted(wanted - {grid.name_column})
 
 
@@ -99,7 +101,7 @@ def _find_grid(sheet: Sheet, prices: Prices) -> Grid | None:
 
 
 def _read_long(columns: Columns, prices: Prices) -> None:
-    sheet, index = columns.sheet, columns.index
+    sheet, index = columns.sheet, columns.at
     for row in columns.rows():
         names = prices.workers.find(sheet, row, index["worker"]), prices.jobs.find(sheet, row, index["job"])
         kinds, faults = [kind for kind in prices.tables if kind in index], len(sheet.faults)
@@ -107,22 +109,24 @@ def _read_long(columns: Columns, prices: Prices) -> None:
             sheet.fault(row, index[kinds[0]], "is empty; give a price (0 is free), or delete the row")
 
 
-def read_skills(workers: Columns, worker_rows: dict[str, Row], jobs: Columns, job_rows: dict[str, Row], prices: Prices) -> None:
+def read_skills(
+    workers: Columns, worker_rows: dict[str, Row], jobs: Columns, job_rows: dict[str, Row], prices: Prices
+) -> None:
     """A worker is qualified for each job whose skills they all have. Without that column, a job's skill is its id."""
     holders: dict[str, set[str]] = defaultdict(set)
     rates = {}
     for worker, row in worker_rows.items():
-        rates[worker] = workers.sheet.number(row, workers.index["rate"], most=MAX_MONEY, empty="give the hourly rate")
+        rates[worker] = workers.sheet.number(row, workers.at["rate"], most=MAX_MONEY, empty="give the hourly rate")
         for skill in _skills(workers, row):
             holders[skill].add(worker)
     offered, needed, hints = set(holders), set(), MAX_HINTS
     for job, row in job_rows.items():
-        skills = _skills(jobs, row) if "skills" in jobs.index else {name_key(job).casefold()}
+        skills = _skills(jobs, row) if "skills" in jobs.at else {name_key(job).casefold()}
         needed |= skills
         for skill in sorted(skills - offered):
             hints -= 1
             fix = (suggest(skill, offered) if hints >= 0 else "") or "; give it to a worker, or delete it here"
-            jobs.sheet.fault(row, jobs.index.get("skills", jobs.index["id"]), f"no worker has the skill {quote(skill)}{fix}")
+            jobs.sheet.fault(row, jobs.at.get("skills", jobs.at["id"]), f"no worker has the skill {quote(skill)}{fix}")
         for worker in set.intersection(*(holders[skill] for skill in skills)) if skills else worker_rows:
             prices.tables["rates"][worker][job] = rates[worker] or 0
     for skill in sorted(offered - needed)[:MAX_HINTS]:
@@ -131,7 +135,7 @@ def read_skills(workers: Columns, worker_rows: dict[str, Row], jobs: Columns, jo
 
 
 def _skills(columns: Columns, row: Row) -> set[str]:
-    column = columns.index["skills"]
+    column = columns.at["skills"]
     if column not in row.filled():
         return set()
     text = columns.sheet.name_in(row, column, "skill")

@@ -33,7 +33,9 @@ def load_icra_request(table: Any, options: Mapping[str, Any]) -> IcraRequest:
     """From tables in memory or from the paths of files. Options that are given override those that a file holds."""
     raise_faults(key_faults("options", options, IcraOptions.__annotations__))
     given = {name: value for name, value in options.items() if value is not None}
-    criteria, transpose, sheet, encoding = (given.pop(key, None) for key in ("criteria", "transpose", "sheet", "encoding"))
+    criteria, transpose, sheet, encoding = (
+        given.pop(key, None) for key in ("criteria", "transpose", "sheet", "encoding")
+    )
     paths = table if isinstance(table, list | tuple) else [table]
     if paths and all(isinstance(path, str | os.PathLike) for path in paths):
         files = [_read_tables(Path(path), encoding, bool(given.get("skip_missing")), sheet) for path in paths]
@@ -103,6 +105,8 @@ def _tex(analysis: Analysis) -> str:
     names, tables = [printable(name).translate(str.maketrans(_TEX)) for name in analysis.criteria], []
     for symbol, matrix in (r"$\mu$", analysis.mu), (r"$\nu$", analysis.nu):
         header = " & ".join([symbol, *names]) + r" \\ \hline"
-        rows = [" & ".join([name, *(f"{x:.4f}" for x in row)]) + r" \\" for name, row in zip(names, matrix, strict=True)]
+        rows = [
+            " & ".join([name, *(f"{x:.4f}" for x in row)]) + r" \\" for name, row in zip(names, matrix, strict=True)
+        ]
         tables.append("\n".join([rf"\begin{{tabular}}{{l|{'r' * len(names)}}}", header, *rows, "\\end{tabular}\n"]))
     return "\n".join(tables)

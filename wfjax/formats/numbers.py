@@ -4,7 +4,9 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₽₩₺₪₴¤]|EUR|USD|GBP|CHF|JPY|BGN|PLN|SEK|NOK|DKK|CZK|CAD|AUD|INR|kr\.?|zł|Kč|лв\.?|Fr\.)"
+_CURRENCY = (
+    r"(?:[A-Z]{0,2}[$€£¥₹₽₩₺₪₴¤]|EUR|USD|GBP|CHF|JPY|BGN|PLN|SEK|NOK|DKK|CZK|CAD|AUD|INR|kr\.?|zł|Kč|лв\.?|Fr\.)"
+)
 _HOURS = r"(?:h|hrs?|hours?)"
 _WRAPPED = re.compile(rf"([-+]?) ?(?:{_CURRENCY} ?)?([-+]?)(.*?) ?(?:{_CURRENCY}|{_HOURS})?(?: ?/ ?{_HOURS})?")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")

@@ -19,7 +19,7 @@ Tables = dict[str, list[list[Any]]]
 
 def read_assignments(columns: Columns, workers: Names | None, jobs: Names | None) -> list[dict[str, Any]]:
     """Without `Names`, any name is taken."""
-    sheet, index = columns.sheet, columns.index
+    sheet, index = columns.sheet, columns.at
     return [
         {
             what: names.find(sheet, row, index[what]) if names else sheet.name_in(row, index[what], what)
@@ -31,7 +31,7 @@ def read_assignments(columns: Columns, workers: Names | None, jobs: Names | None
 
 
 def plan_views(problem: Problem, result: Result) -> Tables:
-    rows = [
+    rows: list[list[Any]] = [
         [row.worker, row.job, row.hours, money(cost)]
         for row, cost in zip(result.assignments, assignment_costs(problem, result.assignments), strict=True)
     ]
@@ -46,7 +46,7 @@ def plan_views(problem: Problem, result: Result) -> Tables:
         views[name] = [header]
         for entry in entries:
             own = groups[entry.id]
-            booked, cost = (round(sum(row[column] for row in own), 9) for column in (2, 3))  # type: ignore[misc]
+            booked, cost = (round(sum(row[column] for row in own), 9) for column in (2, 3))
             partners = ", ".join(f"{row[1 - side]} ({amount(round(row[2], 2))} h)" for row in own)
             views[name].append([entry.id, entry.hours, booked, max(round(entry.hours - booked, 6), 0), cost, partners])
     facts = {

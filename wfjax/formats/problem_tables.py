@@ -84,8 +84,8 @@ def _read_lists(tables: dict[str, Sheet], prices: Prices, origin: str) -> _Hours
             report_no_header(sheet, "id", "hours")
             continue
         raise_faults(f"{sheet.title}: {fault}" for fault in size_faults(len(sheet.rows) - spell.HEADER_ROWS, 0))
-        rows = {name: row for row in found.rows() if (name := names.add(sheet, row, found.index["id"]))}
-        own |= {name: _hours(sheet, row, found.index["hours"]) for name, row in rows.items()}
+        rows = {name: row for row in found.rows() if (name := names.add(sheet, row, found.at["id"]))}
+        own |= {name: _hours(sheet, row, found.at["hours"]) for name, row in rows.items()}
         lists.append((found, rows))
     raise_faults(f"{origin}: {fault}" for fault in size_faults(*map(len, hours)))
     if len(lists) < 2:
@@ -93,9 +93,9 @@ def _read_lists(tables: dict[str, Sheet], prices: Prices, origin: str) -> _Hours
     staff, priced = lists[0][0], [kind for kind in prices.tables if kind in tables]
     for kind in priced:
         read_prices(tables[kind], kind, prices)
-    if priced and (unused := {"rate", "skills"} & set(staff.index)):
+    if priced and (unused := {"rate", "skills"} & set(staff.at)):
         notify(f"{staff.sheet.title}: {' and '.join(sorted(unused))} not used, as the table {priced[0]} has the prices")
-    elif not priced and {"rate", "skills"} <= set(staff.index):
+    elif not priced and {"rate", "skills"} <= set(staff.at):
         read_skills(*lists[0], *lists[1], prices)
     elif not priced and all(hours):
         staff.sheet.fault(None, 0, "has no prices; add the columns rate and skills, or a table named costs or rates")

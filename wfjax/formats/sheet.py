@@ -100,7 +100,9 @@ class Sheet:
             return name
         return ""
 
-    def number(self, row: Row, column: int, *, least: float = 0, most: float = math.inf, empty: str = "") -> float | None:
+    def number(
+        self, row: Row, column: int, *, least: float = 0, most: float = math.inf, empty: str = ""
+    ) -> float | None:
         """None for an empty or faulty cell. `empty` is the fix, where an empty cell is a fault."""
         cell = row.cell(column)
         if is_blank(cell):

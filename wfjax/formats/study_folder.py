@@ -21,13 +21,22 @@ class StudyFolder:
     def __init__(self, path: Path, request: StudyRequest) -> None:
         """Makes the folder, or checks that it belongs to this study."""
         self.path, self._request = path, request
-        digests = (hashlib.sha256(json.dumps(p.to_dict(), sort_keys=True).encode()).hexdigest() for p in request.problems)
+        digests = (
+            hashlib.sha256(json.dumps(p.to_dict(), sort_keys=True).encode()).hexdigest() for p in request.problems
+        )
         settings = {
             "format": FORMAT_VERSION,
             "problems": [list(entry) for entry in zip(request.problem_names, digests, strict=True)],
             # Only the options that are set, so that a later version may add more.
             "algorithms": [
-                [c.label, {k: v for k, v in c.options.to_dict().items() if v is not None and v is not False and k != "device"}]
+                [
+                    c.label,
+                    {
+                        k: v
+                        for k, v in c.options.to_dict().items()
+                        if v is not None and v is not False and k != "device"
+                    },
+                ]
                 for c in request.algorithms
             ],
         }
@@ -35,8 +44,12 @@ class StudyFolder:
             with blamed_on(file):
                 stored = parse_json(file.read_text(encoding="utf-8", errors="replace"))
             if other := [key for key in settings if not isinstance(stored, dict) or stored.get(key) != settings[key]]:
-                what = {"format": "another version of wfjax", "problems": "other problems"}.get(other[0], "other settings")
-                raise InputError(f"{shown(path)}: holds a study made with {what}; repeat its command, or choose a new folder")
+                what = {"format": "another version of wfjax", "problems": "other problems"}.get(
+                    other[0], "other settings"
+                )
+                raise InputError(
+                    f"{shown(path)}: holds a study made with {what}; repeat its command, or choose a new folder"
+                )
         elif path.is_file() or any(not entry.name.startswith(".") for entry in path.glob("*")):
             raise InputError(f"{shown(path)}: is in use, and holds no study; choose a new or empty folder")
         try:

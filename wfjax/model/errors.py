@@ -84,7 +84,7 @@ class InputNotice(UserWarning):
     """A file was read on an assumption that the user should know about."""
 
 
-ERRORS_BY_CODE = {error.code: error for error in (WfjaxError, *WfjaxError.__subclasses__())}
+ERRORS_BY_CODE = {error.code: error for error in WfjaxError.__subclasses__()}
 
 
 def raise_faults(faults: Iterable[str]) -> None:

@@ -29,7 +29,7 @@ def number_faults(
     elif value < least:
         rule = f"be at least {least:g}" if least else "not be negative"
         yield f"{field}: must {rule}, but is {quote(value)}"
-    elif most < value:
+    elif not value <= most:
         yield f"{field}: {quote(value)} is past the limit of {most:,.15g}; give at most that"
     elif whole and value % 1:
         yield f"{field}: must be a whole number, not {value}"

@@ -36,7 +36,7 @@ class Table(Record):
         width = len(self.criteria) or (len(rows[0]) if len(rows) else 0)
         criteria, objects = _names(self.criteria, "C", width), _names(self.objects, "O", len(rows))
         raise_faults(islice(_table_faults(criteria, objects, rows), limits.MAX_FAULTS))
-        values = tuple(tuple(None if x is None or x != x else float(x) for x in row) for row in rows)  # noqa: PLR0124
+        values = tuple(tuple(None if x is None or x != x else float(x) for x in row) for row in rows)
         for name, value in ("criteria", criteria), ("objects", objects), ("values", values):
             object.__setattr__(self, name, value)
 
@@ -185,6 +185,6 @@ def _table_faults(criteria: tuple[str, ...], objects: tuple[str, ...], rows: Any
             yield f"table: object {quote(name)} has {len(row)} values for {len(criteria)} criteria; make them agree"
             continue
         for criterion, x in zip(criteria, row, strict=True):
-            is_number = type(x) is float or (isinstance(x, Real) and not isinstance(x, bool) and not x > 1e308)
+            is_number = type(x) is float or (isinstance(x, Real) and not isinstance(x, bool) and abs(x) <= 1e308)
             if x is not None and (not is_number or math.isinf(x)):
                 yield f"table: object {quote(name)}, criterion {quote(criterion)}: {quote(x)} is not a finite number"

@@ -22,7 +22,9 @@ def broken_rules(problem: "Problem", plan: Plan) -> Iterator[str]:
     unknown = 0
     for row in plan:
         if row.worker not in workers or row.job not in jobs:
-            kind, name, known = ("job", row.job, jobs) if row.worker in workers else ("worker", row.worker, set(workers))
+            kind, name, known = (
+                ("job", row.job, jobs) if row.worker in workers else ("worker", row.worker, set(workers))
+            )
             unknown += 1
             yield f"unknown {kind} {quote(name)}{suggest(name, known) if unknown <= MAX_HINTS else ''}"
             continue

@@ -122,7 +122,9 @@ def study_request(problems: Sequence[Any], algorithms: Any, options: Mapping[str
     if not isinstance(problems, list | tuple):
         raise InputError("problems: give a list of problems")
     raise_faults(key_faults("options", options, SearchOptions.__annotations__))
-    common = Options.from_dict({"algorithm": "aco", "runs": STUDY_RUNS} | {k: v for k, v in options.items() if v is not None})
+    common = Options.from_dict(
+        {"algorithm": "aco", "runs": STUDY_RUNS} | {k: v for k, v in options.items() if v is not None}
+    )
     if algorithms is None or isinstance(algorithms, str):
         algorithms = PAPER_QUARTERS.keys() if algorithms is None else algorithms.split(",")
     contenders = []

@@ -32,11 +32,19 @@ def convergence(result: StudyResult) -> Figure:
             low, median, high = np.quantile(excess, [0.25, 0.5, 0.75], axis=0, method="nearest")
             shown = np.isfinite(high)
             above.plot(iterations[shown], median[shown], **style)
-            above.fill_between(iterations[shown], low[shown], high[shown], color=style["color"], alpha=0.12, linewidth=0)
+            above.fill_between(
+                iterations[shown], low[shown], high[shown], color=style["color"], alpha=0.12, linewidth=0
+            )
     above.set(ylabel="cost above the study's best (%)", title="Median, with the middle half of the runs shaded")
     above.set_ylim(bottom=0)
     solved.set(xlabel="iteration", ylabel="runs with a plan (%)", ylim=(0, 104))
-    figure.legend(lines, [" " + short(label) for label in labels], loc="outside lower center", ncols=min(len(labels), 4), frameon=False)
+    figure.legend(
+        lines,
+        [" " + short(label) for label in labels],
+        loc="outside lower center",
+        ncols=min(len(labels), 4),
+        frameon=False,
+    )
     return figure
 
 
@@ -44,7 +52,10 @@ def _excess(trials: Sequence[Trial], best: dict[str, float], iterations: Indices
     """[runs, iterations]: the best cost so far, in percent above the problem's best; infinite without a plan."""
     blocks = []
     for trial in trials:
-        block, rows = np.full((len(trial.runs), len(iterations) + 1), np.inf), {r.seed: k for k, r in enumerate(trial.runs)}
+        block, rows = (
+            np.full((len(trial.runs), len(iterations) + 1), np.inf),
+            {r.seed: k for k, r in enumerate(trial.runs)},
+        )
         for step in trial.improvements:
             excess = 100 * (step.cost - best[trial.problem]) / (best[trial.problem] or 1)
             block[rows[step.seed], np.searchsorted(iterations, step.iteration) :] = excess

@@ -7,7 +7,11 @@ from wfjax.model.icra import Analysis
 from wfjax.report.canvas import COLOURS, short, styled
 
 _NAMED_PAIRS, _NAMED_CRITERIA, _NUMBERED_CRITERIA = 21, 60, 14
-_MARKS = {"positive consonance": ("o", COLOURS[0]), "dissonance": ("s", "#555555"), "negative consonance": ("^", COLOURS[3])}
+_MARKS = {
+    "positive consonance": ("o", COLOURS[0]),
+    "dissonance": ("s", "#555555"),
+    "negative consonance": ("^", COLOURS[3]),
+}
 
 
 @styled()
@@ -22,12 +26,25 @@ def triangle(analysis: Analysis) -> Figure:
     rules = f"μ > {alpha:g}, ν < {beta:g}", "the rest", f"μ < {beta:g}, ν > {alpha:g}"
     for (verdict, (marker, colour)), rule in zip(_MARKS.items(), rules, strict=True):
         points = np.array([(pair.mu, pair.nu) for pair in analysis.pairs if pair.verdict == verdict]).reshape(-1, 2)
-        axes.scatter(*points.T, 34, colour, marker=marker, edgecolors="white", linewidths=0.6, zorder=3, clip_on=False, label=f"{verdict} ({rule})", rasterized=len(points) > 2000)  # type: ignore[misc]
+        axes.scatter(
+            *points.T,
+            34,
+            colour,
+            marker=marker,
+            edgecolors="white",
+            linewidths=0.6,
+            zorder=3,
+            clip_on=False,
+            label=f"{verdict} ({rule})",
+            rasterized=len(points) > 2000,
+        )  # type: ignore[misc]
     if len(analysis.pairs) <= _NAMED_PAIRS:
         # The names stand in a column in the order of their points, so that none covers another.
         pairs = sorted(analysis.pairs, key=lambda pair: (pair.nu, -pair.mu))
         heights = np.array([pair.nu for pair in pairs]) + 0.03 - 0.047 * np.arange(len(pairs))
-        heights = np.minimum(np.maximum.accumulate(heights), 1 - 0.047 * (len(pairs) - 1)) + 0.047 * np.arange(len(pairs))
+        heights = np.minimum(np.maximum.accumulate(heights), 1 - 0.047 * (len(pairs) - 1)) + 0.047 * np.arange(
+            len(pairs)
+        )
         line = {"arrowstyle": "-", "color": "#999999", "linewidth": 0.6, "relpos": (0, 0.5)}
         for pair, y in zip(pairs, heights, strict=True):
             name = f"{short(pair.a, 18)} – {short(pair.b, 18)}"
@@ -50,5 +67,13 @@ def heat_map(analysis: Analysis) -> Figure:
     axes.set_xticks(named, names, rotation=45 if count < 20 else 90, ha="right", va="center", rotation_mode="anchor")
     axes.set_yticks(named, names)
     for (row, column), value in np.ndenumerate(mu) if count <= _NUMBERED_CRITERIA else ():
-        axes.text(column, row, f"{value:.2f}", ha="center", va="center", fontsize=8, color="black" if value > 0.55 else "white")
+        axes.text(
+            column,
+            row,
+            f"{value:.2f}",
+            ha="center",
+            va="center",
+            fontsize=8,
+            color="black" if value > 0.55 else "white",
+        )
     return figure

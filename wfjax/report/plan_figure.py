@@ -25,7 +25,9 @@ def plan_figure(problem: Problem, result: Result) -> Figure:
     for row in result.assignments:
         stints[row.worker].append(row)
     # A long bench would only shrink the bars that matter.
-    workers = [worker for worker in problem.workers if worker.id in stints or len(problem.workers) <= 30][:_MOST_WORKERS]
+    workers = [worker for worker in problem.workers if worker.id in stints or len(problem.workers) <= 30][
+        :_MOST_WORKERS
+    ]
     columns = 1 if len(workers) <= _COLUMN_ROWS else 2
     rows, inches = max(math.ceil(len(workers) / columns), 1), _COLUMN_INCHES * (1.5 if columns == 1 else 1)
     figure = Figure(figsize=(inches * columns, 1.3 + rows * (0.3 if rows <= 20 else 0.19)))
@@ -38,13 +40,20 @@ def plan_figure(problem: Problem, result: Result) -> Figure:
     title = f"{len(stints)} of {len(problem.workers)} workers used"
     title += "" if result.cost is None else f", cost {amount(result.cost)}"
     figure.suptitle(title + (f"; the first {_MOST_WORKERS} are shown" if len(stints) > _MOST_WORKERS else ""))
-    keys = [Patch(facecolor=_FILLS[0], label="booked on a job"), Patch(fill=False, edgecolor="#777777", label="available")]
+    keys = [
+        Patch(facecolor=_FILLS[0], label="booked on a job"),
+        Patch(fill=False, edgecolor="#777777", label="available"),
+    ]
     figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
 def _draw_bars(
-    axes: Axes, workers: list[Worker], stints: dict[str, list[Assignment]], fills: dict[str, int], letters_per_hour: float
+    axes: Axes,
+    workers: list[Worker],
+    stints: dict[str, list[Assignment]],
+    fills: dict[str, int],
+    letters_per_hour: float,
 ) -> None:
     for y, worker in enumerate(workers):
         spans, colours, left = [], list[str](), 0.0
@@ -60,5 +69,7 @@ def _draw_bars(
             left += row.hours
         if spans:
             axes.broken_barh(spans, (y - 0.4, 0.8), facecolors=colours, edgecolor="white", linewidth=1)
-    axes.barh(range(len(workers)), [worker.hours for worker in workers], 0.8, fill=False, edgecolor="#777777", linewidth=0.6)
+    axes.barh(
+        range(len(workers)), [worker.hours for worker in workers], 0.8, fill=False, edgecolor="#777777", linewidth=0.6
+    )
     axes.set_yticks(range(len(workers)), [short(worker.id, 16) for worker in workers], fontsize=8)

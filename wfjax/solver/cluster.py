@@ -77,9 +77,13 @@ class Cluster:
         groups = [seeds[first : first + size] for first in range(0, len(seeds), size)]
         seconds, name = allowance.seconds_left / math.ceil(len(groups) / self.slots), f"wfjax-{uuid.uuid4().hex}"
         parts = {field.name: getattr(task, field.name) for field in dataclasses.fields(task)[1:]}
-        remote = self._client.submit(_make_task, __version__, self._send(task.instance.problem), _Parcel(parts), pure=False)
+        remote = self._client.submit(
+            _make_task, __version__, self._send(task.instance.problem), _Parcel(parts), pure=False
+        )
         stop, ended = Event(name, self._client), queue.SimpleQueue[Any]()
-        futures = [self._client.submit(_run_tile, __version__, remote, group, seconds, name, pure=False) for group in groups]
+        futures = [
+            self._client.submit(_run_tile, __version__, remote, group, seconds, name, pure=False) for group in groups
+        ]
         for future in futures:
             future.add_done_callback(ended.put)
         left, give_up, compiling = len(futures), math.inf, 0.0
@@ -94,7 +98,9 @@ class Cluster:
                     continue
                 control.count_as_compiling(max(compile_seconds - compiling, 0))
                 left, compiling = left - 1, max(compiling, compile_seconds)
-                yield Step([Iteration(*row) for row in rows], bests, 1 - left / len(futures), device=f"cluster of {device}")
+                yield Step(
+                    [Iteration(*row) for row in rows], bests, 1 - left / len(futures), device=f"cluster of {device}"
+                )
         finally:
             if left and self._client.status == "running":
                 stop.set()
@@ -104,7 +110,10 @@ class Cluster:
         """As a task, not by `scatter`, so that the scheduler can make it again when a worker dies."""
         with self._lock:
             if id(problem) not in self._sent:
-                self._sent[id(problem)] = problem, self._client.submit(_open_problem, _Parcel(problem.to_dict()), pure=False)
+                self._sent[id(problem)] = (
+                    problem,
+                    self._client.submit(_open_problem, _Parcel(problem.to_dict()), pure=False),
+                )
             return self._sent[id(problem)][1]
 
     def _result(self, future: Any) -> Any:

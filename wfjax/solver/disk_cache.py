@@ -25,7 +25,9 @@ class DiskCache:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         package = Path(__file__).parents[1]
-        sources = [path.read_bytes() for part in ("engine", "solver") for path in sorted((package / part).rglob("*.py"))]
+        sources = [
+            path.read_bytes() for part in ("engine", "solver") for path in sorted((package / part).rglob("*.py"))
+        ]
         setting = jax.__version__, jaxlib.version.__version__, platform.python_version(), os.environ.get("XLA_FLAGS")
         self._stamp = hashlib.sha256(b"".join([*sources, repr((setting, _processor())).encode()])).hexdigest()
 
@@ -38,7 +40,9 @@ class DiskCache:
                 return None
             path.touch()
             code, inputs, outputs = pickle.loads(stored)
-            return serialize_executable.deserialize_and_load(code, inputs, outputs, place.devices[0].client, place.devices)
+            return serialize_executable.deserialize_and_load(
+                code, inputs, outputs, place.devices[0].client, place.devices
+            )
         except Exception as error:
             _log.debug("compiling, as the cache gave %r", error)
             return None

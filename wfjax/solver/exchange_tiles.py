@@ -101,7 +101,9 @@ class ExchangeTile:
         search, now = self._search, self._search.control.seconds
         self._iteration += 1
         if self._rounds == search.rounds and self._iteration > 1:
-            search.round_seconds += max(1 / (self._iteration - 1), 0.05) * ((now - self._began) / self._rounds - search.round_seconds)
+            search.round_seconds += max(1 / (self._iteration - 1), 0.05) * (
+                (now - self._began) / self._rounds - search.round_seconds
+            )
         self._squads = [state for state, _ in outputs]
         report = jax.tree.map(lambda *parts: np.stack(parts), *(report for _, report in outputs))
         self._select(report)
@@ -114,7 +116,9 @@ class ExchangeTile:
             uncovered, cost, squad = min(zip(report.uncovered[own], report.cost[own], range(len(outputs)), strict=True))
             if cost < math.inf and (run.rough_best == math.inf or (uncovered, cost) < run.rough_best):
                 run.rough_best = uncovered, cost
-                run.offer(search.encoded.stints(report.slots[own][squad], report.worker[own][squad]), self._iteration, now)
+                run.offer(
+                    search.encoded.stints(report.slots[own][squad], report.worker[own][squad]), self._iteration, now
+                )
             total = math.inf if uncovered else float(cost) * search.encoded.money + search.task.instance.offset
             rows.append(run.row(self._iteration, total, int(report.feasible_ants[own].sum())))
         return rows
@@ -131,9 +135,10 @@ class ExchangeTile:
 
     def _select(self, report: Report) -> None:
         """In each run, the worst ants of all squads will start the next iteration as copies of the best."""
-        energy = np.moveaxis(report.energy, 0, 2).reshape(*self._shape, -1)
+        by_squad = np.asarray(report.energy)
+        energy = np.moveaxis(by_squad, 0, 2).reshape(*self._shape, -1)
         device, lane = np.indices(self._shape)
         squad = energy.argmin(-1) // self._search.ants
         self._leader = Ant._make(part[squad, device, lane] for part in report.leader)
         worst_kept = np.sort(energy)[..., -1 - min(math.ceil(_CULLED * energy.shape[-1]), energy.shape[-1] - 1), None]
-        self._replaced = report.energy > worst_kept
+        self._replaced = by_squad > worst_kept

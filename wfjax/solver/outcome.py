@@ -109,7 +109,11 @@ class Outcome:
 
     def _message(self, status: str, verdict: Verdict | None, gap: float | None, stop_reason: str) -> str:
         options = self.task.options
-        early = {"cancelled": "Cancelled. ", "deadline": "Stopped before the deadline. ", "shutdown": "Server stopped. "}
+        early = {
+            "cancelled": "Cancelled. ",
+            "deadline": "Stopped before the deadline. ",
+            "shutdown": "Server stopped. ",
+        }
         opening = early.get(stop_reason, "")
         if status == "optimal":
             return "This plan is proved to be the cheapest."

@@ -1,6 +1,5 @@
 """Tiles of runs of the paper's colony, as the search loop drives them."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 

@@ -60,7 +60,7 @@ class Programs:
 
     def _load_or_compile(self, key: str, kernel: Kernel, shapes: Any, place: Place) -> Kernel:
         if self.disk and (stored := self.disk.load(key, place)):
-            return stored
+            return stored  # type: ignore[no-any-return]
         program = trace(kernel, place).lower(*shapes).compile(CPU_COMPILER_OPTIONS if place.is_cpu else None)
         self.compilations += 1
         if self.disk:

@@ -51,7 +51,9 @@ def _wave(tiles: Sequence[PaperTile | ExchangeTile], control: Control, allowance
         first, *others = (call for group in calls for call in group)
         futures = [search_threads().submit(call) for call in others]
         outputs = iter([first(), *(future.result() for future in futures)])
-        rows = [row for tile, own in zip(active, calls, strict=True) for row in tile.absorb([*islice(outputs, len(own))])]
+        rows = [
+            row for tile, own in zip(active, calls, strict=True) for row in tile.absorb([*islice(outputs, len(own))])
+        ]
         done = max(min(tile.done for tile in tiles), allowance.spent)
         if done >= 1:
             for tile in tiles:

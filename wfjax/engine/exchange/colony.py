@@ -13,10 +13,9 @@ from wfjax.engine.exchange.restaff import restaff
 from wfjax.engine.exchange.state import Ants, Board, Squad, survey, wage
 from wfjax.engine.exchange.trade import find_holders, trade
 
-import os
 # Prices are for a stint of overload, in assignments.
 _FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE = 1.5, 0.3, 1000
-_TRADES = int(os.environ.get("TRADES", 4))
+_TRADES = 4  # steps of trades in a round, for each step of staff changes
 
 
 class Pace(NamedTuple):
@@ -64,7 +63,9 @@ class _Kept(NamedTuple):
     worker: Array
 
 
-def iterate(board: Board, pace: Pace, pressure: Pressure, squad: Squad, leader: Ant, replaced: Array) -> tuple[Squad, Report]:
+def iterate(
+    board: Board, pace: Pace, pressure: Pressure, squad: Squad, leader: Ant, replaced: Array
+) -> tuple[Squad, Report]:
     """Ants marked in `replaced` first become copies of `leader`."""
     key = branch(squad.key, pace.iteration)
     ants = lax.cond(
@@ -82,7 +83,9 @@ def iterate(board: Board, pace: Pace, pressure: Pressure, squad: Squad, leader: 
         holders = find_holders(board, ants, branch(round_key, -1))
 
         def one_trade(step: Array, slots: Array) -> Array:
-            return trade(board, ants._replace(slots=slots), suggested, holders, wall(branch(round_key, step)), heat).slots
+            return trade(
+                board, ants._replace(slots=slots), suggested, holders, wall(branch(round_key, step)), heat
+            ).slots
 
         ants = ants._replace(slots=lax.fori_loop(0, _TRADES, one_trade, ants.slots))
         ants = restaff(board, ants, suggested, wall(branch(round_key, -2)), heat)
@@ -132,7 +135,7 @@ def _review(board: Board, pace: Pace, pressure: Pressure, ants: Ants, kept: _Kep
         for part in (
             jnp.where(at_fault & real, jnp.inf, pay),
             jnp.where(real, 0.0, -seats.room),
-            jnp.where(pay == jnp.inf, board.dearest * seats.count, pay) + fines,
+            jnp.where(pay == jnp.inf, board.dearest * seats.filled, pay) + fines,
         )
     )
     uncovered = jnp.where(cost < jnp.inf, uncovered, jnp.inf)
@@ -141,7 +144,9 @@ def _review(board: Board, pace: Pace, pressure: Pressure, ants: Ants, kept: _Kep
     kept = jax.tree.map(jnp.where, _Kept(better, better, at_seat, at_seat), _Kept(uncovered, cost, *ants[:2]), kept)
     rises = (ants.seat_of >= 0) & at_fault[jnp.maximum(ants.seat_of, 0)]
     # Uncovered hours must stay cheaper than overload, or no partial plan would ever count.
-    ceiling = jnp.where(jnp.arange(len(board.hours)) < board.workers, _HIGHEST_PRICE * board.dearest, pace.shortfall_price)
+    ceiling = jnp.where(
+        jnp.arange(len(board.hours)) < board.workers, _HIGHEST_PRICE * board.dearest, pace.shortfall_price
+    )
     price = ants.price * jnp.where(rises, pressure.rise, pressure.fall)
     price = jnp.clip(price, _LOWEST_PRICE / board.stint, ceiling / board.stint)
     return ants._replace(price=wall(price)), wall(kept), energy

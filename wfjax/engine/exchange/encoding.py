@@ -38,13 +38,15 @@ class Encoded(NamedTuple):
             return np.full(key.shape + shape, value)
 
         seats, workers, whole, real = ants * self.seats, len(self.board.hours), np.int32(0), np.float32(0)
-        empty = Ants(full(whole, self.depth, seats), full(whole, seats), full(whole, ants, workers), full(real, ants, workers))
+        empty = Ants(
+            full(whole, self.depth, seats), full(whole, seats), full(whole, ants, workers), full(real, ants, workers)
+        )
         return Squad(full(key), empty, full(np.float32(tau0), *self.board.shortlist.shape))
 
     def stints(self, slots: NDArray[np.int32], worker: NDArray[np.int32]) -> Stints:
         """One ant's plan, without its stand-ins."""
         row, seat = np.nonzero((slots != 0) & (worker < len(self.roster)))
-        held = slots[row, seat].astype(np.intp)
+        held: Any = slots[row, seat].astype(np.intp)
         pair = self.instance.locate(self.roster[worker[seat]], self.job_list[self.board.job_of(held)])
         return Stints(pair, np.maximum(self.board.hours_of(held) * self.units.unit, self.instance.min_hours))
 
@@ -83,7 +85,9 @@ def encode(
     is_open = np.ones(jobs, bool)
     if start is not None:
         fewest_slots = int(np.sort(max_slots)[:seats].sum()) + stand_ins * depth
-        who, job, hours = _whole_jobs(row[start.pair], column[start.pair], start.hours / units.unit, demand, fewest_slots)
+        who, job, hours = _whole_jobs(
+            row[start.pair], column[start.pair], start.hours / units.unit, demand, fewest_slots
+        )
         slots[np.arange(len(who)) - np.searchsorted(who, who), who] = job << hour_bits | hours
         is_open[job], reluctance[who] = False, -1e30
     reluctance[instance.committed[roster]] = -np.inf

@@ -58,7 +58,9 @@ def build(board: Board, like: Ants, pheromone: Array, key: Array, heat: Array, p
         scent = jnp.zeros(workers).at[board.shortlist[job]].max(pheromone[job])
         change -= board.a * _TRAIL * at(scent, worker) + heat * exponential(draw(branch(key, index + 1), count, seats))
         chosen = seat == jnp.where(filled < max_slots, change, jnp.inf).argmin(1)[:, None]
-        slots = jnp.where(chosen & (jnp.arange(depth)[:, None, None] == filled), board.slot(job, board.demand[job]), slots)
+        slots = jnp.where(
+            chosen & (jnp.arange(depth)[:, None, None] == filled), board.slot(job, board.demand[job]), slots
+        )
         return slots, room - chosen * hours, filled + chosen
 
     slots = board.start[:, worker]

@@ -8,16 +8,15 @@ from wfjax.engine.chance import below, branch, draw, exponential, mix
 from wfjax.engine.exchange.contest import bidder, bids, grant, pick, tagged
 from wfjax.engine.exchange.state import Ants, Board, survey, wage
 
-import os
-_CANDIDATES = int(os.environ.get("CAND", 4))
+_CANDIDATES = 4
 
 
 def restaff(board: Board, ants: Ants, suggested: Array, key: Array, heat: Array) -> Ants:
     seats, size, draws = survey(board, ants), len(ants.worker), suggested.shape[1]
     here, row, start = jnp.arange(size), jnp.arange(_CANDIDATES)[:, None], ants.row_start(len(board.hours))
     me, word = ants.worker, wall(draw(key, _CANDIDATES, size))
-    job = board.job_of(pick(ants.slots[:, None], below(word, seats.count)))
-    guided = (word >> 16 & 3 > 0) & (seats.count > 0)
+    job = board.job_of(pick(ants.slots[:, None], below(word, seats.filled)))
+    guided = (word >> 16 & 3 > 0) & (seats.filled > 0)
     them = at(suggested, job * draws + below(mix(word), draws))
     them = wall(jnp.where(guided, them, below(mix(word), board.workers)))
     their_seat, their_price = wall((at(ants.seat_of, start + them), at(ants.price, start + them)))
@@ -33,9 +32,9 @@ def restaff(board: Board, ants: Ants, suggested: Array, key: Array, heat: Array)
     back = wall(wage(board, their_slots, me, seats.price))
     back += seats.price * board.overload(at(seats.room, partner) - extra) - at(paid, partner)
     change += jnp.where(seated, back, 0) - heat * exponential(branch(word, 1))
-    free = jnp.where(seated, at(seats.count, partner) <= at(board.max_slots, me), at(board.reluctance, me) > -jnp.inf)
+    free = jnp.where(seated, at(seats.filled, partner) <= at(board.max_slots, me), at(board.reluctance, me) > -jnp.inf)
     allowed = free & (me < board.workers) & (them < board.workers) & (them != me)
-    allowed &= seats.count <= at(board.max_slots, them)
+    allowed &= seats.filled <= at(board.max_slots, them)
     score = wall(fold(jnp.minimum, wall(tagged(jnp.where(allowed, change, 0), row, 4))))
 
     them, bid, seat_of = wall(pick(them, score & 15)), bids(score), ants.seat_of.ravel()
@@ -43,7 +42,13 @@ def restaff(board: Board, ants: Ants, suggested: Array, key: Array, heat: Array)
     won = (bid < 0) & (at(granted, start + me) == bid) & (at(granted, start + them) == bid)
     hired = wall(jnp.where(won, them, -1))
     rival = bidder(at(granted, start + me), bid)
-    worker = wall(jnp.where(hired >= 0, hired, jnp.where((at(hired, rival) == me) & (at(granted, start + me) < 0), at(me, rival), me)))
+    worker = wall(
+        jnp.where(
+            hired >= 0, hired, jnp.where((at(hired, rival) == me) & (at(granted, start + me) < 0), at(me, rival), me)
+        )
+    )
     seat_of = jnp.full_like(seat_of, -1).at[start + worker].set(here, mode="promise_in_bounds")
-    price = jnp.where((seat_of >= 0) & (ants.seat_of.ravel() < 0), at(seats.price, jnp.maximum(seat_of, 0)), ants.price.ravel())
+    price = jnp.where(
+        (seat_of >= 0) & (ants.seat_of.ravel() < 0), at(seats.price, jnp.maximum(seat_of, 0)), ants.price.ravel()
+    )
     return wall(Ants(ants.slots, worker, seat_of.reshape(ants.price.shape), price.reshape(ants.price.shape)))

@@ -55,7 +55,7 @@ class Board(NamedTuple):
     def shortest(self, worker: Array) -> Array:
         return jnp.where(worker < self.workers, self.min_hours, 0)
 
-    def fee(self, worker: Array, job: Array, price: Array) -> Array:
+    def fee(self, worker: Array, job: Array, price: Array | float) -> Array:
         """The one-off cost, or a fine that follows the worker's price where they are not qualified."""
         fine = self.dearest + price * self.stint * _UNQUALIFIED_STINTS
         return jnp.minimum(at(self.cost, worker * len(self.demand) + job), fine)
@@ -76,7 +76,7 @@ class Ants(NamedTuple):
 
     def row_start(self, width: int) -> Array:
         """For each seat, where its ant's row starts in a flattened [ants, width] table."""
-        return wall(np.repeat(np.arange(len(self.price), dtype=np.int32) * width, self.seats))
+        return wall(jnp.asarray(np.repeat(np.arange(len(self.price), dtype=np.int32) * width, self.seats)))
 
     @property
     def seats(self) -> int:
@@ -96,7 +96,7 @@ class Seats(NamedTuple):
     """What a step needs to know of each seat."""
 
     room: Array  # the worker's hours less those booked
-    count: Array  # of filled slots
+    filled: Array  # slots
     price: Array
     badge: Array  # worker << 16 | count << 1 | whether a slot is free, so that one gather fetches all three
 
@@ -112,14 +112,14 @@ def survey(board: Board, ants: Ants) -> Seats:
     return wall(
         Seats(
             room=at(board.hours, ants.worker) - load,
-            count=count,
+            filled=count,
             price=at(ants.price, ants.row_start(len(board.hours)) + ants.worker),
             badge=ants.worker << 16 | count << 1 | (count < at(board.max_slots, ants.worker)),
         )
     )
 
 
-def wage(board: Board, slots: Array, worker: Array, price: Array) -> Array:
+def wage(board: Board, slots: Array, worker: Array, price: Array | float) -> Array:
     """What `worker` would be paid and fined for these slots."""
     job = board.job_of(slots)
     pay = board.fee(worker, job, price)

@@ -1,6 +1,6 @@
 """One step of trades: every seat weighs several partners at once, and the best compatible trades happen."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -10,10 +10,9 @@ from wfjax.engine.chance import below, branch, draw, exponential, mix
 from wfjax.engine.exchange.contest import bidder, bids, grant, pick, tagged
 from wfjax.engine.exchange.state import Ants, Board, Seats, booked, survey
 
-import os
-_OFFERS = int(os.environ.get("OFFERS", 8))
+_OFFERS = 8
 _TAG_BITS = 8
-_SHARED_OFFERS = int(os.environ.get("SHARED", 3))  # these go to someone who holds the same job, since merging saves a fee
+_SHARED_OFFERS = 3  # these go to someone who holds the same job, since merging saves a fee
 
 
 class _Offer(NamedTuple):
@@ -31,11 +30,11 @@ class _Offer(NamedTuple):
 
 def trade(board: Board, ants: Ants, suggested: Array, holders: Array, key: Array, heat: Array) -> Ants:
     """`suggested` [jobs, draws] has workers drawn from the pheromone; `holders` is from `find_holders`."""
-    seats, here = survey(board, ants), jnp.arange(len(ants.worker))
+    seats = survey(board, ants)
     offers = _offers(board, ants, seats, suggested, holders, key)
     score = wall(fold(jnp.minimum, wall(_scores(board, ants, seats, offers, heat))))
     chosen = _Offer._make(pick(part, score >> 3 & 31) for part in offers)
-    give, take = (pick(jnp.stack(side), score & 7) for side in zip(*_shapes(board, seats, chosen)))
+    give, take = (pick(jnp.stack(side), score & 7) for side in zip(*_shapes(board, seats, chosen), strict=True))
     my_job = board.job_of(chosen.mine)
     sent = wall(board.slot(my_job, jnp.maximum(give, 0)))
     returned = wall(jnp.where(give < 0, board.slot(my_job, -give), board.slot(board.job_of(chosen.theirs), take)))
@@ -47,7 +46,7 @@ def trade(board: Board, ants: Ants, suggested: Array, holders: Array, key: Array
     asked = wall((granted < 0) & at(won, rival))
     lost = wall(jnp.where(won, sent, jnp.where(asked, at(returned, rival), 0)))
     gained = wall(jnp.where(won, returned, jnp.where(asked, at(sent, rival), 0)))
-    return ants._replace(slots=_apply(board, ants.slots, seats.count, lost, gained))
+    return ants._replace(slots=_apply(board, ants.slots, seats.filled, lost, gained))
 
 
 def find_holders(board: Board, ants: Ants, key: Array) -> Array:
@@ -64,7 +63,7 @@ def _offers(board: Board, ants: Ants, seats: Seats, suggested: Array, holders: A
     size, draws = len(ants.worker), suggested.shape[1]
     here, row = jnp.arange(size), jnp.arange(_OFFERS)[:, None]
     word = wall(draw(key, _OFFERS, size))
-    mine = wall(pick(ants.slots[:, None], below(word, seats.count)))
+    mine = wall(pick(ants.slots[:, None], below(word, seats.filled)))
     job, other = board.job_of(mine), mix(word)
     worker = wall(at(suggested, job * draws + below(other, draws)))
     guided = wall(at(ants.seat_of, ants.row_start(len(board.hours)) + worker))
@@ -125,14 +124,16 @@ def _scores(board: Board, ants: Ants, seats: Seats, offer: _Offer, heat: Array) 
 
     best = jnp.zeros_like(x)
     for kind, (give, take) in enumerate(_shapes(board, seats, offer)):
-        change, longer, opened = -allowance, [0, 0], [0, 0]
+        change = -allowance
+        longer: list[Any] = [0, 0]  # mine, and the partner's
+        opened: list[Any] = [0, 0]
         for index, moved in enumerate((-give, take, give, -take)):
             if kind < 2 and index % 2:
                 continue
             worker, _, before, _ = pairs[index]
             more = booked(before + moved, board.shortest(worker)) - booked(before, board.shortest(worker))
             opens = (before + moved > 0).astype(jnp.int32) - (before > 0)
-            change += opens * fees[index] + (0 if rates[index] is None else more * rates[index])
+            change += opens * fees[index] + (0 if (rate := rates[index]) is None else more * rate)
             longer[index // 2] += more
             opened[index // 2] += opens
         change += seats.price * board.overload(seats.room - longer[0])

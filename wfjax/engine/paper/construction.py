@@ -99,7 +99,9 @@ def _best_workers(graph: Graph, weight: Array, offer: Array, ants: Ants, word: A
         return jnp.where(words & 1 << (job & WORD - 1) == 0, key, 0)
 
     rules = (lambda _, useful: useful, workers if workers <= 20 else 8), (heuristic, 4), (sampled, 1)
-    best = lax.switch(graph.rule, [partial(highest, partial(keys, score), workers, block) for score, block in rules])
+    best: Array = lax.switch(
+        graph.rule, [partial(highest, partial(keys, score), workers, block) for score, block in rules]
+    )
     return wall(best.reshape(jobs, -1))
 
 

@@ -54,7 +54,9 @@ class Encoded(NamedTuple):
 
 
 def encode(instance: Instance, options: Options) -> Encoded:
-    given = {name: default if (value := getattr(options, name)) is None else value for name, default in _TABLE_2.items()}
+    given = {
+        name: default if (value := getattr(options, name)) is None else value for name, default in _TABLE_2.items()
+    }
     pairs, units, roster = instance.pairs, in_units(instance, 22), np.flatnonzero(instance.slots > 0)
     shape = bucket(len(instance.hours)), bucket(len(instance.demand))
     row = np.searchsorted(roster, pairs.worker)
@@ -80,5 +82,5 @@ def encode(instance: Instance, options: Options) -> Encoded:
         "rule": np.int32(2 if options.sample else pairs.rate.any() and given["b"] > 0),
         "quarters": np.int32(PAPER_QUARTERS[options.algorithm]),
     }
-    graph = Graph(**fields | {name: np.float32(given[name]) for name in ("rho", "a", "b")})
-    return Encoded(graph, instance, roster, units.unit, int(given["ants"]), given["tau0"])
+    fields |= {name: np.float32(given[name]) for name in ("rho", "a", "b")}
+    return Encoded(Graph(**fields), instance, roster, units.unit, int(given["ants"]), given["tau0"])

@@ -1,0 +1,77 @@
+"""What the benchmarks share: the instances, the C baselines, and tables."""
+
+import csv
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import wfjax
+
+HERE = Path(__file__).parent
+INSTANCES = HERE / "instances"
+OUT = HERE.parent / "out" / "benchmarks"
+WFJAX = str(Path(sys.executable).with_name("wfjax"))
+
+
+def known(folder: Path) -> dict[str, dict[str, str]]:
+    """The rows of the folder's best.csv, or of its parent's, by name."""
+    path = next(path for path in (folder / "best.csv", folder.parent / "best.csv") if path.exists())
+    with path.open() as file:
+        return {row["name"]: row for row in csv.DictReader(file)}
+
+
+def above(cost: float | None, best: float) -> float:
+    """In percent; infinite without a plan."""
+    return float("inf") if cost is None else 100 * (round(cost, 6) / best - 1)
+
+
+def timed(call: Callable[[], Any]) -> float:
+    began = time.perf_counter()
+    call()
+    return time.perf_counter() - began
+
+
+def output_of(*command: object) -> str:
+    return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True).stdout
+
+
+def peak_mib() -> float:
+    """Of this process alone: on Linux, `ru_maxrss` would include its parent's peak."""
+    line = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
+    return int(line.split()[1]) / 1024
+
+
+def scratch(name: str) -> Path:
+    OUT.mkdir(parents=True, exist_ok=True)
+    return OUT / name
+
+
+def baseline(name: str) -> Path:
+    output_of("gcc", "-O3", "-march=native", HERE / "baselines" / f"{name}.c", "-o", scratch(name), "-lm")
+    return scratch(name)
+
+
+def flat_file(problem: wfjax.Problem) -> Path:
+    """The problem as the C baselines read it. Its hours must be whole."""
+    workers, jobs = problem.workers, problem.jobs
+    limits = problem.max_workers or len(workers), problem.max_jobs or len(jobs), problem.min_hours or 0
+    rows: list[Iterable[object]] = [(len(workers), len(jobs), *limits)]
+    rows += [[worker.hours for worker in workers], [job.hours for job in jobs]]
+    rows += [[worker.costs.get(job.id, -1) for job in jobs] for worker in workers]
+    rows += [[worker.rates.get(job.id, 0) for job in jobs] for worker in workers]
+    scratch("problem.flat").write_text("\n".join(" ".join(map(str, row)) for row in rows))
+    return scratch("problem.flat")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Prints Markdown, a row at a time, and returns it."""
+    lines = []
+    for part in [header, ["---"] * len(header)], rows:
+        for row in part:
+            lines.append("| " + " | ".join(map(str, row)) + " |")
+            print(lines[-1], flush=True)
+    print()
+    return "\n".join(lines) + "\n"
