@@ -35,7 +35,7 @@ def wall(values: T) -> T:
 def fold(combine: Callable[[Array, Array], Array], rows: Array) -> Array:
     """Reduce the first axis with `jnp.add`, `jnp.minimum` or `jnp.maximum`; unrolled, it vectorises on CPU."""
     if for_cpu.get() and len(rows) <= _LONGEST_UNROLL:
-        return reduce(combine, list(rows))
+        return reduce(combine, [rows[index] for index in range(len(rows))])
     return rows.sum(0) if combine is jnp.add else rows.min(0) if combine is jnp.minimum else rows.max(0)
 
 

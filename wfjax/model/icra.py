@@ -185,6 +185,8 @@ def _table_faults(criteria: tuple[str, ...], objects: tuple[str, ...], rows: Any
             yield f"table: object {quote(name)} has {len(row)} values for {len(criteria)} criteria; make them agree"
             continue
         for criterion, x in zip(criteria, row, strict=True):
-            is_number = type(x) is float or (isinstance(x, Real) and not isinstance(x, bool) and abs(x) <= 1e308)
+            is_number = type(x) is float or (
+                isinstance(x, Real) and not isinstance(x, bool) and x <= 1e308 and -x <= 1e308
+            )
             if x is not None and (not is_number or math.isinf(x)):
                 yield f"table: object {quote(name)}, criterion {quote(criterion)}: {quote(x)} is not a finite number"

@@ -27,9 +27,10 @@ def triangle(analysis: Analysis) -> Figure:
     for (verdict, (marker, colour)), rule in zip(_MARKS.items(), rules, strict=True):
         points = np.array([(pair.mu, pair.nu) for pair in analysis.pairs if pair.verdict == verdict]).reshape(-1, 2)
         axes.scatter(
-            *points.T,
-            34,
-            colour,
+            points[:, 0],
+            points[:, 1],
+            s=34,
+            color=colour,
             marker=marker,
             edgecolors="white",
             linewidths=0.6,
@@ -37,7 +38,7 @@ def triangle(analysis: Analysis) -> Figure:
             clip_on=False,
             label=f"{verdict} ({rule})",
             rasterized=len(points) > 2000,
-        )  # type: ignore[misc]
+        )
     if len(analysis.pairs) <= _NAMED_PAIRS:
         # The names stand in a column in the order of their points, so that none covers another.
         pairs = sorted(analysis.pairs, key=lambda pair: (pair.nu, -pair.mu))

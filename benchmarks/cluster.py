@@ -1,0 +1,43 @@
+"""A study on one Dask worker and on two, each pinned to a core, and what one task costs the scheduler."""
+
+import os
+from collections.abc import Iterator
+
+import psutil
+from distributed import Client, LocalCluster, get_task_stream
+
+import wfjax
+from common import INSTANCES, table, timed
+
+PROBLEMS = [wfjax.read_problem(path) for path in sorted((INSTANCES / "n20").glob("S*.json"))]
+
+
+def pin(pid: int, core: int) -> None:
+    for thread in psutil.Process(pid).threads():
+        os.sched_setaffinity(thread.id, {core})
+
+
+def measure(workers: int) -> tuple[float, int, float]:
+    """Seconds, tasks, and the seconds of processor time that the scheduler and the client took together."""
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=workers, **settings) as cluster, Client(cluster) as client:
+        for pid, core in zip(client.run(os.getpid).values(), sorted(os.sched_getaffinity(0)), strict=False):
+            pin(pid, core)
+        wfjax.study(PROBLEMS[:2], "aco-half", runs=128, cluster=client)
+        before = sum(psutil.Process().cpu_times()[:2])
+        with get_task_stream(client) as stream:
+            seconds = timed(lambda: wfjax.study(PROBLEMS, "aco,aco-half", runs=128, cluster=client))
+        return seconds, len(stream.data), sum(psutil.Process().cpu_times()[:2]) - before
+
+
+def rows() -> Iterator[list[object]]:
+    alone = 0.0
+    for workers in 1, 2:
+        seconds, tasks, central = measure(workers)
+        alone = alone or seconds
+        each = f"{1000 * seconds * workers / tasks:.0f} ms", f"{1000 * central / tasks:.1f} ms"
+        yield [workers, f"{seconds:.1f} s", f"{alone / seconds:.2f}", tasks, *each]
+
+
+if __name__ == "__main__":
+    table(("Workers", "Time", "Speed-up", "Tasks", "A task on its worker", "On the scheduler and client"), rows())

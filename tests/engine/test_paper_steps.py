@@ -1,0 +1,85 @@
+"""The engine's steps against a plain, slow reading of sections 3.2 and 3.3."""
+
+import jax
+import numpy as np
+import pytest
+
+from support.problems import TWENTY
+from wfjax.engine.paper import colony, construction, repair
+from wfjax.engine.paper.encoding import encode
+from wfjax.model.instance import make_instance
+from wfjax.model.options import Options
+
+COST = np.array([[worker.costs.get(job.id, np.inf) for job in TWENTY.jobs] for worker in TWENTY.workers])
+HOURS, DEMAND = (np.array([entry.hours for entry in entries]) for entries in (TWENTY.workers, TWENTY.jobs))
+PHEROMONE = np.random.default_rng(0).uniform(0.1, 1, (20, 20, 1)).astype(np.float32)
+grow = jax.jit(construction.grow)
+
+
+def open_nodes(z, a, b):
+    """Eq. 8 and 10 for every node (worker, job, hours) that the constraints allow."""
+    weights = {}
+    for i, j in np.argwhere(np.isfinite(COST) & (z == 0)):
+        need, left, held = DEMAND[j] - z[:, j].sum(), HOURS[i] - z[i].sum(), np.count_nonzero(z[i])
+        if need > 0 and held < TWENTY.max_jobs and (held or z.any(1).sum() < TWENTY.max_workers):
+            for hours in range(TWENTY.min_hours, int(min(left, max(need, TWENTY.min_hours))) + 1):
+                weights[i, j, hours] = PHEROMONE[i, j, 0] ** a * (min(hours, need) / COST[i, j]) ** b
+    return weights
+
+
+def build(**parameters):
+    """The encoding, the finished ants, and each ant's nodes in order."""
+    encoded = encode(make_instance(TWENTY), Options(algorithm="aco-half", **parameters))
+    graph, fresh = jax.device_put((encoded.graph, encoded.colony([5])))
+    key = construction.ant_keys(fresh.key, encoded.ants)
+    ants, weight = construction.begin(graph, fresh.ants, key), construction.attraction(graph, PHEROMONE)
+    while ants.growing:
+        ants = grow(graph, weight, ants, key)
+    return graph, key, ants, lambda of: paths(of, encoded.unit)
+
+
+def paths(ants, unit):
+    steps = zip(np.asarray(ants.path).T, np.asarray(ants.path_hours).T, strict=True)
+    return [[(n >> 16, n & 0xFFFF, round(h * unit)) for n, h in zip(*own, strict=True) if h] for own in steps]
+
+
+def grid(nodes):
+    z = np.zeros(COST.shape)
+    for i, j, hours in nodes:
+        z[i, j] = hours
+    return z
+
+
+@pytest.mark.parametrize(("a", "b"), [(1, 1), (2, 0.5)])
+def test_each_ant_takes_the_heaviest_node_until_none_is_left(a, b):
+    *_, ants, nodes_of = build(a=a, b=b)
+    for nodes in nodes_of(ants):
+        i, j, hours = nodes[0]
+        assert np.isfinite(COST[i, j])
+        assert TWENTY.min_hours <= hours <= min(HOURS[i], DEMAND[j])
+        for step in range(1, len(nodes)):
+            weights = open_nodes(grid(nodes[:step]), a, b)
+            assert weights[nodes[step]] == pytest.approx(max(weights.values()), rel=1e-4)
+        assert not open_nodes(grid(nodes), a, b)
+
+
+def test_pheromone_follows_equations_9_and_11():
+    graph, _, ants, nodes_of = build(rho=0.3)
+    expected, plans = 0.3 * PHEROMONE[..., 0].astype(float), 0
+    for z in map(grid, nodes_of(ants)):
+        if (z.sum(0) >= DEMAND).all():
+            expected[z > 0] += 0.7 / COST[z > 0].sum()
+            plans += 1
+    updated = colony.update_pheromone(graph, PHEROMONE, ants, colony.plan_costs(graph, ants)[:, None])
+    assert plans
+    np.testing.assert_allclose(updated[..., 0], expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("quarters", [1, 2, 4])
+def test_only_stuck_ants_dismiss_their_share_of_workers(quarters):
+    graph, key, ants, nodes_of = build()
+    after = repair.dismiss(graph._replace(quarters=quarters), ants, key)
+    for before, kept in zip(map(grid, nodes_of(ants)), map(grid, nodes_of(after)), strict=True):
+        stuck, used, stays = (before.sum(0) < DEMAND).any(), before.any(1).sum(), kept.any(1)
+        assert used - stays.sum() == stuck * np.ceil(used * quarters / 4)
+        assert (kept[stays] == before[stays]).all()

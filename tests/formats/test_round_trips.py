@@ -1,0 +1,112 @@
+import shutil
+import subprocess
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import wfjax
+from support import EXAMPLES
+from support.problems import tiny
+from wfjax import Assignment, Job, Problem, Result, Worker
+from wfjax.formats.template import WORKSHOP, write_template
+
+ODD = [
+    "=SUM(A1)",
+    "-night",
+    "007",
+    "12",
+    "1.50",
+    "'quoted",
+    'say "hi", twice',
+    "a;b",
+    "焊接",
+    "Ünal",
+    "@x",
+    "TRUE",
+    "1e3",
+]
+NAMES = st.sampled_from(ODD) | st.text("abcXYZ019", min_size=1, max_size=5)
+NUMBERS = st.integers(0, 5000) | st.floats(0, 1e6) | st.integers(0, 99999).map(lambda n: n / 1000)
+
+
+@st.composite
+def problems(draw, kinds=("costs", "rates")):
+    jobs = draw(st.lists(NAMES, min_size=1, max_size=4, unique=True))
+    prices = st.dictionaries(st.sampled_from(jobs), NUMBERS)
+    workers = draw(st.lists(NAMES, min_size=1, max_size=4, unique=True))
+    return Problem(
+        name=draw(st.just("") | NAMES),
+        min_hours=draw(st.none() | NUMBERS),
+        max_jobs=draw(st.none() | st.integers(0, 9)),
+        max_workers=draw(st.none() | st.integers(0, 9)),
+        jobs=[Job(job, draw(NUMBERS)) for job in jobs],
+        workers=[Worker(name, draw(NUMBERS), **{kind: draw(prices) for kind in kinds}) for name in workers],
+    )
+
+
+@given(problem=problems())
+def test_problems_come_back_unchanged_from_every_format(tmp_path_factory, problem):
+    folder = tmp_path_factory.mktemp("formats")
+    for name in "p.json", "p.xlsx", "tables":
+        wfjax.write_problem(problem, folder / name)
+        assert wfjax.read_problem(folder / name) == problem
+
+
+@given(problem=problems(["costs"]) | problems(["rates"]))
+def test_problems_come_back_unchanged_from_one_csv(tmp_path_factory, problem):
+    wfjax.write_problem(problem, path := tmp_path_factory.mktemp("formats") / "p.csv")
+    assert wfjax.read_problem(path) == problem
+
+
+@pytest.mark.parametrize("name", ["p.json", "p.xlsx", "tables"])
+def test_pins_and_empty_problems_come_back(name, tmp_path):
+    pinned = tiny([10], {"x": 8}, pinned=[{"worker": "a", "job": "x", "hours": 5}])
+    for number, problem in enumerate(map(Problem.from_dict, (pinned, {}))):
+        wfjax.write_problem(problem, tmp_path / f"{number}{name}")
+        assert wfjax.read_problem(tmp_path / f"{number}{name}") == problem
+
+
+def odd_plan():
+    problem = Problem(jobs=[Job(name, 7.5) for name in ODD], workers=[Worker(name, 9, {name: 2}) for name in ODD])
+    plan = tuple(Assignment(name, name, 7.5) for name in ODD)
+    return problem, Result(status="feasible", cost=2 * len(ODD), assignments=plan)
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_plans_come_back_with_their_names_as_text(suffix, tmp_path):
+    problem, result = odd_plan()
+    wfjax.write_plan(problem, result, path := tmp_path / f"plan.{suffix}")
+    assert wfjax.read_plan(path) == result.assignments
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_the_plan_workbook_has_its_views_and_real_numbers(tmp_path):
+    wfjax.write_plan(*odd_plan(), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert book.sheetnames == ["assignments", "by worker", "by job", "summary"]
+    assert [cell.data_type for cell in book["assignments"][2]] == ["s", "s", "n", "n"]
+    assert all(sheet.freeze_panes == "A2" for sheet in book)
+
+
+def test_a_plan_for_another_problem_is_not_written(tmp_path):
+    with pytest.raises(wfjax.InputError, match="not a plan for this problem"):
+        wfjax.write_plan(WORKSHOP, odd_plan()[1], tmp_path / "plan.csv")
+
+
+def test_the_template_is_the_example(tmp_path):
+    write_template(tmp_path / "t.xlsx")
+    for path in tmp_path / "t.xlsx", EXAMPLES / "workshop.xlsx", EXAMPLES / "workshop.json":
+        assert wfjax.read_problem(path) == WORKSHOP
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_workbooks_that_libreoffice_saves_now(suffix, tmp_path):
+    problem, _ = odd_plan()
+    wfjax.write_problem(problem, tmp_path / "odd.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", suffix, "--outdir", "saved", "odd.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert wfjax.read_problem(tmp_path / "saved" / f"odd.{suffix}") == problem

@@ -1,0 +1,55 @@
+"""The default solver on seeded random problems of every shape, against an exact solver."""
+
+import pytest
+
+import wfjax
+from support.oracle import assert_valid, optimum
+from support.problems import SHAPES, random_problem
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_plans_bounds_and_statuses_hold(shape):
+    misses = []
+    for seed in range(12):
+        problem = random_problem(seed, shape)
+        best, result = optimum(problem), wfjax.solve(problem, seed=seed)
+        if best is None:
+            assert (result.cost, result.assignments) == (None, ())
+            assert result.status in ("infeasible", "unknown")
+            continue
+        assert_valid(problem, result)
+        slack = 1e-6 * best + 1e-6
+        assert result.lower_bound - slack <= best <= result.cost + slack
+        if result.cost > best + slack:
+            assert result.status == "feasible"
+            misses.append(seed)
+    assert len(misses) <= 1
+
+
+@pytest.mark.parametrize("shape", ["plain", "rates", "fractions", "sparse", "overbooked", "pins"])
+def test_a_partial_plan_leaves_the_least_shortfall(shape):
+    for seed in range(4):
+        problem = random_problem(seed, shape, load=1.05)
+        result = wfjax.solve(problem, partial=True)
+        assert_valid(problem, result)
+        assert sum(row.hours for row in result.uncovered) == pytest.approx(optimum(problem, shortfall=True), abs=1e-4)
+        assert result.status in ("infeasible", "unknown")
+
+
+@pytest.mark.parametrize("shape", ["plain", "fractions", "millions", "overbooked"])
+def test_prove_settles_every_small_problem(shape):
+    for seed in range(3):
+        problem = random_problem(seed, shape, load=0.8)
+        best, result = optimum(problem), wfjax.solve(problem, prove=True, iterations=1)
+        assert result.status == ("infeasible" if best is None else "optimal")
+        assert result.cost == result.lower_bound == pytest.approx(best, rel=1e-6)
+
+
+def test_plans_list_no_needless_hours():
+    for seed in range(12):
+        problem = random_problem(seed, "overbooked")
+        plan = wfjax.solve(problem).assignments
+        for job in problem["jobs"]:
+            stints = [row.hours for row in plan if row.job == job["id"]]
+            surplus = sum(stints) - job["hours"]
+            assert surplus <= 1e-6 or (set(stints) == {problem["min_hours"]} and surplus < problem["min_hours"])

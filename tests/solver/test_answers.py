@@ -1,0 +1,99 @@
+"""Why is there no plan, and what must change?"""
+
+import dataclasses
+
+import psutil
+import pytest
+
+import wfjax
+from support import INSTANCES
+from support.oracle import assert_valid
+from support.problems import OPEN, TWENTY, tiny
+from wfjax.model.options import Options
+from wfjax.solver.control import Control
+from wfjax.solver.solve import solve_events
+
+METAL = {"welding": 60, "brazing": 50, "cutting": 30}
+
+
+@pytest.mark.parametrize(
+    ("problem", "kind", "figures", "remedy"),
+    [
+        (tiny([9], {"x": 1, "y": 2}, [{"x": 1}]), "unqualified", (("y",), 2, 0), "qualify or add a worker"),
+        (tiny([4, 3], {"x": 2}, min_hours=5), "min_hours", (("x",), 5, 4), "add 1 h or lower min_hours"),
+        (
+            tiny([60, 60, 500], METAL | {"filing": 9}, [dict.fromkeys(METAL, 1)] * 2 + [{"filing": 1}]),
+            "hours",
+            (tuple(METAL), 140, 120),
+            "welding, brazing and cutting need 140 h, but the 2 workers qualified for them (a and b) have 120 h: add 20",
+        ),
+        (tiny([10, 10, 10], {"x": 25}, max_workers=2), "max_workers", ((), 25, 20), "raise max_workers to 3"),
+        (tiny([9, 9, 9], dict.fromkeys("xyz", 1), max_workers=1, max_jobs=2), "slots", ((), 3, 2), "raise max_workers"),
+        (tiny([9, 9], {"x": 1, "y": 1}, [{"x": 1}, {"y": 1}], max_workers=1), "lp", ((), None, None), "raise max_w"),
+        (tiny([9], {"x": 1}, max_workers=0), "slots", (("x",), 1, 0), "max_workers is 0"),
+    ],
+)
+@pytest.mark.parametrize("algorithm", ["aco-exchange", "aco"])
+def test_each_obstacle_has_its_numbers_and_a_remedy(problem, kind, figures, remedy, algorithm):
+    result = wfjax.solve(problem, algorithm=algorithm)
+    (obstacle,) = result.obstacles
+    assert (result.status, result.cost, result.compile_seconds) == ("infeasible", None, 0)
+    assert (obstacle.kind, obstacle.jobs, obstacle.needed, obstacle.available) == (kind, *figures)
+    assert remedy in result.message
+
+
+def test_a_search_without_a_plan_is_unknown_and_says_what_to_try():
+    result = wfjax.solve(wfjax.read_problem(INSTANCES / "n20" / "S20_08.json"), algorithm="aco", iterations=1)
+    assert (result.status, result.cost, result.runs[0].cost) == ("unknown", None, None)
+    assert "the algorithm aco-exchange" in result.message
+
+
+def test_prove_finds_that_only_whole_workers_clash():
+    problem = tiny([10, 10], dict.fromkeys("xyz", 6), min_hours=6)
+    problem["workers"] += [{"id": "c", "hours": 11, "costs": {"w": 1, "x": 1}}]
+    problem["jobs"] += [{"id": "w", "hours": 6}]
+    assert wfjax.solve(problem, prove=True).status == "infeasible"
+
+
+def test_prove_stops_with_its_child_process():
+    control, children = Control(), []
+    for event in solve_events(OPEN, Options(prove=True, iterations=5), control):
+        if children := children or [c for c in psutil.Process().children() if "wfjax.bounds.highs" in c.cmdline()]:
+            control.stop()
+    assert (event.status, event.stop_reason) == ("feasible", "cancelled")
+    assert not children[0].is_running()
+    assert wfjax.solve(OPEN, prove=True, time_limit=1).stop_reason == "time_limit"
+
+
+def test_a_valid_start_is_never_worsened():
+    best = wfjax.solve(TWENTY)
+    again = wfjax.solve(TWENTY, start=best, iterations=1, seed=5)
+    assert again.cost == best.cost
+    assert again.changes.added == again.changes.removed == ()
+
+
+def test_parts_of_a_start_that_do_not_fit_are_reported():
+    start = [wfjax.Assignment("gone", "x", 4), wfjax.Assignment("a", "y", 9)]
+    result = wfjax.solve(tiny([20], {"x": 4, "y": 6}), start=start)
+    assert [(row.worker, row.hours) for row in result.changes.dropped] == [("gone", 4), ("a", 3)]
+    assert [(row.job, row.hours, row.hours_before) for row in result.changes.retimed] == [("y", 6, 9)]
+    assert (result.changes.added, result.changes.removed) == ((wfjax.Assignment("a", "x", 4),), (start[0],))
+
+
+@pytest.mark.parametrize(("change_cost", "cost", "charge"), [(3, 1, 3), (30, 10, 0)])
+def test_the_charge_for_changes_is_apart_from_the_cost(change_cost, cost, charge):
+    problem, start = tiny([9, 9], {"x": 5}, [{"x": 10}, {"x": 1}]), [wfjax.Assignment("a", "x", 5)]
+    result = wfjax.solve(problem, start=start, change_cost=change_cost)
+    assert (result.cost, result.change_charge, result.lower_bound) == (cost, charge, cost + charge)
+    assert result.status == "optimal"
+
+
+def test_when_a_worker_leaves_most_others_stay():
+    problem = wfjax.read_problem(INSTANCES / "n60" / "U60_01.json")
+    before = wfjax.solve(problem, iterations=40)
+    ill = before.assignments[0].worker
+    problem = dataclasses.replace(problem, workers=[worker for worker in problem.workers if worker.id != ill])
+    after = wfjax.solve(problem, start=before, change_cost=100, iterations=40)
+    assert_valid(problem, after)
+    others = {(row.worker, row.job) for row in before.assignments if row.worker != ill}
+    assert len(others & {(row.worker, row.job) for row in after.assignments}) >= 0.8 * len(others)

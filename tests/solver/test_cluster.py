@@ -1,0 +1,66 @@
+"""Real Dask processes on loopback."""
+
+import os
+import signal
+
+import pytest
+
+import wfjax
+from support.problems import OPEN, TWENTY
+from support.processes import until
+from wfjax.model.options import Options
+from wfjax.solver import cluster as cluster_module
+from wfjax.solver.control import Control
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def dask():
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=0, **settings) as cluster, distributed.Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture
+def staffed(dask):
+    dask.cluster.scale(2)
+    until(lambda: len(dask.nthreads()) == 2)
+    return dask
+
+
+def outcomes(runs):
+    return [(run.seed, run.cost, run.best_iteration) for run in runs]
+
+
+def test_it_waits_for_a_first_worker_and_says_so(dask):
+    events = wfjax.solve_stream(TWENTY, algorithm="aco-half", runs=40, cluster=dask.scheduler.address)
+    assert "first worker" in next(events).message
+    dask.cluster.scale(2)
+    *_, result = events
+    local = wfjax.solve(TWENTY, algorithm="aco-half", runs=40)
+    assert (outcomes(result.runs), result.assignments) == (outcomes(local.runs), local.assignments)
+    assert result.device == "cluster of cpu"
+
+
+def test_a_study_equals_the_local_one_though_a_worker_is_killed(staffed):
+    arguments, victim = ([TWENTY, OPEN], ["aco", "aco-half"]), max(staffed.run(os.getpid).values())
+    for event in wfjax.study_stream(*arguments, runs=160, cluster=staffed):
+        if victim and event.trials:
+            victim = os.kill(victim, signal.SIGKILL)
+    local = wfjax.study(*arguments, runs=160)
+    assert [outcomes(trial.runs) for trial in event.trials] == [outcomes(trial.runs) for trial in local.trials]
+
+
+def test_cancelling_keeps_the_best_plan(staffed):
+    control = Control()
+    for event in wfjax.api.run_solve(TWENTY, Options(algorithm="aco-half", runs=20_000), control, staffed):
+        if getattr(event, "best_cost", None):
+            control.stop()
+    assert (event.status, event.stop_reason) == ("feasible", "cancelled")
+
+
+def test_a_worker_with_another_version_is_an_error(staffed, monkeypatch):
+    monkeypatch.setattr(cluster_module, "__version__", "99.0")
+    with pytest.raises(wfjax.InputError, match=r"install 99\.0 on it"):
+        wfjax.solve(TWENTY, algorithm="aco", cluster=staffed)

@@ -1,0 +1,67 @@
+import json
+import os
+import subprocess
+import sys
+
+import jax
+import pytest
+
+import wfjax
+from support import INSTANCES
+from support.problems import TWENTY
+from wfjax.solver import exchange_tiles, paper_tiles
+from wfjax.solver.programs import programs, trace
+
+BOTH = pytest.mark.parametrize("algorithm", ["aco-half", "aco-exchange"])
+
+
+def outcomes(result):
+    return [[run["cost"], run["best_iteration"]] for run in result["runs"]], result["assignments"]
+
+
+@BOTH
+def test_runs_sharded_over_host_devices_equal_those_on_one(algorithm):
+    flags = ["--algorithm", algorithm, "--runs", "7", "--iterations", "4", "--json"]
+    command = [sys.executable, "-m", "wfjax_cli", "solve", INSTANCES / "n20" / "S20_01.json", *flags]
+    env = os.environ | {"XLA_FLAGS": "--xla_force_host_platform_device_count=3", "JAX_PLATFORMS": "cpu"}
+    sharded = json.loads(subprocess.run(command, env=env, check=True, stdout=subprocess.PIPE).stdout)
+    assert sharded["device"] == "3 x cpu"
+    assert outcomes(sharded) == outcomes(wfjax.solve(TWENTY, algorithm=algorithm, runs=7, iterations=4).to_dict())
+
+
+@BOTH
+def test_each_kernel_lowers_for_cuda_without_workarounds_or_callbacks(algorithm, monkeypatch):
+    class Lowered(Exception):  # noqa: N818
+        pass
+
+    def lower(kernel, shared, tiles, place, _):
+        raise Lowered(jax.export.export(trace(kernel, place, cpu=False), platforms=["cuda"])(shared, tiles))
+
+    monkeypatch.setattr(programs, "get", lower)
+    monkeypatch.setattr(exchange_tiles.ExchangeSearch, "tile_size", lambda *_: 4)
+    with pytest.raises(Lowered) as caught:
+        wfjax.solve(TWENTY, algorithm=algorithm, runs=4)
+    (exported,) = caught.value.args
+    assert exported.platforms == ("cuda",)
+    assert "optimization_barrier" not in exported.mlir_module()
+    assert "callback" not in exported.mlir_module()
+
+
+def test_vmapped_runs_equal_single_ones(monkeypatch):
+    single = wfjax.solve(TWENTY, runs=3, iterations=3)
+    monkeypatch.setattr(exchange_tiles.ExchangeSearch, "tile_size", lambda *_: 2)
+    assert outcomes(wfjax.solve(TWENTY, runs=3, iterations=3).to_dict()) == outcomes(single.to_dict())
+
+
+def test_tiles_halve_when_memory_runs_out(monkeypatch):
+    usual, make, sizes = wfjax.solve(TWENTY, algorithm="aco", runs=3), paper_tiles.PaperSearch.tile, []
+
+    def tile(self, runs, size):
+        sizes.append(size)
+        if size > 1:
+            raise jax.errors.JaxRuntimeError("RESOURCE_EXHAUSTED: out of memory")
+        return make(self, runs, size)
+
+    monkeypatch.setattr(paper_tiles.PaperSearch, "tile", tile)
+    assert outcomes(wfjax.solve(TWENTY, algorithm="aco", runs=3).to_dict()) == outcomes(usual.to_dict())
+    assert sizes[:5] == [16, 8, 4, 2, 1]
