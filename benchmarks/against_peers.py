@@ -11,10 +11,10 @@ from pathlib import Path
 from statistics import fmean, median
 from typing import Any
 
+from common import HERE, INSTANCES, above, known, output_of, scratch, table
 from matplotlib.figure import Figure
 
 import wfjax
-from common import HERE, INSTANCES, above, known, output_of, scratch, table
 
 _PEERS = {"CP-SAT": "cpsat", "HiGHS": "highs", "SCIP": "scip"}
 _PEER_SECONDS = 10

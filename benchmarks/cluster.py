@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterator
 
 import psutil
+from common import INSTANCES, table, timed
 from distributed import Client, LocalCluster, get_task_stream
 
 import wfjax
-from common import INSTANCES, table, timed
 
 PROBLEMS = [wfjax.read_problem(path) for path in sorted((INSTANCES / "n20").glob("S*.json"))]
 

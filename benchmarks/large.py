@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
-import wfjax
 from common import baseline, flat_file, output_of, peak_mib, table
+
+import wfjax
 
 
 def compare(seed: int) -> list[object]:

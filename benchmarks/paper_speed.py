@@ -6,8 +6,9 @@ import sys
 import tempfile
 from statistics import fmean, median
 
-import wfjax
 from common import INSTANCES, WFJAX, baseline, flat_file, output_of, peak_mib, table, timed
+
+import wfjax
 
 _PATHS = sorted((INSTANCES / "n20").glob("*.json"))
 

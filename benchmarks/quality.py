@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-import wfjax
 from common import INSTANCES, above, known, table
+
+import wfjax
 
 _SETS = [f"{INSTANCES / folder}/*.json:{seconds}" for folder, seconds in (("n20", 1), ("n60", 2), ("n200", 5))]
 

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterator
 
 import numpy as np
+from common import output_of, peak_mib, scratch, table, timed
 
 import wfjax
-from common import output_of, peak_mib, scratch, table, timed
 
 _SIDES = (500, 1581)  # ten times the cells
 

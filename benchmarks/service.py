@@ -13,10 +13,10 @@ from statistics import median, quantiles
 
 import grpc
 import psutil
+from common import INSTANCES, WFJAX, table, timed
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import wfjax
-from common import INSTANCES, WFJAX, table, timed
 from wfjax_client import Client
 
 SMALL = wfjax.read_problem(INSTANCES / "n20" / "S20_02.json")

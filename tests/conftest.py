@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
-
 from support.processes import Server
+
 from wfjax_client import Client
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)

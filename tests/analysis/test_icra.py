@@ -3,9 +3,9 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from support import EXAMPLES
 
 import wfjax
-from support import EXAMPLES
 from wfjax.analysis import counts
 from wfjax.model.scale import label_of
 

@@ -2,10 +2,10 @@ import csv
 
 import numpy as np
 import pytest
-
-import wfjax
 from support import EXAMPLES
 from support.problems import OPEN, TWENTY, tiny
+
+import wfjax
 from wfjax.analysis.statistics import holm, rank, significance
 
 
@@ -27,7 +27,7 @@ def test_holms_correction():
 
 def test_a_study_is_made_of_the_same_runs_as_a_solve():
     result = wfjax.study([TWENTY, OPEN], ["aco", "slow=aco-half:rho=0.9"], runs=5, iterations=20)
-    runs = wfjax.solve(TWENTY, algorithm="aco-half", rho=0.9, runs=5, iterations=20).runs
+    runs = [run for run in wfjax.solve(TWENTY, algorithm="aco-half", rho=0.9, runs=5, iterations=20).runs if run.cost]
     assert result.tables["cost"].criteria == ("aco", "slow")
     assert result.tables["cost"].values[0][1] == pytest.approx(np.mean([run.cost for run in runs]))
     assert result.tables["iterations"].values[0][1] == pytest.approx(np.mean([run.best_iteration for run in runs]))
@@ -41,8 +41,8 @@ def test_a_run_without_a_plan_is_a_missing_value():
 
 
 def test_a_real_difference_is_said_plainly():
-    contenders = {"paper": {"algorithm": "aco-half"}, "ours": {"algorithm": "aco-exchange"}}
-    assert "ours finds cheaper plans than paper" in wfjax.study([TWENTY], contenders, runs=10, iterations=8).conclusion
+    contenders = {"paper": {"algorithm": "aco-half"}, "ours": {"algorithm": "aco-exchange", "iterations": 4}}
+    assert "ours finds cheaper plans than paper" in wfjax.study([TWENTY], contenders, runs=10).conclusion
 
 
 def test_an_interrupted_study_goes_on_from_its_folder(tmp_path):

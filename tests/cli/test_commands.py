@@ -7,7 +7,6 @@ import sys
 
 import openpyxl
 import pytest
-
 from support import EXAMPLES, INSTANCES
 from support.problems import tiny
 from support.processes import WFJAX, free_port, run

@@ -3,8 +3,8 @@
 import jax
 import numpy as np
 import pytest
-
 from support.problems import TWENTY
+
 from wfjax.engine.paper import colony, construction, repair
 from wfjax.engine.paper.encoding import encode
 from wfjax.model.instance import make_instance

@@ -5,10 +5,10 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
-import wfjax
 from support import EXAMPLES
 from support.problems import tiny
+
+import wfjax
 from wfjax import Assignment, Job, Problem, Result, Worker
 from wfjax.formats.template import WORKSHOP, write_template
 

@@ -3,9 +3,9 @@ import math
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support.problems import tiny
 
 import wfjax
-from support.problems import tiny
 from wfjax import InputError, Problem
 
 

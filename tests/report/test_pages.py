@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 from playwright.sync_api import sync_playwright
+from support.problems import TWENTY
 
 import wfjax
-from support.problems import TWENTY
 from wfjax import Assignment, Job, Problem, Result, Worker
 
 NAMES = ["<b>R&D", "50%_a", "$x$", "</svg><script>alert(1)</script>"]

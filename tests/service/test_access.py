@@ -5,10 +5,10 @@ import grpc
 import pytest
 import trustme
 from grpc_reflection.v1alpha import reflection_pb2, reflection_pb2_grpc
-
-import wfjax
 from support import EXAMPLES
 from support.processes import Server, run
+
+import wfjax
 from wfjax_client import AccessError, Client, UnavailableError
 from wfjax_server.settings import Settings
 
@@ -27,8 +27,8 @@ def test_the_token_guards_every_call_but_health(guarded):
             for call in lambda: client.solve({}), client.list_operations, lambda: client.check({}, []):
                 with pytest.raises(AccessError):
                     call()
+    request = reflection_pb2.ServerReflectionRequest(list_services="")
     with grpc.insecure_channel(guarded.address) as channel, pytest.raises(grpc.RpcError) as caught:
-        request = reflection_pb2.ServerReflectionRequest(list_services="")
         list(reflection_pb2_grpc.ServerReflectionStub(channel).ServerReflectionInfo(iter([request])))
     assert caught.value.code() == grpc.StatusCode.UNAUTHENTICATED
     run("health", "--server", guarded.address)

@@ -11,11 +11,11 @@ import grpc
 import pytest
 from google.protobuf import json_format
 from grpc_health.v1 import health_pb2, health_pb2_grpc
-
-import wfjax
 from support import EXAMPLES
 from support.oracle import assert_valid
 from support.problems import OPEN, TWENTY, tiny
+
+import wfjax
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.planner_pb2_grpc import PlannerStub
 from wfjax_client import AsyncClient, Client

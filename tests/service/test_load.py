@@ -6,11 +6,11 @@ import urllib.request
 import grpc
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
-
-import wfjax
 from support.oracle import assert_valid
 from support.problems import OPEN, TWENTY
 from support.processes import Server, free_port, until
+
+import wfjax
 from wfjax.model.result import Iteration
 from wfjax_client import BusyError, Client
 from wfjax_server.feed import Feed

@@ -3,11 +3,11 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-
-import wfjax
 from support.oracle import assert_valid
 from support.problems import OPEN, TWENTY
 from support.processes import Server, run, until
+
+import wfjax
 from wfjax_client import BusyError, Client, ConflictError, NotFoundError
 
 

@@ -1,10 +1,15 @@
 """The default solver on seeded random problems of every shape, against an exact solver."""
 
+import math
+
 import pytest
+from support.oracle import assert_valid, optimum
+from support.problems import SHAPES, random_problem, tiny
 
 import wfjax
-from support.oracle import assert_valid, optimum
-from support.problems import SHAPES, random_problem
+from wfjax.bounds import knapsack
+from wfjax.bounds.lagrangian import relax
+from wfjax.model.instance import make_instance
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -42,7 +47,23 @@ def test_prove_settles_every_small_problem(shape):
         problem = random_problem(seed, shape, load=0.8)
         best, result = optimum(problem), wfjax.solve(problem, prove=True, iterations=1)
         assert result.status == ("infeasible" if best is None else "optimal")
-        assert result.cost == result.lower_bound == pytest.approx(best, rel=1e-6)
+        assert result.cost == result.lower_bound == (best and pytest.approx(best, rel=1e-6))
+
+
+def test_hours_without_a_common_unit_may_fit_exactly():
+    needs = {"x": math.pi, "y": math.e, "z": math.sqrt(2)}
+    problem = tiny([math.pi + 1, math.e + math.sqrt(2) - 1], needs)
+    assert_valid(problem, wfjax.solve(problem))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_lagrangian_bound_never_exceeds_the_optimum(shape, monkeypatch):
+    for seed in range(12, 20):
+        if (best := optimum(problem := random_problem(seed, shape))) is not None:
+            monkeypatch.setattr(knapsack, "_FEWEST_CHOICES", 2)
+            monkeypatch.setattr(knapsack, "_MOST_CHOICES", 2 + seed % 4)
+            instance = make_instance(wfjax.Problem.from_dict(problem))
+            assert not len(instance.pairs.job) or relax(instance).bound <= best * (1 + 1e-7) + 1e-5
 
 
 def test_plans_list_no_needless_hours():

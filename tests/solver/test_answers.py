@@ -4,15 +4,17 @@ import dataclasses
 
 import psutil
 import pytest
-
-import wfjax
 from support import INSTANCES
 from support.oracle import assert_valid
 from support.problems import OPEN, TWENTY, tiny
+
+import wfjax
 from wfjax.model.options import Options
 from wfjax.solver.control import Control
 from wfjax.solver.solve import solve_events
 
+SPLIT_SKILLS = tiny([9] * 3, dict.fromkeys("wxyz", 1), [{"w": 1, "x": 1}] * 2 + [{"y": 1, "z": 1}], max_workers=2)
+SPLIT_SKILLS["jobs"][0]["hours"] = 9  # so w and x need both of their workers
 METAL = {"welding": 60, "brazing": 50, "cutting": 30}
 
 
@@ -25,11 +27,11 @@ METAL = {"welding": 60, "brazing": 50, "cutting": 30}
             tiny([60, 60, 500], METAL | {"filing": 9}, [dict.fromkeys(METAL, 1)] * 2 + [{"filing": 1}]),
             "hours",
             (tuple(METAL), 140, 120),
-            "welding, brazing and cutting need 140 h, but the 2 workers qualified for them (a and b) have 120 h: add 20",
+            "welding, brazing and cutting need 140 h, but the 2 workers qualified for them (a and b) have 120 h",
         ),
-        (tiny([10, 10, 10], {"x": 25}, max_workers=2), "max_workers", ((), 25, 20), "raise max_workers to 3"),
+        (tiny([10, 10, 10], {"x": 15, "y": 10}, max_workers=2), "max_workers", ((), 25, 20), "raise max_workers to 3"),
         (tiny([9, 9, 9], dict.fromkeys("xyz", 1), max_workers=1, max_jobs=2), "slots", ((), 3, 2), "raise max_workers"),
-        (tiny([9, 9], {"x": 1, "y": 1}, [{"x": 1}, {"y": 1}], max_workers=1), "lp", ((), None, None), "raise max_w"),
+        (SPLIT_SKILLS, "lp", ((), None, None), "raise max_w"),
         (tiny([9], {"x": 1}, max_workers=0), "slots", (("x",), 1, 0), "max_workers is 0"),
     ],
 )
@@ -57,7 +59,7 @@ def test_prove_finds_that_only_whole_workers_clash():
 
 def test_prove_stops_with_its_child_process():
     control, children = Control(), []
-    for event in solve_events(OPEN, Options(prove=True, iterations=5), control):
+    for event in solve_events(OPEN, Options(prove=True, iterations=5), control):  # noqa: B007
         if children := children or [c for c in psutil.Process().children() if "wfjax.bounds.highs" in c.cmdline()]:
             control.stop()
     assert (event.status, event.stop_reason) == ("feasible", "cancelled")

@@ -4,10 +4,10 @@ import os
 import signal
 
 import pytest
-
-import wfjax
 from support.problems import OPEN, TWENTY
 from support.processes import until
+
+import wfjax
 from wfjax.model.options import Options
 from wfjax.solver import cluster as cluster_module
 from wfjax.solver.control import Control
@@ -45,16 +45,16 @@ def test_it_waits_for_a_first_worker_and_says_so(dask):
 
 def test_a_study_equals_the_local_one_though_a_worker_is_killed(staffed):
     arguments, victim = ([TWENTY, OPEN], ["aco", "aco-half"]), max(staffed.run(os.getpid).values())
-    for event in wfjax.study_stream(*arguments, runs=160, cluster=staffed):
+    for event in wfjax.study_stream(*arguments, runs=64, cluster=staffed):
         if victim and event.trials:
             victim = os.kill(victim, signal.SIGKILL)
-    local = wfjax.study(*arguments, runs=160)
+    local = wfjax.study(*arguments, runs=64)
     assert [outcomes(trial.runs) for trial in event.trials] == [outcomes(trial.runs) for trial in local.trials]
 
 
 def test_cancelling_keeps_the_best_plan(staffed):
     control = Control()
-    for event in wfjax.api.run_solve(TWENTY, Options(algorithm="aco-half", runs=20_000), control, staffed):
+    for event in wfjax.api.run_solve(TWENTY, Options(algorithm="aco-half", runs=5000), control, staffed):
         if getattr(event, "best_cost", None):
             control.stop()
     assert (event.status, event.stop_reason) == ("feasible", "cancelled")

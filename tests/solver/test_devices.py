@@ -5,10 +5,10 @@ import sys
 
 import jax
 import pytest
-
-import wfjax
 from support import INSTANCES
 from support.problems import TWENTY
+
+import wfjax
 from wfjax.solver import exchange_tiles, paper_tiles
 from wfjax.solver.programs import programs, trace
 
@@ -21,12 +21,12 @@ def outcomes(result):
 
 @BOTH
 def test_runs_sharded_over_host_devices_equal_those_on_one(algorithm):
-    flags = ["--algorithm", algorithm, "--runs", "7", "--iterations", "4", "--json"]
+    flags = ["--algorithm", algorithm, "--runs", "7", "--iterations", "12", "--json"]
     command = [sys.executable, "-m", "wfjax_cli", "solve", INSTANCES / "n20" / "S20_01.json", *flags]
     env = os.environ | {"XLA_FLAGS": "--xla_force_host_platform_device_count=3", "JAX_PLATFORMS": "cpu"}
     sharded = json.loads(subprocess.run(command, env=env, check=True, stdout=subprocess.PIPE).stdout)
     assert sharded["device"] == "3 x cpu"
-    assert outcomes(sharded) == outcomes(wfjax.solve(TWENTY, algorithm=algorithm, runs=7, iterations=4).to_dict())
+    assert outcomes(sharded) == outcomes(wfjax.solve(TWENTY, algorithm=algorithm, runs=7, iterations=12).to_dict())
 
 
 @BOTH
@@ -44,7 +44,7 @@ def test_each_kernel_lowers_for_cuda_without_workarounds_or_callbacks(algorithm,
     (exported,) = caught.value.args
     assert exported.platforms == ("cuda",)
     assert "optimization_barrier" not in exported.mlir_module()
-    assert "callback" not in exported.mlir_module()
+    assert "custom_call" not in exported.mlir_module()  # which is how a callback is lowered
 
 
 def test_vmapped_runs_equal_single_ones(monkeypatch):

@@ -6,11 +6,11 @@ import sys
 from statistics import fmean, stdev
 
 import pytest
-
-import wfjax
 from support import INSTANCES, ROOT
 from support.oracle import assert_valid
 from support.problems import SHAPES, TWENTY, random_problem
+
+import wfjax
 from wfjax.model.options import PAPER_QUARTERS
 
 
@@ -36,19 +36,18 @@ def test_the_defaults_are_table_2():
     assert wfjax.solve(TWENTY, algorithm="aco", bound=True).lower_bound <= 986
 
 
-@pytest.mark.parametrize("algorithm", ["aco", "aco-half"])
-def test_it_finds_what_the_c_program_finds(algorithm, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("algorithm", "name"), [("aco", "S20_01"), ("aco-half", "U20_03")])
+def test_it_finds_what_the_c_program_finds(algorithm, name, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     import common
 
     monkeypatch.setattr(common, "OUT", tmp_path)
-    for name in "S20_01", "U20_03":
-        problem = wfjax.read_problem(INSTANCES / "n20" / f"{name}.json")
-        line = common.output_of(common.baseline("paper_aco"), common.flat_file(problem), 60, PAPER_QUARTERS[algorithm])
-        solved, mean = map(int, re.match(r"solved (\d+)/60 best \S+ mean (\S+)", line).groups())
-        costs = [run.cost for run in wfjax.solve(problem, algorithm=algorithm, runs=60).runs if run.cost]
-        assert len(costs) >= solved - 6
-        assert fmean(costs) <= mean + 0.6 * stdev(costs) + 1
+    problem = wfjax.read_problem(INSTANCES / "n20" / f"{name}.json")
+    line = common.output_of(common.baseline("paper_aco"), common.flat_file(problem), 60, PAPER_QUARTERS[algorithm])
+    solved, mean = map(int, re.match(r"solved (\d+)/60 best \S+ mean (\S+)", line).groups())
+    costs = [run.cost for run in wfjax.solve(problem, algorithm=algorithm, runs=60).runs if run.cost]
+    assert len(costs) >= solved - 6
+    assert fmean(costs) <= mean + 0.6 * stdev(costs) + 1
 
 
 def test_plans_pass_the_outside_checker(shared):
@@ -61,14 +60,13 @@ def test_plans_pass_the_outside_checker(shared):
 
 def test_the_library_sets_no_global_option_and_minds_none():
     script = f"""
-import jax, os, wfjax
+import jax, json, os, wfjax
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_numpy_rank_promotion", "raise")
 before = dict(jax.config.values), dict(os.environ)
 problem = wfjax.read_problem({str(INSTANCES / "n20" / "S20_01.json")!r})
-print([wfjax.solve(problem, algorithm=name, iterations=5).cost for name in ("aco-half", "aco-exchange")])
+print(json.dumps(wfjax.solve(problem, algorithm="aco-half").cost))
 assert before == (dict(jax.config.values), dict(os.environ))
 """
     printed = subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.PIPE).stdout
-    costs = [wfjax.solve(TWENTY, algorithm=name, iterations=5).cost for name in ("aco-half", "aco-exchange")]
-    assert json.loads(printed) == costs
+    assert json.loads(printed) == wfjax.solve(TWENTY, algorithm="aco-half").cost

@@ -2,11 +2,13 @@ import dataclasses
 import os
 
 import pytest
-
-import wfjax
 from support import INSTANCES
 from support.oracle import assert_valid
 from support.problems import OPEN, TWENTY, tiny
+
+import wfjax
+from wfjax.bounds.lagrangian import relax
+from wfjax.model.instance import make_instance
 from wfjax.model.options import Options
 from wfjax.solver import paper_tiles, solve
 from wfjax.solver.control import Control
@@ -108,8 +110,13 @@ def test_the_bound_reaches_the_linear_relaxation():
     lines = (INSTANCES / "best.csv").read_text().splitlines()[1:]
     for name, best, lp_bound in (line.split(",")[:3] for line in lines[::3]):
         problem = wfjax.read_problem(next(INSTANCES.glob(f"*/{name}.json")))
-        bound = solve._with_bound(solve._make_task(problem, Options())[0], Control(), solve.Allowance(Control(), 1e9))
-        assert 0.99 * float(lp_bound) <= bound.bound <= float(best)
+        assert 0.999 * float(lp_bound) <= relax(make_instance(problem)).bound <= float(best)
+
+
+def test_the_bound_does_not_collapse_on_a_large_problem():
+    problem = wfjax.generate(1000, priced=True, seed=2)
+    cheapest = sum(min(worker.costs.get(job.id, 999) for worker in problem.workers) for job in problem.jobs)
+    assert relax(make_instance(problem)).bound > 1.2 * cheapest
 
 
 def test_a_missing_gpu_is_an_error_that_names_the_extra():

@@ -2,6 +2,7 @@
 
 With Eq. 2 and 3 priced, the rest falls apart: each worker takes their most profitable pairs, and
 the most profitable workers count. Any prices give a valid bound; the best give the LP's.
+The prices climb in float32 on a core of promising pairs; the bound is then taken in float64 on all.
 """
 
 import math
@@ -9,147 +10,123 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from wfjax.bounds.knapsack import knapsack_width, tighten
+from wfjax.bounds.prices import Climb, Menu, best_pairs, best_staff, blocks, menu
+from wfjax.bounds.rounding import round_up
 from wfjax.model.instance import Instance
-from wfjax.model.pairs import Flags, Floats, Indices
-from wfjax.model.record import money
+from wfjax.model.pairs import Floats
 
-_STEPS = 240
-_MOMENTUM = 0.8
-_FIRST_STEP, _LAST_STEP = 0.05, 0.0004  # as shares of the mean price
-_CORE = 12  # pairs kept for each job and each worker between passes over all pairs
-_CORE_STEPS = 40
+_FIRST_STEP, _LAST_STEP = 0.15, 0.0012  # as shares of a price
+_FEWEST_STEPS, _MOST_STEPS, _STEP_CELLS = 100, 240, 3e6
+_FIRST_SHARE = 0.45  # of the time, where a tighter bound follows
+_CORE = 24  # pairs for each worker, where there are as many workers as jobs
+_CORE_RENEWALS = (0, 0.3)  # shares of the climb
+_SAMPLE = 20_000
+_WORKER_WEIGHT = 0.3  # of a worker's own regret, beside the pair's
 
 
 class Relaxation(NamedTuple):
     """The bound, and what its prices say about each choice; the search takes that as a guide."""
 
     bound: float
-    pair_regret: Floats  # how far a pair is from being one of its worker's best
+    pair_regret: NDArray[np.float32]  # [workers, jobs]: how far a pair is from being one of a used worker's best
     worker_regret: Floats  # how far a worker is from being used; negative for those who are
 
 
-class _Columns(NamedTuple):
-    worker: Indices
-    job: Indices
-    cost: Floats
-    rate: Floats
-    longest: Floats
-    most_useful: Floats  # hours that count towards the demand, at the longest stint
-    least_useful: Floats  # and at the shortest
-
-
-class _Priced(NamedTuple):
-    bound: float
-    value: Floats  # per pair
-    cutoff: Floats  # per worker: the value that a pair must beat
-    regret: Floats  # per worker
-    covered: Floats  # per job
-    load: Floats  # per worker, whether or not they are used
-
-
 def relax(instance: Instance, spent: Callable[[], float] = lambda: 0.0) -> Relaxation:
-    """Climb the prices. `spent` gives the share of the time allowed that is gone, and hurries the climb."""
-    pairs, demand = instance.pairs, instance.demand[instance.pairs.job]
-    longest = instance.longest
-    everything = _Columns(*pairs, longest, np.minimum(longest, demand), np.minimum(instance.min_hours, demand))
-    job_price = np.full(len(instance.demand), np.inf)
-    np.minimum.at(job_price, pairs.job, (np.abs(pairs.cost) + pairs.rate * longest) / everything.most_useful)
-    job_price[np.isinf(job_price)] = 0
-    prices = np.concatenate([job_price, np.zeros(len(instance.hours))])
-    jobs, large = len(job_price), len(demand) > 4 * _CORE * len(prices)
-    sizes = np.maximum(np.concatenate([instance.demand, instance.hours]), 1e-9)
-    mean_price = float((np.abs(pairs.cost) + pairs.rate * longest).sum() / max(everything.most_useful.sum(), 1e-9))
+    """`spent` gives the share of the time allowed that is gone, and hurries the climb."""
+    if width := knapsack_width(instance):  # the second climb goes on from a shorter first one
+        job_price, hour_price = _climb(instance, _FEWEST_STEPS, lambda: spent() / _FIRST_SHARE)
+    else:
+        job_price, hour_price = _climb(instance, _MOST_STEPS, spent)
+    regret, worth = np.empty(instance.cost_grid.shape, np.float32), -hour_price * instance.hours
+    for block in blocks(instance, instance.cost_grid):
+        value = block.values(job_price, hour_price)[0]
+        cutoff, total = best_pairs(value, instance.slots[block.rows])
+        regret[block.rows] = value - cutoff[:, None]
+        worth[block.rows] += total
+    bound, _, worker_regret = best_staff(instance, job_price, worth)
+    regret += (_WORKER_WEIGHT * np.maximum(worker_regret, 0)).astype(np.float32)[:, None]
+    if width:
+        bound = max(bound, tighten(instance, width, job_price, hour_price, spent))
+    return Relaxation(round_up(instance, max(bound + instance.offset, 0)), regret, worker_regret)
 
-    core, direction = everything, np.zeros_like(prices)
-    best, best_prices, next_pass = -np.inf, prices, 0.0
-    for step in range(_STEPS):
-        progress = max(step / _STEPS, spent())
-        if progress >= 1:
+
+def _climb(instance: Instance, most_steps: int, spent: Callable[[], float]) -> tuple[Floats, Floats]:
+    workers, jobs = instance.cost_grid.shape
+    cost, first_price, mean_price = _starting_point(instance)
+    by_job, by_worker = Climb(first_price, instance.demand), Climb(np.zeros(workers), instance.hours)
+    width = math.ceil(_CORE * max(jobs / workers, 1))
+    width, renewals = (width, list(_CORE_RENEWALS)) if jobs > 2 * width else (jobs, [])
+    core = _core(instance, cost, width, first_price, by_worker.prices, None) if renewals else menu(instance, cost)
+    steps = int(np.clip(_STEP_CELLS / core.cost.size, _FEWEST_STEPS, most_steps))
+    best, found, setup = -np.inf, (first_price, by_worker.prices, np.zeros(workers)), min(spent(), 0.99)
+    for step in range(steps):
+        if (progress := max(step / steps, (spent() - setup) / (1 - setup))) >= 1 and step:
             break
-        if large and progress >= next_pass:
-            kept = _core(instance, everything, prices)
-            core = _Columns._make(column[kept] for column in everything)
-            best, next_pass = -np.inf, max(progress, spent()) + _CORE_STEPS / _STEPS
-        priced = _price(instance, core, prices)
-        if priced.bound > best:
-            best, best_prices = priced.bound, prices
-        slope = np.concatenate([instance.demand - priced.covered, priced.load - instance.hours]) / sizes
-        direction = _MOMENTUM * direction + (1 - _MOMENTUM) * np.clip(slope, -3, 3)
-        # Prices can end far from the mean cost per hour, so each one's step follows its own size.
-        typical = min(mean_price, float(prices[:jobs].mean())) if prices[:jobs].any() else mean_price
-        reach = 3 * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress * (prices + typical) / 2
-        prices = np.maximum(prices + reach * direction, 0)
-
-    final = _price(instance, everything, best_prices)
-    rounding = 1e-12 * float(best_prices @ sizes)
-    bound = max(final.bound - rounding, float(np.minimum(pairs.cost, 0).sum())) + instance.offset
-    return Relaxation(max(bound, 0.0), final.value - final.cutoff[pairs.worker], final.regret)
+        if renewals[1:] and progress >= renewals[1] and spent() + setup < 0.9:
+            core, best, renewals = _core(instance, cost, width, *found), -np.inf, renewals[1:]
+        value, hours = core.values(by_job.prices, by_worker.prices)
+        cutoff, total = best_pairs(value, instance.slots)
+        bound, used, regret = best_staff(instance, by_job.prices, total - by_worker.prices * instance.hours)
+        if bound > best:
+            best, found = bound, (by_job.prices, by_worker.prices, cutoff - _WORKER_WEIGHT * np.maximum(regret, 0))
+        hours *= value <= cutoff[:, None]
+        useful = np.minimum(hours, core.demand) * used[:, None]
+        covered = np.bincount(np.broadcast_to(core.job, useful.shape).ravel(), useful.ravel(), jobs)
+        reach = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** min(progress, 1)
+        typical = min(mean_price, float(by_job.prices.mean())) or mean_price
+        by_job.step(instance.demand - covered, reach, typical)
+        by_worker.step(hours.sum(1) - instance.hours, reach, typical)
+    return _capped(instance, cost, core, *found) if width < jobs else found[0], found[1]
 
 
-def _values(instance: Instance, columns: _Columns, prices: Floats) -> tuple[Floats, Flags]:
-    """Each pair's priced cost at its better stint, and whether that is the longest."""
-    reward, hourly = prices[columns.job], prices[len(instance.demand) :][columns.worker] + columns.rate
-    long = hourly * columns.longest - reward * columns.most_useful
-    short = hourly * instance.min_hours - reward * columns.least_useful
-    return columns.cost + np.minimum(long, short), long <= short
+def _starting_point(instance: Instance) -> tuple[Floats, Floats, float]:
+    """The costs in float32, each job's cheapest cost per hour, and the mean cost per hour."""
+    cost, cheapest = instance.cost_grid.astype(np.float32), np.full(len(instance.demand), np.inf)
+    for block in blocks(instance, cost):
+        pay, useful = np.abs(block.cost) + block.rate * block.longest, np.minimum(block.longest, block.demand)
+        cheapest = np.minimum(cheapest, (pay / np.maximum(useful, 1e-9)).min(0))
+    cheapest[np.isinf(cheapest)] = 0
+    sample = np.arange(0, len(instance.pairs.job), len(instance.pairs.job) // _SAMPLE + 1)
+    pairs = instance.pairs.take(sample)
+    longest = np.maximum(np.minimum(instance.hours[pairs.worker], instance.demand[pairs.job]), instance.min_hours)
+    paid = float((np.abs(pairs.cost) + pairs.rate * longest).mean())
+    # A little noise breaks ties, which would make a worker take more pairs than they have slots.
+    noise = np.random.default_rng(0).random(cost.shape, np.float32)
+    noise *= 1e-4 * (float(np.median(cheapest * instance.demand)) or paid)
+    cost += noise
+    return cost, cheapest, paid / float(np.minimum(longest, instance.demand[pairs.job]).mean())
 
 
-def _price(instance: Instance, columns: _Columns, prices: Floats) -> _Priced:
-    jobs, workers = len(instance.demand), len(instance.hours)
-    value, at_longest = _values(instance, columns, prices)
-    taken = np.flatnonzero(value < 0)
-    taken = taken[np.argsort(value[taken])]
-    taken = taken[np.argsort(columns.worker[taken].astype(np.int16), kind="stable")]  # a radix sort
-    who = columns.worker[taken]
-    free = instance.slots[who] - (np.arange(len(who)) - np.searchsorted(who, np.arange(workers))[who])
-    cutoff = np.zeros(workers)
-    cutoff[who[free == 1]] = value[taken[free == 1]]
-    taken, who = taken[free > 0], who[free > 0]
-
-    worth = np.bincount(who, value[taken], workers) - prices[jobs:] * instance.hours
-    order = np.argsort(np.where(instance.committed, -np.inf, worth), kind="stable")
-    used = np.zeros(workers, bool)
-    used[order[: instance.seats]] = True
-    threshold = worth[order[instance.seats]] if instance.seats < workers else 0.0
-    long = at_longest[taken]
-    useful = np.where(long, columns.most_useful[taken], columns.least_useful[taken])
-    return _Priced(
-        bound=float(prices[:jobs] @ instance.demand + worth[used].sum()),
-        value=value,
-        cutoff=cutoff,
-        regret=worth - threshold,
-        covered=np.bincount(columns.job[taken], useful * used[who], jobs).astype(float),
-        load=np.bincount(who, np.where(long, columns.longest[taken], instance.min_hours), workers).astype(float),
-    )
+def _core(
+    instance: Instance, cost: Floats, width: int, job_price: Floats, hour_price: Floats, limit: Floats | None
+) -> Menu:
+    """Each worker's `width` best pairs, after levelling the jobs so that each gets its share of the core."""
+    grid = np.empty_like(cost)
+    for block in blocks(instance, cost):
+        value = block.values(job_price, hour_price)[0]
+        own = np.partition(value, width // 2, 1)[:, width // 2] if limit is None else limit[block.rows]
+        grid[block.rows] = value - np.where(own < np.inf, own, 0).astype(np.float32)[:, None]
+    # The middle one of eight minima stands for a job's fifth best pair, and needs no sorting down the columns.
+    minima = np.sort([grid[first::8].min(0) for first in range(min(8, len(grid)))], 0)
+    grid -= minima[np.isfinite(minima).sum(0) // 2, np.arange(grid.shape[1])].clip(max=1e30)
+    job = [np.argpartition(rows, width, 1)[:, :width].copy() for rows in np.array_split(grid, len(grid) // 32 + 1)]
+    return menu(instance, cost, np.concatenate(job))
 
 
-def _core(instance: Instance, columns: _Columns, prices: Floats) -> Indices:
-    """The pairs that are among the best few of their worker or of their job."""
-    value = _values(instance, columns, prices)[0].astype(np.float32)
-    # Without a little noise, a problem full of equal costs would keep every pair.
-    value += np.random.default_rng(0).random(len(value), np.float32) * (1e-4 * np.abs(value).mean() + 1e-30)
-    grid = np.full((len(instance.hours), len(instance.demand)), np.inf, np.float32)
-    grid[columns.worker, columns.job] = value
-    kept = np.zeros(len(value), bool)
-    for table, owner in (grid, columns.worker), (np.ascontiguousarray(grid.T), columns.job):
-        rank = min(_CORE, table.shape[1] - 1)
-        kept |= value <= np.partition(table, rank)[:, rank][owner]
-    return np.flatnonzero(kept)
-
-
-def round_up(instance: Instance, bound: float) -> float:
-    """Lift a bound to the next sum that a plan can cost, where all costs are whole units or whole cents."""
-    pairs, hourly = instance.pairs, bool(instance.pairs.rate.any())
-    # With whole hours, some cheapest plan books whole hours too: timing a set of pairs is a network flow.
-    if hourly and (np.concatenate([instance.hours, instance.demand, [instance.min_hours]]) % 1).any():
-        return bound
-    amounts = np.concatenate([pairs.cost, pairs.rate]) if hourly else pairs.cost
-    for scale in 1, 100:
-        whole = np.rint(amounts * scale)
-        if np.abs(whole).max() < 2**53 and (np.abs(amounts * scale - whole) <= 1e-14 * np.abs(whole)).all():
-            step = (int(np.gcd.reduce(whole[:1000].astype(np.int64))) or 1) if scale == 1 else 1
-            step = 1 if step > 1 and (whole % step).any() else step
-            steps = (bound - instance.offset) * scale / step
-            return money(instance.offset + math.ceil(steps - 1e-6 - 1e-10 * abs(steps)) * step / scale)
-    return bound
+def _capped(
+    instance: Instance, cost: Floats, core: Menu, job_price: Floats, hour_price: Floats, limit: Floats
+) -> Floats:
+    """Lower each job's price until no pair outside the core pays. One that is too high would count for every worker."""
+    excess = np.zeros(len(job_price))
+    for block in blocks(instance, cost):
+        value, hours = block.values(job_price, hour_price)
+        np.put_along_axis(value, core.job[block.rows], np.inf, 1)
+        gain = limit[block.rows, None].astype(np.float32) - value
+        excess = np.maximum(
+            excess, (gain / np.maximum(np.minimum(hours, block.demand), block.longest / 8 + 1e-9)).max(0)
+        )
+    return np.maximum(job_price - excess, 0)

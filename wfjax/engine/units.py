@@ -9,21 +9,26 @@ import numpy as np
 from wfjax.model.instance import Instance
 from wfjax.model.pairs import Indices
 
-_FINEST = 36_000  # covers seconds, and thousandths of an hour
+_FINEST = 1_000_000  # covers seconds, and hours with six decimals
 
 
 class Units(NamedTuple):
     unit: float  # in hours
-    exact: bool  # if not, all is rounded to the safe side
+    exact: bool
     hours: Indices
     demand: Indices
     min_hours: int
 
 
-def in_units(instance: Instance, bits: int) -> Units:
-    """The coarsest unit that fits all hours, or else the finest in which a stint takes `bits` bits."""
+def in_units(instance: Instance, bits: int, *, generous: bool = False) -> Units:
+    """The coarsest unit that fits all hours, or else the finest in which a stint takes `bits` bits.
+
+    Hours that do not fit the unit are rounded to the safe side. A `generous` rounding keeps every plan,
+    even one without a second to spare, but then each plan must be timed again.
+    """
     wanted = np.maximum(instance.demand, instance.min_hours)[instance.pairs.job]
-    hours = np.minimum(instance.hours, np.bincount(instance.pairs.worker, wanted, len(instance.hours)))
+    # Hours that nobody could use would only coarsen the unit. Twice the usable ones survive any rounding.
+    hours = np.minimum(instance.hours, 2 * np.bincount(instance.pairs.worker, wanted, len(instance.hours)))
     values = np.unique(np.concatenate([hours, instance.demand, [instance.min_hours]]))
     finest = float(values[-1]) / (2**bits - 2) or 1.0
     unit = _common_unit(values[values > 0].tolist())
@@ -32,9 +37,9 @@ def in_units(instance: Instance, bits: int) -> Units:
         return Units(unit, True, hours, demand, round(instance.min_hours / unit))
     # A power of two keeps equal and whole numbers exact.
     unit = 2.0 ** math.ceil(math.log2(finest))
-    least = math.ceil(instance.min_hours / unit)
-    hours, demand = np.floor(hours / unit).astype(np.intp), np.ceil(instance.demand / unit).astype(np.intp)
-    return Units(unit, False, hours, demand, least)
+    offered, asked = (np.ceil, np.floor) if generous else (np.floor, np.ceil)
+    demand = np.maximum(asked(instance.demand / unit), instance.demand > 0).astype(np.intp)
+    return Units(unit, False, offered(hours / unit).astype(np.intp), demand, int(asked(instance.min_hours / unit)))
 
 
 def _common_unit(values: list[float]) -> float:
@@ -44,6 +49,6 @@ def _common_unit(values: list[float]) -> float:
         if abs(value * denominator - round(value * denominator)) > 1e-9 * denominator:
             fraction = Fraction(value).limit_denominator(_FINEST)
             denominator = math.lcm(denominator, fraction.denominator)
-            if abs(fraction - value) > 1e-9 or denominator > 100 * _FINEST:
+            if abs(fraction - value) > 1e-9 or denominator > 4 * _FINEST:
                 return 0.0
     return math.gcd(*(round(value * denominator) for value in values)) / denominator

@@ -10,6 +10,7 @@ _CURRENCY = (
 _HOURS = r"(?:h|hrs?|hours?)"
 _WRAPPED = re.compile(rf"([-+]?) ?(?:{_CURRENCY} ?)?([-+]?)(.*?) ?(?:{_CURRENCY}|{_HOURS})?(?: ?/ ?{_HOURS})?")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
+_ISO_DURATION = re.compile(r"PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S")  # as an .ods file holds one of a day or more
 _BY_MARK = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:{re.escape(group)}\d\d)+{re.escape(group)}\d{{3}})"
@@ -35,8 +36,8 @@ def read_number(text: str) -> Reading:
     if parts is None or (parts[1] and parts[2]):
         return Reading(None, None)
     sign, digits = -1 if "-" in (parts[1], parts[2]) else 1, parts[3]
-    if clock := _CLOCK.fullmatch(digits):
-        hours = sign * (int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600
+    if clock := _CLOCK.fullmatch(digits) or _ISO_DURATION.fullmatch(digits):
+        hours = sign * (int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3] or 0)) / 3600
         return Reading(hours, hours)
 
     def value(mark: str) -> float | None:

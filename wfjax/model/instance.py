@@ -42,6 +42,21 @@ class Instance:
         return np.maximum(np.minimum(self.hours[self.pairs.worker], self.demand[self.pairs.job]), self.min_hours)
 
     @cached_property
+    def cost_grid(self) -> Floats:
+        """[workers, jobs], infinite where there is no pair."""
+        return self._grid(self.pairs.cost, np.inf)
+
+    @cached_property
+    def rate_grid(self) -> Floats:
+        """The same for rates, with 0; one column where nobody is paid by the hour."""
+        return self._grid(self.pairs.rate, 0) if self.pairs.rate.any() else np.zeros((len(self.hours), 1))
+
+    def _grid(self, values: Floats, absent: float) -> Floats:
+        grid = np.full((len(self.hours), len(self.demand)), absent, float)
+        grid.ravel()[self._keys] = values
+        return grid
+
+    @cached_property
     def _keys(self) -> Indices:
         return self.pairs.worker * len(self.demand) + self.pairs.job
 

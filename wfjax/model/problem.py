@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from wfjax.model.errors import InputError, raise_faults
 from wfjax.model.fields import key_faults
@@ -42,6 +41,7 @@ class Problem(Record):
     jobs: Sequence[Job] = ()
     workers: Sequence[Worker] = ()
     pinned: Sequence[Assignment] = ()
+    _pairs: ClassVar[Pairs]  # each problem's own prices as arrays; no field, so it is not compared or shown
 
     def __post_init__(self) -> None:
         raise_faults(problem_faults(self))
@@ -54,6 +54,7 @@ class Problem(Record):
         settled |= {name: tidy(value) for name in _LIMITS if (value := getattr(self, name)) is not None}
         for name, value in settled.items():
             object.__setattr__(self, name, value)
+        object.__setattr__(self, "_pairs", collect_pairs(self))
 
     @classmethod
     def from_dict(cls, data: Any) -> "Problem":
@@ -83,10 +84,6 @@ class Problem(Record):
             for w in self.workers
         ]
         return data | ({"pinned": [pin.to_dict() for pin in self.pinned]} if self.pinned else {})
-
-    @cached_property
-    def _pairs(self) -> Pairs:
-        return collect_pairs(self)
 
 
 ProblemLike = Problem | Mapping[str, Any]

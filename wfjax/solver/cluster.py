@@ -23,6 +23,7 @@ from wfjax.solver.search import search
 from wfjax.solver.task import Found, Step, Task
 
 _TASKS_PER_SLOT = 8  # enough to even out the load, and few enough to spare the scheduler
+_MOST_TILES = 8  # in a task, which reports only when it ends
 _POLL_SECONDS = 0.25
 _STOP_SECONDS = 2  # how long stopped tasks get to hand in their best plans
 
@@ -73,7 +74,7 @@ class Cluster:
         if control.stop_reason:
             return
         tile = 1 if task.options.algorithm == EXCHANGE else CPU_TILE
-        size = tile * min(math.ceil(len(seeds) / (tile * self.slots * _TASKS_PER_SLOT)), 64)
+        size = tile * min(math.ceil(len(seeds) / (tile * self.slots * _TASKS_PER_SLOT)), _MOST_TILES)
         groups = [seeds[first : first + size] for first in range(0, len(seeds), size)]
         seconds, name = allowance.seconds_left / math.ceil(len(groups) / self.slots), f"wfjax-{uuid.uuid4().hex}"
         parts = {field.name: getattr(task, field.name) for field in dataclasses.fields(task)[1:]}

@@ -8,9 +8,11 @@ from typing import Any
 import jax
 import numpy as np
 
+from wfjax.bounds.timing import retime
 from wfjax.engine.chance import seed_words
 from wfjax.engine.exchange.colony import Ant, Pressure, Report, iterate
 from wfjax.engine.exchange.encoding import encode
+from wfjax.model.instance import Stints
 from wfjax.model.limits import MAX_ITERATIONS
 from wfjax.model.result import Iteration
 from wfjax.solver.control import Allowance, Control
@@ -57,6 +59,14 @@ class ExchangeSearch:
 
     def tile(self, runs: list[RunLog], size: int) -> "ExchangeTile":
         return ExchangeTile(self, runs, size)
+
+    def stints(self, slots: Any, worker: Any) -> Stints | None:
+        """An ant's plan, unless it fitted only by rounding."""
+        stints, instance = self.encoded.stints(slots, worker), self.task.instance
+        if not self.encoded.needs_timing:
+            return stints
+        timed = retime(instance, stints, np.zeros(len(instance.demand)))
+        return timed if timed and self.task.allows(self.task.assess(timed)) else None
 
 
 class ExchangeTile:
@@ -114,11 +124,10 @@ class ExchangeTile:
                 continue
             own = (slice(None), *divmod(index, self._shape[1]))
             uncovered, cost, squad = min(zip(report.uncovered[own], report.cost[own], range(len(outputs)), strict=True))
-            if cost < math.inf and (run.rough_best == math.inf or (uncovered, cost) < run.rough_best):
+            is_better = cost < math.inf and (run.rough_best == math.inf or (uncovered, cost) < run.rough_best)
+            if is_better and (stints := search.stints(report.slots[own][squad], report.worker[own][squad])):
                 run.rough_best = uncovered, cost
-                run.offer(
-                    search.encoded.stints(report.slots[own][squad], report.worker[own][squad]), self._iteration, now
-                )
+                run.offer(stints, self._iteration, now)
             total = math.inf if uncovered else float(cost) * search.encoded.money + search.task.instance.offset
             rows.append(run.row(self._iteration, total, int(report.feasible_ants[own].sum())))
         return rows

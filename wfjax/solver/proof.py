@@ -8,6 +8,7 @@ import numpy as np
 
 from wfjax.bounds.highs import optimise, optimise_apart
 from wfjax.bounds.program import formulate, least_shortfall, to_columns, to_stints
+from wfjax.bounds.rounding import round_up
 from wfjax.bounds.timing import retime
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
@@ -18,6 +19,7 @@ from wfjax.solver.task import Found, Task
 
 QUICK_LP_PAIRS = 400  # up to here, the LP takes a few milliseconds
 _LARGEST_LP_PAIRS = 100_000
+_TINY_PAIRS, _TINY_NODES = 40, 100
 _SMALL_MILP_PAIRS = 400
 _SMALL_MILP_NODES = 300
 
@@ -44,6 +46,14 @@ def lp_obstacles(instance: Instance, control: Control, allowance: Allowance) -> 
         with control.aside():
             findings = list(optimise_apart(program, None, lambda: allowance.spent < 1, simplex_iteration_limit=20_000))
     return (_NO_LP,) if any(finding.status == "infeasible" for finding in findings) else ()
+
+
+def tiny_bound(instance: Instance, allowance: Allowance) -> float:
+    """On a handful of pairs the LP is weak, and HiGHS finds the exact bound sooner than a search would end."""
+    if len(instance.pairs.job) > _TINY_PAIRS or allowance.spent >= 1:
+        return 0
+    finding = optimise(formulate(instance), mip_max_nodes=_TINY_NODES, time_limit=max(allowance.seconds_left, 0.0))
+    return round_up(instance, finding.bound) if math.isfinite(finding.bound) else 0
 
 
 def prove(task: Task, best: Found | None, allowance: Allowance) -> Iterator[Proved]:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from wfjax.bounds.lagrangian import relax, round_up
+from wfjax.bounds.lagrangian import relax
 from wfjax.bounds.obstacles import find_obstacles
+from wfjax.bounds.rounding import round_up
 from wfjax.model.instance import Stints, make_instance
 from wfjax.model.options import EXCHANGE, Options
 from wfjax.model.plan import Plan
@@ -24,7 +25,7 @@ from wfjax.solver.task import Step, Task
 
 _PROGRESS_SECONDS = 0.04
 # Shares of the time that is left.
-_BOUND_SHARE, _LP_SHARE, _SEARCH_SHARE_BEFORE_PROOF = 0.1, 0.3, 0.3
+_BOUND_SHARE, _LP_SHARE, _SEARCH_SHARE_BEFORE_PROOF = 0.12, 0.3, 0.3
 _LP_AFTER = 0.3  # of a search without a plan
 
 
@@ -98,8 +99,8 @@ def _with_bound(task: Task, control: Control, allowance: Allowance) -> Task:
         control.checkpoint()
         return allowance.spent
 
-    relaxation = relax(task.instance, spent)
-    return dataclasses.replace(task, relaxation=relaxation._replace(bound=round_up(task.instance, relaxation.bound)))
+    exact, relaxation = proof.tiny_bound(task.instance, allowance), relax(task.instance, spent)
+    return dataclasses.replace(task, relaxation=relaxation._replace(bound=max(relaxation.bound, exact)))
 
 
 def _progress(steps: Iterator[Step], outcome: Outcome) -> Iterator[Progress]:

@@ -10,14 +10,16 @@ from wfjax.engine.exchange.state import Ants, Board, Squad
 from wfjax.engine.units import Units, in_units
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.options import Options
-from wfjax.model.pairs import Floats, Indices
+from wfjax.model.pairs import Flags, Floats, Indices
 
 _CHOICES = 32
+_BLOCK = 32  # jobs at a time, which stay in the cache
 _DEAREST = 1e20  # keeps fines inside float32
 _SEAT_BUCKETS = (4, 10, 16, 20, 24, 32)
+_GENEROUS_PAIRS = 400  # past this, timing every plan by LP is dear, and false near misses get likely
 _RHO = 0.93
 _APPEAL_RANKS = 12  # a worker this far down a shortlist has a quarter of the first one's appeal
-_WORKER_WEIGHT = 0.3  # of a worker's own regret, beside the pair's
+_RIVALS = 8  # the top of each shortlist sets the scales of money
 
 
 class Encoded(NamedTuple):
@@ -30,6 +32,7 @@ class Encoded(NamedTuple):
     depth: int  # slots in a seat
     money: float  # what 1 on the board is worth
     grain: float  # how much rival assignments differ in cost, on the board's scale
+    needs_timing: bool  # whether the hours of its plans may be a hair off
 
     def squad(self, key: NDArray[np.uint32], ants: int, tau0: float) -> Squad:
         """Squads without ants as yet, in the shape of `key`."""
@@ -52,7 +55,7 @@ class Encoded(NamedTuple):
 
 
 def encode(
-    instance: Instance, options: Options, pair_regret: Floats, worker_regret: Floats, start: Stints | None
+    instance: Instance, options: Options, pair_regret: NDArray[np.float32], worker_regret: Floats, start: Stints | None
 ) -> Encoded:
     """The regrets come from the lower bound's prices, and say which choices are promising."""
     pairs = instance.pairs
@@ -64,13 +67,15 @@ def encode(
     padded_seats, padded_jobs = bucket(seats + stand_ins, _SEAT_BUCKETS), bucket(jobs)
     workers = max(bucket(real + stand_ins), padded_seats) + 1
     hour_bits = 31 - (padded_jobs - 1).bit_length()
-    units = in_units(instance, min(hour_bits, 30 - (depth - 1).bit_length()))
+    generous = len(pairs.job) <= _GENEROUS_PAIRS and not options.partial
+    units = in_units(instance, min(hour_bits, 30 - (depth - 1).bit_length()), generous=generous)
     row, column = (np.cumsum(instance.slots > 0) - 1)[pairs.worker], (np.cumsum(instance.demand > 0) - 1)[pairs.job]
 
     stint = max(float(instance.demand.sum()) / (jobs + seats / 2), instance.min_hours)
     stint = min(stint, float(instance.longest.mean()))
-    regret = pair_regret + (_WORKER_WEIGHT * np.maximum(worker_regret, 0))[pairs.worker]
-    shortlist, listed = _shortlists(regret, row, column, real, jobs)
+    shortlist, qualified = _shortlists(pair_regret, roster, job_list)
+    job, rank = np.nonzero(qualified[:, :_RIVALS])
+    listed = instance.locate(roster[shortlist[job, rank]], job_list[job])
     money, grain = _money_scales(instance, listed, stint)
 
     def grid(values: Floats, absent: float) -> NDArray[np.float32]:
@@ -91,8 +96,8 @@ def encode(
         slots[np.arange(len(who)) - np.searchsorted(who, who), who] = job << hour_bits | hours
         is_open[job], reluctance[who] = False, -1e30
     reluctance[instance.committed[roster]] = -np.inf
-    appeal = (1 + np.arange(listed.shape[1]) / _APPEAL_RANKS) ** (-2.0 * (1 if options.b is None else options.b))
-    margins = (0, padded_jobs - jobs), (0, min(_CHOICES, workers - 1) - listed.shape[1])
+    appeal = (1 + np.arange(shortlist.shape[1]) / _APPEAL_RANKS) ** (-2.0 * (1 if options.b is None else options.b))
+    margins = (0, padded_jobs - jobs), (0, min(_CHOICES, workers - 1) - shortlist.shape[1])
     fields: dict[str, Any] = {
         "cost": grid(pairs.cost, np.inf),
         "rate": grid(pairs.rate * units.unit, 0) if pairs.rate.any() else None,
@@ -102,7 +107,7 @@ def encode(
         "demand": padded(demand, padded_jobs),
         "job_order": padded(np.argsort(-demand * is_open, kind="stable"), padded_jobs),
         "shortlist": np.pad(shortlist, margins).astype(np.int32),
-        "appeal": np.pad(np.where(listed >= 0, appeal, 0), margins).astype(np.float32),
+        "appeal": np.pad(np.where(qualified, appeal, 0), margins).astype(np.float32),
         "open_jobs": np.int32(is_open.sum()),
         "workers": np.int32(real),
         "seats": np.int32(seats + stand_ins),
@@ -113,7 +118,8 @@ def encode(
         "rho": np.float32(_RHO if options.rho is None else options.rho),
         "a": np.float32(1 if options.a is None else options.a),
     }
-    return Encoded(Board(**fields), instance, units, roster, job_list, padded_seats, depth, money, grain / money)
+    scales = money, grain / money, generous and not units.exact
+    return Encoded(Board(**fields), instance, units, roster, job_list, padded_seats, depth, *scales)
 
 
 def _whole_jobs(
@@ -152,22 +158,25 @@ def _depth(instance: Instance, jobs: int, seats: int, start: Stints | None) -> i
     return bucket(wanted, (5, 10, 16))
 
 
-def _shortlists(regret: Floats, row: Indices, column: Indices, workers: int, jobs: int) -> tuple[Indices, Indices]:
-    """Each job's most promising workers, best first, and their pairs (-1 where too few are qualified)."""
-    table = np.full((jobs, workers), np.inf, np.float32)
+def _shortlists(regret: NDArray[np.float32], roster: Indices, job_list: Indices) -> tuple[Indices, Flags]:
+    """Each job's most promising workers on the board, best first, and which of them are qualified."""
+    choices, lists, sample = min(_CHOICES, len(roster)), [], regret[roster[:: len(roster) // 16 + 1]]
     # A little noise spreads equal choices over all workers.
-    table[column, row] = regret + np.random.default_rng(0).random(len(row), np.float32) * 1e-4 * regret.std()
-    choices = min(_CHOICES, workers)
-    best = np.argpartition(table, choices - 1, axis=1)[:, :choices]
-    best = np.take_along_axis(best, np.take_along_axis(table, best, 1).argsort(1), 1)
-    pair = np.searchsorted(row * jobs + column, best * jobs + np.arange(jobs)[:, None])
-    return best, np.where(np.isfinite(np.take_along_axis(table, best, 1)), pair, -1)
+    noise = np.random.default_rng(0).random((_BLOCK, len(regret) + len(job_list)), np.float32)
+    noise *= 1e-4 * np.median(np.abs(sample[sample < np.inf]))
+    for first in range(0, len(job_list), _BLOCK):
+        table = regret.take(job_list[first : first + _BLOCK], 1).T.copy()
+        table += noise[: len(table), first : first + len(regret)]
+        best = np.argpartition(table, choices - 1, axis=1)[:, :choices]
+        lists.append(np.take_along_axis(best, np.take_along_axis(table, best, 1).argsort(1), 1))
+    best = np.concatenate(lists)
+    qualified = regret[best, job_list[:, None]] < np.inf
+    return np.searchsorted(roster, best) * qualified, qualified
 
 
 def _money_scales(instance: Instance, listed: Indices, stint: float) -> tuple[float, float]:
     """What a promising assignment costs, and how much such assignments differ."""
-    top = listed[:, :8]
-    pairs = instance.pairs.take(top[top >= 0])
+    pairs = instance.pairs.take(listed)
     cost = pairs.cost + pairs.rate * stint
     centred = cost
     for group in pairs.job, pairs.worker, pairs.job:

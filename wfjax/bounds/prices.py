@@ -1,0 +1,86 @@
+"""What pairs and workers are worth once each job's demand and each worker's hours have a price."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wfjax.model.instance import Instance
+from wfjax.model.pairs import Flags, Floats, Indices
+
+_BLOCK_CELLS = 1 << 15  # the arrays of a block stay in the cache
+_MOMENTUM = 0.8
+
+
+class Menu(NamedTuple):
+    """A row of jobs for each of some workers. The arrays broadcast to [workers, choices]."""
+
+    rows: slice
+    job: Indices
+    cost: Floats  # infinite where not qualified
+    rate: Floats
+    demand: Floats
+    longest: Floats
+    shortest: Any
+
+    def values(self, job_price: Floats, hour_price: Floats) -> tuple[Floats, Floats]:
+        """Each pair's priced cost at its better stint, and that stint."""
+        kind = self.cost.dtype
+        reward, hourly = job_price.astype(kind)[self.job], self.rate + hour_price.astype(kind)[..., self.rows, None]
+        hours = np.where(reward > hourly, self.longest, self.shortest)
+        return self.cost + hourly * hours - reward * np.minimum(hours, self.demand), hours
+
+
+def menu(instance: Instance, cost: Floats, job: Indices | None = None, rows: slice = slice(None)) -> Menu:
+    """Of the jobs in `job`, or of all, in the precision of the grid `cost`."""
+
+    def chosen(grid: Floats) -> Floats:
+        return grid[rows] if job is None or grid.shape[1] == 1 else np.take_along_axis(grid[rows], job, 1)
+
+    kind, jobs = cost.dtype, np.arange(len(instance.demand))[None] if job is None else job
+    demand, shortest = instance.demand.astype(kind)[jobs], kind.type(instance.min_hours)
+    longest = np.maximum(np.minimum(instance.hours[rows, None].astype(kind), demand), shortest)
+    return Menu(rows, jobs, chosen(cost), chosen(instance.rate_grid).astype(kind), demand, longest, shortest)
+
+
+def blocks(instance: Instance, cost: Floats) -> Iterator[Menu]:
+    """All pairs, a few workers at a time."""
+    step = max(_BLOCK_CELLS // cost.shape[1], 1)
+    return (menu(instance, cost, rows=slice(first, first + step)) for first in range(0, len(cost), step))
+
+
+def best_pairs(value: Floats, slots: Indices) -> tuple[Floats, Floats]:
+    """Per worker: the value that a pair must beat to get a slot, and the sum of those that do."""
+    most = max(int(slots.max()), 1)
+    if value.shape[1] > 4 * most + 32:
+        value = np.partition(value, most, 1)[:, :most]
+    best = np.minimum(np.sort(value, 1)[:, :most], 0)
+    last = np.arange(len(best)), np.clip(slots, 1, best.shape[1]) - 1
+    return best[last], best.cumsum(1, dtype=float)[last]
+
+
+def best_staff(instance: Instance, job_price: Floats, worth: Floats) -> tuple[float, Flags, Floats]:
+    """The bound, the workers who count in it, and how far each is from counting: negative for those who do."""
+    order = np.argsort(np.where(instance.committed, -np.inf, worth), kind="stable")
+    used = np.zeros(len(worth), bool)
+    used[order[: instance.seats]] = True
+    threshold = worth[order[instance.seats]] if instance.seats < len(worth) else 0.0
+    income, outlay = float((job_price * instance.demand).sum()), float(worth[used].sum())
+    return income + outlay - 1e-12 * (income - outlay), used, worth - threshold
+
+
+class Climb:
+    """Subgradient steps with momentum, on prices for the quantities `sizes`."""
+
+    def __init__(self, prices: Floats, sizes: Floats) -> None:
+        self.prices, self._sizes, self._direction = prices, np.maximum(sizes, 1e-9), np.zeros_like(prices)
+
+    def step(self, excess: Floats, reach: float, typical: float) -> None:
+        slope = excess / self._sizes
+        # A job that everyone wants must not lose its price in one step. What is cut off there is spread over
+        # all prices, which would otherwise drift upwards together.
+        clipped = np.clip(slope, -3, 3)
+        clipped += np.clip(((slope - clipped) * self._sizes).sum() / self._sizes.sum(), -1, 0)
+        self._direction = _MOMENTUM * self._direction + (1 - _MOMENTUM) * clipped
+        # Prices can end far from the typical one, so each one's step follows its own size too.
+        self.prices = np.maximum(self.prices + reach * (self.prices + typical) / 2 * self._direction, 0)
