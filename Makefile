@@ -1,7 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-STUBS ?= .
 
 .PHONY: test lint demo paper bench bench-all stubs
 
@@ -29,7 +28,7 @@ bench-all: bench
 
 stubs: $(INSTALLED)
 	$(BIN)/python -m grpc_tools.protoc -Iproto --plugin=$(BIN)/protoc-gen-mypy \
-		--python_out=$(STUBS) --grpc_python_out=$(STUBS) --mypy_out=quiet:$(STUBS) proto/wfjax/v1/planner.proto
+		--python_out=. --grpc_python_out=. --mypy_out=quiet:. proto/wfjax/v1/planner.proto
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -32,7 +32,9 @@ def icra(
     encoding: Encoding = None,
     out: Annotated[
         list[Path] | None,
-        Option(help="Write .json, .csv, .tex or .html, or the triangle as .png, .svg or .pdf. Repeatable."),
+        Option(
+            metavar="FILE", help="Write .json, .csv, .tex or .html, or the triangle as .png, .svg or .pdf. Repeatable."
+        ),
     ] = None,
     heat_map: Annotated[Path | None, Option(help="Draw mu as .png, .svg or .pdf.")] = None,
     as_json: AsJson = False,

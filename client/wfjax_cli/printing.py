@@ -70,6 +70,8 @@ def print_study(result: StudyResult) -> None:
         "seconds": "Mean seconds to the best plan (runs in a batch share its clock)",
         "rankings": "Rankings (tied algorithms share the better place; one without a plan comes last)",
     }
+    tables["tests"] = [row[:5] for row in tables["tests"] if row[1] != "wilcoxon"]
+    titles["tests"] = "Tests over all algorithms"
     titles |= {f"icra_{measure}": f"ICrA of {measure}" for measure in sorted(result.icra)}
     for name, title in titles.items():
         print_table(tables[name], title)

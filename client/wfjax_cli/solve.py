@@ -28,7 +28,9 @@ from wfjax_cli.printing import exit_status, print_json, print_result, say
 def solve(
     file: ProblemFile,
     *,
-    out: Annotated[list[Path] | None, Option(help=f"Write the plan as {', '.join(PLAN_SUFFIXES)}. Repeatable.")] = None,
+    out: Annotated[
+        list[Path] | None, Option(metavar="FILE", help=f"Write the plan as {', '.join(PLAN_SUFFIXES)}. Repeatable.")
+    ] = None,
     as_json: AsJson = False,
     algorithm: Annotated[str, Option(help=", ".join(ALGORITHMS) + ".")] = EXCHANGE,
     runs: Annotated[int, Option(help="Independent runs; the best plan of all is the answer.")] = 1,
@@ -48,11 +50,7 @@ def solve(
     remote: Remote,
 ) -> None:
     """Find the cheapest plan. Ctrl-C prints the best one so far."""
-    check_place(remote, cluster, detach)
-    if detach and out:
-        raise InputError(
-            "--out needs the result, which --detach does not wait for; use `wfjax operations watch --json`"
-        )
+    check_place(remote, cluster, detach, bool(out))
     for target in out or ():
         check_target(target, [file, *filter(None, [start])], PLAN_SUFFIXES)
     problem = reading.problem(file)

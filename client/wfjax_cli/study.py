@@ -41,12 +41,8 @@ def study(
     remote: Remote,
 ) -> None:
     """Compare algorithms over problems and seeds."""
-    check_place(remote, cluster, detach)
+    check_place(remote, cluster, detach, bool(out))
     raise_faults(choice_faults("figures", figures, ("png", "svg", "pdf")))
-    if detach and out:
-        raise InputError(
-            "--out needs the result, which --detach does not wait for; use `wfjax operations watch --json`"
-        )
     problems, given = _read_all(files, reading), vars(search) | {"runs": runs}
     if detach:
         print_submitted(remote.client().submit_study(problems, algorithms, request_id=request_id, **given), as_json)

@@ -25,6 +25,10 @@ def test_tables_7_8_13_and_14_follow_from_tables_3_and_4(table, mu, nu):
     assert [round(pair.nu, 2) for pair in pairs] == nu
 
 
+def test_pi_is_never_a_negative_zero():
+    assert {str(pair.pi) for pair in wfjax.icra(SECONDS).pairs} == {"0.0"}
+
+
 def test_labels_come_from_the_exact_fraction():
     assert wfjax.icra(SECONDS).pairs[4].label == "dissonance"
     assert [label_of(mu) for mu in (0, 0.5, 0.75, 0.76, 1)] == [

@@ -67,6 +67,7 @@ def test_other_bytes_are_windows_1252_with_a_notice(read):
         ONE_SHEET.replace(",", ";").replace(".", ",").replace("1234,5", "1.234,50 €"),
         ONE_SHEET.replace("1234.5", "1 234.5").replace("40", "40 h"),
         "worker,notes,hours,Löten,12\n007,new,40,1234.5,0\nday,,26.25,,9\nhours,,,7.5,30\n",
+        "Löten,12,hours,worker\n1234.5,0,40,007\n,9,26.25,day\n7.5,30,,hours\n",
         "job,hours,007,day\nLöten,7.5,1234.5,\n12,30,0,9\nhours,,40,26.25\n",
     ],
 )

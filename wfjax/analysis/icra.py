@@ -33,7 +33,7 @@ def analyse(request: IcraRequest, checkpoint: Callable[[], None] = lambda: None)
         words = label_of(m), _verdict(round(m, 12), round(n, 12), request)
         pairs.append(
             CriteriaPair(
-                names[a], names[b], m, n, max(round(1 - m - n, 15), 0.0), *words, *(extras[index] if extras else ())
+                names[a], names[b], m, n, max(0.0, round(1 - m - n, 15)), *words, *(extras[index] if extras else ())
             )
         )
     return Analysis(

@@ -3,12 +3,13 @@
 import math
 import os
 from collections.abc import Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from wfjax.formats.columns import HEADER_ROWS, Columns, Names
 from wfjax.formats.csv_text import to_csv
-from wfjax.formats.files import notify, shown, write_text
+from wfjax.formats.files import blamed_on, notify, shown, write_text
 from wfjax.formats.icradata import is_icradata, parse_icradata
 from wfjax.formats.json_text import to_json
 from wfjax.formats.opening import as_sheets, open_file
@@ -37,13 +38,14 @@ def load_icra_request(table: Any, options: Mapping[str, Any]) -> IcraRequest:
         given.pop(key, None) for key in ("criteria", "transpose", "sheet", "encoding")
     )
     paths = table if isinstance(table, list | tuple) else [table]
-    if paths and all(isinstance(path, str | os.PathLike) for path in paths):
+    if from_files := bool(paths) and all(isinstance(path, str | os.PathLike) for path in paths):
         files = [_read_tables(Path(path), encoding, bool(given.get("skip_missing")), sheet) for path in paths]
         table, given = [one for tables, _ in files for one in tables], files[0][1] | given
     tables = as_tables(table, None if transpose else criteria)
     if transpose:
         tables = as_tables([one.transposed() for one in tables], criteria)
-    return IcraRequest(tables=tuple(tables), **given)
+    with blamed_on(paths[0]) if from_files and len(paths) == 1 else nullcontext():
+        return IcraRequest(tables=tuple(tables), **given)
 
 
 def _read_tables(

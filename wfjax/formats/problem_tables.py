@@ -125,7 +125,8 @@ def _one_sheet_grid(sheet: Sheet) -> Grid | None:
     for position, header in enumerate(sheet.rows[: spell.HEADER_ROWS]):
         filled = header.filled()
         if len(filled) > 1 and any(_says_hours(sheet, header, column) for column in filled):
-            for column in range(filled[0] + 1):
+            named = [column for column in filled if corner_says(sheet, header, column) is not None]
+            for column in *range(filled[0] + 1), *named:
                 if any(_says_hours(sheet, row, column) for row in sheet.rows[position + 1 :]):
                     return Grid(header, column, corner_says(sheet, header, column) is not False)
     return None

@@ -8,7 +8,6 @@ import numpy as np
 
 from wfjax.bounds.highs import optimise, optimise_apart
 from wfjax.bounds.program import formulate, least_shortfall, to_columns, to_stints
-from wfjax.bounds.rounding import round_up
 from wfjax.bounds.timing import retime
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
@@ -53,7 +52,7 @@ def tiny_bound(instance: Instance, allowance: Allowance) -> float:
     if len(instance.pairs.job) > _TINY_PAIRS or allowance.spent >= 1:
         return 0
     finding = optimise(formulate(instance), mip_max_nodes=_TINY_NODES, time_limit=max(allowance.seconds_left, 0.0))
-    return round_up(instance, finding.bound) if math.isfinite(finding.bound) else 0
+    return max(finding.bound, 0) if finding.status == "optimal" else 0
 
 
 def prove(task: Task, best: Found | None, allowance: Allowance) -> Iterator[Proved]:

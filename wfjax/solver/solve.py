@@ -99,8 +99,7 @@ def _with_bound(task: Task, control: Control, allowance: Allowance) -> Task:
         control.checkpoint()
         return allowance.spent
 
-    exact, relaxation = proof.tiny_bound(task.instance, allowance), relax(task.instance, spent)
-    return dataclasses.replace(task, relaxation=relaxation._replace(bound=max(relaxation.bound, exact)))
+    return dataclasses.replace(task, relaxation=relax(task.instance, spent, proof.tiny_bound(task.instance, allowance)))
 
 
 def _progress(steps: Iterator[Step], outcome: Outcome) -> Iterator[Progress]:

@@ -1,0 +1,105 @@
+"""What programs and stored data rely on. The files beside this one may gain entries, but never lose or change one."""
+
+import dataclasses
+import inspect
+import json
+import shutil
+import subprocess
+import sys
+import typing
+from pathlib import Path
+
+import typer
+from support import ROOT
+from support.processes import Server
+
+import wfjax
+import wfjax_client
+from wfjax.model.icra import IcraOptions
+from wfjax.model.options import SearchOptions, SolveOptions
+from wfjax_cli.main import app
+
+HERE = Path(__file__).parent
+STORED = HERE / "version_1"
+
+
+def signature(name, call):
+    yield name
+    for place, p in enumerate(inspect.signature(call).parameters.values()):
+        where = f"at {place}" if p.kind is p.POSITIONAL_OR_KEYWORD else p.kind.description
+        yield f"{name}({p.name}) {where}, {'required' if p.default is p.empty else repr(p.default)}"
+
+
+def fields(kind):
+    """Those of a record, and of the records inside it."""
+    for inner in typing.get_args(kind):
+        yield from fields(inner)
+    if dataclasses.is_dataclass(kind):
+        for field in dataclasses.fields(kind):
+            yield f"{kind.__name__}.{field.name}"
+            yield from fields(typing.get_type_hints(kind)[field.name])
+
+
+def flags(name, command):
+    for p in command.params:
+        yield f"{name} {'/'.join(p.opts + p.secondary_opts)}, {p.default!r}, {p.envvar}"
+    for word, inner in getattr(command, "commands", {}).items():
+        yield from flags(f"{name} {word}", inner)
+
+
+def surface():
+    for module in wfjax, wfjax_client:
+        for name in module.__all__:
+            value, name = getattr(module, name), f"{module.__name__}.{name}"
+            is_error = isinstance(value, type) and issubclass(value, Exception)
+            yield from signature(name, value) if callable(value) and not is_error else [name]
+            yield from fields(value)
+            for method, call in inspect.getmembers(value, inspect.isroutine) if isinstance(value, type) else ():
+                yield from signature(f"{name}.{method}", call) if method[0] != "_" and not is_error else ()
+    for options in SolveOptions, SearchOptions, IcraOptions, wfjax_client.connection.Access:
+        yield from (f"{options.__name__}: {key}" for key in options.__annotations__)
+    yield from flags("wfjax", typer.main.get_command(app))
+
+
+def test_names_signatures_and_flags_remain():
+    assert set((HERE / "surface.txt").read_text().splitlines()) - set(surface()) == set()
+
+
+def test_the_proto_breaks_nothing():
+    buf = Path(sys.executable).with_name("buf")
+    assert subprocess.call([buf, "breaking", ROOT / "proto", "--against", STORED / "planner.binpb"]) == 0
+
+
+def test_a_stored_problem_and_its_result_open():
+    problem, stored = wfjax.read_problem(STORED / "problem.json"), json.loads((STORED / "result.json").read_text())
+    assert problem.to_dict() == json.loads((STORED / "problem.json").read_text())
+    assert problem == wfjax.read_problem(STORED / "problem.xlsx")
+    for name in "result.json", "result.xlsx":
+        assert wfjax.check(problem, wfjax.read_plan(STORED / name)) == wfjax.Verdict(True, stored["cost"])
+    assert stored.keys() <= wfjax.solve({}).to_dict().keys()
+
+
+def test_a_stored_study_goes_on(tmp_path):
+    folder = shutil.copytree(STORED / "study", tmp_path / "study")
+    result = wfjax.study(
+        [wfjax.read_problem(STORED / "problem.json")], "aco,aco-half", runs=2, iterations=5, out=folder
+    )
+    assert result.complete
+    assert (
+        json.loads((STORED / "study" / "trials" / "1-1.json").read_text()).items() <= result.trials[0].to_dict().items()
+    )
+
+
+def test_a_stored_database_opens_and_its_unfinished_operation_ends(tmp_path):
+    (tmp_path / "data").mkdir()
+    shutil.copy(STORED / "operations.db", tmp_path / "data")
+    cost = json.loads((STORED / "result.json").read_text())["cost"]
+    with Server(tmp_path, "--keep-hours", 1e9) as server, wfjax_client.Client(server.address) as client:
+        listed = client.list_operations().operations
+        unfinished, study, solve = (list(client.watch_operation(one.id))[-1] for one in listed)
+    assert unfinished.result.cost == solve.result.cost == cost
+    assert study.study.tables["cost"].criteria == ("aco", "aco-half")
+
+
+if __name__ == "__main__":  # prints the lines for surface.txt
+    print(*sorted(set(surface())), sep="\n")
