@@ -17,11 +17,11 @@ from common import INSTANCES, WFJAX, table, timed
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import wfjax
-from wfjax_client import Client
+from wfjax_client import BusyError, Client, UnavailableError
 
 SMALL = wfjax.read_problem(INSTANCES / "n20" / "S20_02.json")
 LONG = wfjax.read_problem(INSTANCES / "n60" / "S60_02.json")
-_SMALL_ITERATIONS, _SOLVES, _CLIENTS, _BLOCKS = 5, 1000, 16, 5
+_SMALL_ITERATIONS, _SOLVES, _CLIENTS, _BLOCKS = 3, 1000, 16, 5
 
 Row = tuple[str, str]
 
@@ -34,7 +34,8 @@ def serving(folder: str, port: int) -> Iterator[psutil.Popen]:
             grpc.channel_ready_future(channel).result(60)
         yield process
     finally:
-        process.kill()
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
         process.wait()
 
 
@@ -98,10 +99,10 @@ def kills(folder: str, port: int) -> Row:
     for _ in range(20):
         with serving(folder, port) as server, Client(f"127.0.0.1:{port}") as client:
             threading.Timer(chance.uniform(0.05, 2), server.kill).start()
-            with suppress(wfjax.WfjaxError):
-                while server.poll() is None:
+            while server.poll() is None:
+                with suppress(BusyError, UnavailableError):
                     ids.append(client.submit_solve(SMALL, iterations=_SMALL_ITERATIONS, seed=len(ids)).id)
-                    time.sleep(chance.uniform(0, 0.1))
+                time.sleep(chance.uniform(0, 0.15))
     with serving(folder, port), Client(f"127.0.0.1:{port}") as client:
         results = [list(client.watch_operation(id_))[-1].result for id_ in ids]
     valid = sum(bool(result) and wfjax.check(SMALL, result).valid for result in results)

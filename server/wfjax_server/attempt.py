@@ -81,7 +81,8 @@ class Attempt:
         return make_work(stored.solve if stored.HasField("solve") else stored.study, device, kept, trials)
 
     def _search(self, work: Work) -> Result | StudyResult:
-        self._try_update(state="running", tries=self.tries + 1)
+        # One that is still waiting for its first turn cannot be to blame for a crash.
+        self.control.on_start = lambda: self._try_update(state="running", tries=self.tries + 1)
         for event in work(self.control):
             if isinstance(event, Progress):
                 self._publish(event, dataclasses.replace(event, rows=()))

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from wfjax.solver.control import Control
@@ -64,6 +64,7 @@ class TurnControl(Control):
     def __init__(self, turns: Turns, most_seconds: float, deadline: float = math.inf) -> None:
         super().__init__(deadline)
         self.served, self.called = -math.inf, threading.Event()
+        self.on_start: Callable[[], None] = lambda: None  # at its first turn
         self._turns, self._seconds_allowed, self._is_waiting = turns, most_seconds, True
 
     def restart_clock(self) -> None:
@@ -79,8 +80,9 @@ class TurnControl(Control):
     @contextmanager
     def turn(self) -> Iterator[None]:
         self._take()
-        super().restart_clock()
         try:
+            self.on_start()
+            super().restart_clock()
             yield
         finally:
             self._turns.leave(self)

@@ -1,5 +1,6 @@
 import resource
 import sqlite3
+import threading
 from contextlib import closing
 
 import pytest
@@ -8,7 +9,11 @@ from support.problems import OPEN, TWENTY
 from support.processes import Server, run, until
 
 import wfjax
-from wfjax_client import BusyError, Client, ConflictError, NotFoundError
+from wfjax.model.options import Options
+from wfjax_client import BusyError, Client, ConflictError, NotFoundError, calls
+from wfjax_server.attempt import Attempt
+from wfjax_server.store import Store
+from wfjax_server.turns import TurnControl, Turns
 
 
 def ended(client, operation):
@@ -66,6 +71,18 @@ def test_accepted_work_outlives_kill_9(tmp_path):
         assert list(watcher)[-1].state == "cancelled"
         assert_valid(TWENTY, ended(client, fresh).result)
         assert "the server died 5 times" in ended(client, deadly).error
+
+
+def test_an_operation_is_blamed_for_a_crash_only_once_it_has_had_a_turn(tmp_path):
+    store, turns = Store(tmp_path), Turns()
+    id_ = store.add("", "", "solve", "", calls.submit(calls.solve({}, Options()), None).request.SerializeToString())
+    attempt = Attempt(id_, store, TurnControl(turns, 60))
+    with TurnControl(turns, 60).turn():
+        threading.Thread(target=attempt.run, args=(None, "auto")).start()
+        until(lambda: turns.waiting)
+        assert [(row["state"], row["tries"]) for row in store.unfinished()] == [("queued", 0)]
+    assert attempt.ended.wait(60)
+    assert store.get(id_).state == "done"
 
 
 def test_a_full_disk_refuses_work_and_damages_nothing(tmp_path):

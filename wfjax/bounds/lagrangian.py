@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from wfjax.bounds.knapsack import knapsack_width, tighten
 from wfjax.bounds.prices import Climb, Menu, best_pairs, best_staff, blocks, menu
-from wfjax.bounds.rounding import round_up
 from wfjax.model.instance import Instance
 from wfjax.model.pairs import Floats
 
@@ -35,16 +34,13 @@ class Relaxation(NamedTuple):
     worker_regret: Floats  # how far a worker is from being used; negative for those who are
 
 
-def relax(instance: Instance, spent: Callable[[], float] = lambda: 0.0, exact: float = 0) -> Relaxation:
-    """`spent` gives the share of the time allowed that is gone, and hurries the climb.
-
-    `exact` is a bound that cannot be bettered, if one is known. Then the prices are only a guide.
-    """
-    width = 0 if exact else knapsack_width(instance)
-    if width or exact:  # a second climb goes on from a shorter first one
+def relax(instance: Instance, spent: Callable[[], float] = lambda: 0.0, *, brief: bool = False) -> Relaxation:
+    """`spent` gives the share of the time allowed that is gone, and hurries the climb."""
+    width = 0 if brief else knapsack_width(instance)
+    if width:  # a second climb goes on from a shorter first one
         job_price, hour_price = _climb(instance, _FEWEST_STEPS, lambda: spent() / _FIRST_SHARE)
     else:
-        job_price, hour_price = _climb(instance, _MOST_STEPS, spent)
+        job_price, hour_price = _climb(instance, _FEWEST_STEPS if brief else _MOST_STEPS, spent)
     regret, worth = np.empty(instance.cost_grid.shape, np.float32), -hour_price * instance.hours
     for block in blocks(instance, instance.cost_grid):
         value = block.values(job_price, hour_price)[0]
@@ -55,7 +51,7 @@ def relax(instance: Instance, spent: Callable[[], float] = lambda: 0.0, exact: f
     regret += (_WORKER_WEIGHT * np.maximum(worker_regret, 0)).astype(np.float32)[:, None]
     if width:
         bound = max(bound, tighten(instance, width, job_price, hour_price, spent))
-    return Relaxation(round_up(instance, max(bound + instance.offset, exact)), regret, worker_regret)
+    return Relaxation(max(bound + instance.offset, 0), regret, worker_regret)
 
 
 def _climb(instance: Instance, most_steps: int, spent: Callable[[], float]) -> tuple[Floats, Floats]:

@@ -26,6 +26,7 @@ from wfjax.solver.task import Step, Task
 _PROGRESS_SECONDS = 0.04
 # Shares of the time that is left.
 _BOUND_SHARE, _LP_SHARE, _SEARCH_SHARE_BEFORE_PROOF = 0.12, 0.3, 0.3
+_BRIEF_ITERATIONS = 20  # under this, a thorough bound would take longer than the search
 _LP_AFTER = 0.3  # of a search without a plan
 
 
@@ -99,7 +100,10 @@ def _with_bound(task: Task, control: Control, allowance: Allowance) -> Task:
         control.checkpoint()
         return allowance.spent
 
-    return dataclasses.replace(task, relaxation=relax(task.instance, spent, proof.tiny_bound(task.instance, allowance)))
+    exact, iterations = proof.tiny_bound(task.instance, allowance), task.options.iterations or math.inf
+    relaxation = relax(task.instance, spent, brief=exact > 0 or iterations < _BRIEF_ITERATIONS)
+    bound = round_up(task.instance, max(relaxation.bound, exact))
+    return dataclasses.replace(task, relaxation=relaxation._replace(bound=bound))
 
 
 def _progress(steps: Iterator[Step], outcome: Outcome) -> Iterator[Progress]:
