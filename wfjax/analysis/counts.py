@@ -1,6 +1,6 @@
 """For every two criteria, exact counts of how they order the pairs of objects."""
 
-from itertools import combinations
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from wfjax.model.pairs import Floats
 
 SORTING_OBJECTS = 1500  # from here, sorting beats comparing every pair
+_THREADS = 2  # more would only wait for the interpreter
 _BLOCK = 1 << 21  # comparisons at a time; float32 counts that many exactly
 
 
@@ -50,16 +51,22 @@ def _by_sorting(values: Floats) -> Floats:
     """The same three from Kendall's tau-b, whose numerator is same less opposite, and from counts of ties."""
     from scipy.stats import kendalltau
 
-    ranks = [np.unique(column, return_inverse=True)[1] for column in values.T]
+    ranks = np.array([np.unique(column, return_inverse=True)[1] for column in values.T])
     present, totals = ~np.isnan(values.T), np.zeros((3, len(ranks), len(ranks)))
-    for a, b in combinations(range(len(ranks)), 2):
-        x, y = (ranks[criterion][present[a] & present[b]] for criterion in (a, b))
-        groups = np.bincount(x), np.bincount(y), np.unique(x * len(values) + y, return_counts=True)[1]
-        tied_x, tied_y, tied = (int(sizes @ (sizes - 1)) // 2 for sizes in groups)
-        pairs = len(x) * (len(x) - 1) // 2
-        scale = ((pairs - tied_x) * (pairs - tied_y)) ** 0.5
-        net = round(kendalltau(x, y, method="asymptotic").statistic * scale) if scale and len(x) > 2 else 0
-        if len(x) == 2:
-            net = int(np.sign(x[0] - x[1]) * np.sign(y[0] - y[1]))
-        totals[:, a, b] = totals[:, b, a] = net, pairs - tied_x - tied_y + tied, tied
+    shift, small = len(values).bit_length(), np.min_scalar_type(len(values))
+
+    def compare(a: int) -> None:
+        for b in range(a + 1, len(ranks)):
+            # SciPy sorts by y and then by x, which is quick on small numbers that are sorted already.
+            both = np.sort((ranks[b] << shift | ranks[a])[present[a] & present[b]])
+            x, y = both & (1 << shift) - 1, both >> shift
+            runs = np.diff(np.flatnonzero(np.concatenate([[True], both[1:] != both[:-1], [True]])))
+            tied_x, tied_y, tied = (int(sizes @ (sizes - 1)) // 2 for sizes in (np.bincount(x), np.bincount(y), runs))
+            pairs = len(x) * (len(x) - 1) // 2
+            scale = ((pairs - tied_x) * (pairs - tied_y)) ** 0.5
+            net = round(kendalltau(x.astype(small), y.astype(small)).statistic * scale) if scale else 0
+            totals[:, a, b] = totals[:, b, a] = net, pairs - tied_x - tied_y + tied, tied
+
+    with ThreadPoolExecutor(_THREADS) as threads:
+        list(threads.map(compare, range(len(ranks))))
     return totals

@@ -55,7 +55,7 @@ def best_pairs(value: Floats, slots: Indices) -> tuple[Floats, Floats]:
     if value.shape[1] > 4 * most + 32:
         value = np.partition(value, most, 1)[:, :most]
     best = np.minimum(np.sort(value, 1)[:, :most], 0)
-    last = np.arange(len(best)), np.clip(slots, 1, best.shape[1]) - 1
+    last = np.arange(len(best)), np.maximum(np.minimum(slots, best.shape[1]) - 1, 0)
     return best[last], best.cumsum(1, dtype=float)[last]
 
 
@@ -74,13 +74,14 @@ class Climb:
 
     def __init__(self, prices: Floats, sizes: Floats) -> None:
         self.prices, self._sizes, self._direction = prices, np.maximum(sizes, 1e-9), np.zeros_like(prices)
+        self._total = self._sizes.sum()
 
     def step(self, excess: Floats, reach: float, typical: float) -> None:
         slope = excess / self._sizes
         # A job that everyone wants must not lose its price in one step. What is cut off there is spread over
         # all prices, which would otherwise drift upwards together.
-        clipped = np.clip(slope, -3, 3)
-        clipped += np.clip(((slope - clipped) * self._sizes).sum() / self._sizes.sum(), -1, 0)
+        clipped = np.maximum(np.minimum(slope, 3), -3)
+        clipped += min(max(((slope - clipped) * self._sizes).sum() / self._total, -1), 0)
         self._direction = _MOMENTUM * self._direction + (1 - _MOMENTUM) * clipped
         # Prices can end far from the typical one, so each one's step follows its own size too.
         self.prices = np.maximum(self.prices + reach * (self.prices + typical) / 2 * self._direction, 0)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wfjax.formats.columns import COST, HEADER_ROWS, JOB, RATE, WORKER, Columns, Names, find_columns
 from wfjax.formats.files import notify
@@ -51,20 +51,24 @@ def price_columns(sheet: Sheet, grid: Grid, rows: list[Row], known: Names) -> li
     """The columns that hold prices. One with neither a known name nor a number is only notes."""
     width = max(len(row.cells) for row in (grid.header, *rows))
     wanted = {column for column in range(width) if known.get(sheet.text(grid.header, column)) is not None}
-    wanted |= {
-        c for row in rows for c, cell in enumerate(row.cells) if c not in wanted and cell != "" and is_numeric(cell)
-    }
+    for column in set(range(width)) - wanted:
+        if any(cell != "" and is_numeric(cell) for cell in (row.cell(column) for row in rows)):
+            wanted.add(column)
     return sorted(wanted - {grid.name_column})
 
 
 def read_grid(
     sheet: Sheet, kind: str, prices: Prices, grid: Grid, columns: Mapping[int, str], rows: list[tuple[Row, str]]
 ) -> None:
+    table, known = prices.tables[kind], dict[Any, float]()  # a grid has millions of cells, and far fewer values
     for row, row_name in rows:
         for column, cell in enumerate(row.cells):
             if cell != "" and column in columns:
-                names = (row_name, columns[column]) if grid.workers_in_rows else (columns[column], row_name)
-                prices.put(kind, *names, sheet, row, column)
+                worker, job = (row_name, columns[column]) if grid.workers_in_rows else (columns[column], row_name)
+                if cell in known and type(cell) is not bool and job not in table[worker]:
+                    table[worker][job] = known[cell]
+                elif prices.put(kind, worker, job, sheet, row, column) and worker and job and len(known) < 1 << 16:
+                    known[cell] = table[worker][job]
 
 
 def corner_says(sheet: Sheet, header: Row, column: int) -> bool | None:

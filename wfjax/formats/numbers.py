@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
+_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,})?")  # most cells; three decimals could be thousands
 _CURRENCY = (
     r"(?:[A-Z]{0,2}[$€£¥₹₽₩₺₪₴¤]|EUR|USD|GBP|CHF|JPY|BGN|PLN|SEK|NOK|DKK|CZK|CAD|AUD|INR|kr\.?|zł|Kč|лв\.?|Fr\.)"
 )
@@ -28,9 +30,12 @@ class Reading(NamedTuple):
     comma: float | None
 
 
+@lru_cache(1 << 14)
 def read_number(text: str) -> Reading:
     if len(text) > _LONGEST:
         return Reading(None, None)
+    if _PLAIN.fullmatch(text):
+        return Reading(float(text), None if "." in text else float(text))
     text = unicodedata.normalize("NFKC", text).strip(" \t\r\n\u200b\ufeff").removeprefix("'")
     parts = _WRAPPED.fullmatch(text.replace("\u2212", "-").replace("\u2019", "'"))
     if parts is None or (parts[1] and parts[2]):

@@ -22,7 +22,7 @@ from wfjax.solver.paper_tiles import CPU_TILE
 from wfjax.solver.search import search
 from wfjax.solver.task import Found, Step, Task
 
-_TASKS_PER_SLOT = 8  # enough to even out the load, and few enough to spare the scheduler
+_TASKS_PER_SLOT = 4  # enough to even out the load, and few enough to spare the scheduler
 _MOST_TILES = 8  # in a task, which reports only when it ends
 _POLL_SECONDS = 0.25
 _STOP_SECONDS = 2  # how long stopped tasks get to hand in their best plans
