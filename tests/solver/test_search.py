@@ -67,6 +67,12 @@ def test_the_scale_of_money_and_hours_changes_nothing():
     assert wfjax.solve(scaled).cost == 986_000
 
 
+def test_huge_costs_that_only_say_never_change_nothing():
+    never = {job.id: 1e9 for job in TWENTY.jobs[::2]}
+    workers = [wfjax.Worker(w.id, w.hours, never | w.costs) for w in TWENTY.workers]
+    assert wfjax.solve(dataclasses.replace(TWENTY, workers=workers)).cost == 986
+
+
 @BOTH
 def test_a_time_limit_alone_lifts_the_iteration_limit(algorithm):
     *progress, result = wfjax.solve_stream(TWENTY, algorithm=algorithm, time_limit=0.5)

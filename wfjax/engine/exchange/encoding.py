@@ -19,6 +19,7 @@ _SEAT_BUCKETS = (4, 10, 16, 20, 24, 32)
 _GENEROUS_PAIRS = 400  # past this, timing every plan by LP is dear, and false near misses get likely
 _RHO = 0.93
 _APPEAL_RANKS = 12  # a worker this far down a shortlist has a quarter of the first one's appeal
+_OUTLIER = 30
 _RIVALS = 8  # the top of each shortlist sets the scales of money
 
 
@@ -178,6 +179,9 @@ def _money_scales(instance: Instance, listed: Indices, stint: float) -> tuple[fl
     """What a promising assignment costs, and how much such assignments differ."""
     pairs = instance.pairs.take(listed)
     cost = pairs.cost + pairs.rate * stint
+    if cost.any():  # a cost that only says "never" must not set the temperature
+        usual = np.abs(cost) <= _OUTLIER * np.quantile(np.abs(cost[cost != 0]), 0.3)
+        pairs, cost = pairs.take(usual), cost[usual]
     centred = cost
     for group in pairs.job, pairs.worker, pairs.job:
         centred = centred - (np.bincount(group, centred) / np.maximum(np.bincount(group), 1))[group]
