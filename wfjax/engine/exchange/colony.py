@@ -76,6 +76,8 @@ def iterate(
     ants = _replace(ants, leader, replaced)
     suggested = suggest(board, squad.pheromone, branch(key, -1))
 
+    hour_worth = wall(board.scarcity * pace.shortfall_price / board.stint)
+
     def one_round(index: Array, state: tuple[Ants, _Kept, Array]) -> tuple[Ants, _Kept, Array]:
         ants, kept, energy = state
         heat = wall(pace.first_heat * (pace.last_heat / pace.first_heat) ** (index / pace.rounds))
@@ -88,7 +90,7 @@ def iterate(
             ).slots
 
         ants = ants._replace(slots=lax.fori_loop(0, _TRADES, one_trade, ants.slots))
-        ants = restaff(board, ants, suggested, wall(branch(round_key, -2)), heat)
+        ants = restaff(board, ants, suggested, wall(branch(round_key, -2)), heat, hour_worth)
         ants, kept, now = _review(board, pace, pressure, ants, kept)
         return ants, kept, energy + now
 

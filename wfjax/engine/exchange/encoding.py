@@ -115,6 +115,9 @@ def encode(
         "min_hours": np.int32(units.min_hours),
         "stint": np.float32(max(stint / units.unit, 1)),
         "dearest": np.float32(np.clip((np.abs(pairs.cost) + pairs.rate * instance.longest).max() / money, 1, _DEAREST)),
+        "scarcity": np.float32(
+            options.partial and np.sort(instance.hours[roster])[-seats:].sum() < instance.demand.sum()
+        ),
         "start": slots,
         "rho": np.float32(_RHO if options.rho is None else options.rho),
         "a": np.float32(1 if options.a is None else options.a),

@@ -11,7 +11,8 @@ from wfjax.engine.exchange.state import Ants, Board, survey, wage
 _CANDIDATES = 4
 
 
-def restaff(board: Board, ants: Ants, suggested: Array, key: Array, heat: Array) -> Ants:
+def restaff(board: Board, ants: Ants, suggested: Array, key: Array, heat: Array, hour_worth: Array) -> Ants:
+    """`hour_worth` is credited for each unit of hours that a hire adds, since only a later trade can use them."""
     seats, size, draws = survey(board, ants), len(ants.worker), suggested.shape[1]
     here, row, start = jnp.arange(size), jnp.arange(_CANDIDATES)[:, None], ants.row_start(len(board.hours))
     me, word = ants.worker, wall(draw(key, _CANDIDATES, size))
@@ -31,7 +32,7 @@ def restaff(board: Board, ants: Ants, suggested: Array, key: Array, heat: Array)
     their_slots = at(ants.slots, jnp.arange(len(ants.slots))[:, None, None] * size + partner)
     back = wall(wage(board, their_slots, me, seats.price))
     back += seats.price * board.overload(at(seats.room, partner) - extra) - at(paid, partner)
-    change += jnp.where(seated, back, 0) - heat * exponential(branch(word, 1))
+    change += jnp.where(seated, back, -hour_worth * extra) - heat * exponential(branch(word, 1))
     free = jnp.where(seated, at(seats.filled, partner) <= at(board.max_slots, me), at(board.reluctance, me) > -jnp.inf)
     allowed = free & (me < board.workers) & (them < board.workers) & (them != me)
     allowed &= seats.filled <= at(board.max_slots, them)

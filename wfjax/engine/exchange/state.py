@@ -35,6 +35,7 @@ class Board(NamedTuple):
     min_hours: Array
     stint: Array  # a typical assignment's hours
     dearest: Array  # no assignment costs more
+    scarcity: Array  # 1 where every hour that a seat gains covers one more; else 0
     start: Array  # [slots, workers]: what a new ant begins with
     rho: Array
     a: Array
