@@ -24,7 +24,7 @@ bench: $(INSTALLED) .venv-peers/installed
 	$(BIN)/python benchmarks/against_peers.py
 
 bench-all: bench
-	for name in quality paper_speed large scaling service cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in quality cores paper_speed large scaling service cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 stubs: $(INSTALLED)
 	$(BIN)/python -m grpc_tools.protoc -Iproto --plugin=$(BIN)/protoc-gen-mypy \

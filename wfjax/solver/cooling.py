@@ -16,9 +16,10 @@ from wfjax.model.pairs import Flags
 # Heat is in typical assignments. All of these were tuned on generated problems and fixed-charge transport problems.
 _FIRST_HEAT = 0.25
 _LAST_HEAT = 0.1  # times the root of how much rival assignments differ
+_SMALL_WARMTH = 0.7  # with ten seats, ants meet the best plan while still warm, and freezing wastes time
 _FIRST_ROUNDS = 96
 _LONGEST_ROUNDS = 2000  # for ten seats; it grows faster than the seats do
-_RISE = 0.05  # of a price in one round, for ten seats; more seats need a gentler one
+_RISE, _STEEPEST_RISE = 0.05, 0.03  # of a price in one round; more seats need a gentler one
 _LEAST_RISE = 12  # over a whole anneal, however short
 _EARLY_AT_FAULT = 0.04  # the share of seats that may be at fault early in an anneal
 _LATE_AT_FAULT = 0.25  # and their number at its end
@@ -30,7 +31,10 @@ class Cooling:
     def __init__(self, encoded: Encoded) -> None:
         self._seats, self._dearest = int(encoded.board.seats), float(encoded.board.dearest)
         self._size = max(self._seats / 10, 1)
-        self._last_heat = min(_LAST_HEAT * math.sqrt(encoded.grain), _FIRST_HEAT / 2)
+        self._last_heat = min(
+            _LAST_HEAT * (1 + _SMALL_WARMTH / self._size**2) * math.sqrt(encoded.grain), _FIRST_HEAT / 2
+        )
+        self._rise = min(_RISE / self._size**0.55, _STEEPEST_RISE)
         self._length = 0.0  # of this anneal, in rounds
         self._through = 1.0  # the share of it that is done
         self._is_last = False
@@ -47,7 +51,7 @@ class Cooling:
         began, self._through = self._through, min(self._through + step, 1)
         late = max(self._through - _EARLY_SHARE, 0) / (1 - _EARLY_SHARE)
         self._urgency = np.clip(self._urgency * _URGENCY ** (step * np.where(has_plan, -1, late > 0)), 1, _URGENCY)
-        rise = 1 + np.minimum(np.maximum(_RISE / self._size**0.55 * self._urgency, _LEAST_RISE / self._length), 0.3)
+        rise = 1 + np.minimum(np.maximum(self._rise * self._urgency, _LEAST_RISE / self._length), 0.3)
         # With this fall, a price settles where its seat is at fault for this share of the time.
         at_fault = _EARLY_AT_FAULT * min(_LATE_AT_FAULT / self._seats / _EARLY_AT_FAULT, 1) ** late / self._urgency
         fall, shortfall_price = rise**-at_fault, 2 * (15 * self._dearest) ** self._through
