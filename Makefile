@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
+# The tests start many processes, and uv installs no bytecode.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: test lint demo paper bench bench-all stubs
 
 test: $(INSTALLED)
@@ -30,13 +33,15 @@ stubs: $(INSTALLED)
 	$(BIN)/python -m grpc_tools.protoc -Iproto --plugin=$(BIN)/protoc-gen-mypy \
 		--python_out=. --grpc_python_out=. --mypy_out=quiet:. proto/wfjax/v1/planner.proto
 
+# uv is several times as fast as pip, but does not read the mirror from pip's settings.
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[dev]' || $(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
 
 # OR-Tools pins its own protobuf and HiGHS.
 .venv-peers/installed:
 	$(PYTHON) -m venv .venv-peers
-	.venv-peers/bin/pip install --quiet ortools pyscipopt scipy
+	.venv-peers/bin/pip install --quiet highspy ortools pyscipopt scipy
 	touch $@

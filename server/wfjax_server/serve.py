@@ -126,7 +126,7 @@ def _serve_metrics(metrics: Metrics, settings: Settings) -> None:
 
 
 def _prepare_searches(settings: Settings) -> None:
-    import wfjax.analysis.study  # noqa: F401  so that no search loads it during its turn
+    import wfjax.solver.solve  # noqa: F401  so that no search loads it during its turn
     from wfjax.solver.devices import find_place
     from wfjax.solver.disk_cache import private_cache
     from wfjax.solver.programs import programs

@@ -26,6 +26,8 @@ def make_work(request: Request, device: str, kept: Plan = (), finished: tuple[Tr
         problem, options = problem_of(request), _placed(from_message(Options, request.options), device)
         return _in_turns(lambda control: run_solve(problem, options, control, None, kept))
     if isinstance(request, pb.StudyRequest):
+        import wfjax.analysis.study  # noqa: F401  SciPy's tests take seconds to load, which must not fall in a turn
+
         study = from_message(StudyRequest, request)
         contenders = tuple(dataclasses.replace(one, options=_placed(one.options, device)) for one in study.algorithms)
         study = dataclasses.replace(study, algorithms=contenders, finished=study.finished + finished)

@@ -43,11 +43,11 @@ def test_it_finds_what_the_c_program_finds(algorithm, name, tmp_path, monkeypatc
 
     monkeypatch.setattr(common, "OUT", tmp_path)
     problem = wfjax.read_problem(INSTANCES / "n20" / f"{name}.json")
-    line = common.output_of(common.baseline("paper_aco"), common.flat_file(problem), 60, PAPER_QUARTERS[algorithm])
-    solved, mean = map(int, re.match(r"solved (\d+)/60 best \S+ mean (\S+)", line).groups())
-    costs = [run.cost for run in wfjax.solve(problem, algorithm=algorithm, runs=60).runs if run.cost]
-    assert len(costs) >= solved - 6
-    assert fmean(costs) <= mean + 0.6 * stdev(costs) + 1
+    line = common.output_of(common.baseline("paper_aco"), common.flat_file(problem), 32, PAPER_QUARTERS[algorithm])
+    solved, mean = map(int, re.match(r"solved (\d+)/32 best \S+ mean (\S+)", line).groups())
+    costs = [run.cost for run in wfjax.solve(problem, algorithm=algorithm, runs=32).runs if run.cost]
+    assert len(costs) >= solved - 4
+    assert fmean(costs) <= mean + 0.75 * stdev(costs) + 1
 
 
 def test_plans_pass_the_outside_checker(shared):

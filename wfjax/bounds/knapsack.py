@@ -84,4 +84,4 @@ def _best_sets(
 def _sets(choices: int, most: int) -> Floats:
     """[choices, sets]: 1 where the set has the choice."""
     masks = [sum(1 << k for k in members) for size in range(most + 1) for members in combinations(range(choices), size)]
-    return (np.array(masks) >> np.arange(choices)[:, None] & 1).astype(float)
+    return np.array(np.array(masks) >> np.arange(choices)[:, None] & 1, float)

@@ -7,7 +7,7 @@ The prices climb in float32 on a core of promising pairs; the bound is then take
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,7 +85,8 @@ def _climb(instance: Instance, most_steps: int, spent: Callable[[], float]) -> t
 
 def _starting_point(instance: Instance) -> tuple[Floats, Floats, float]:
     """The costs in float32, each job's cheapest cost per hour, and the mean cost per hour."""
-    cost, cheapest = instance.cost_grid.astype(np.float32), np.full(len(instance.demand), np.inf)
+    cost: Any = instance.cost_grid.astype(np.float32)
+    cheapest = np.full(len(instance.demand), np.inf)
     for block in blocks(instance, cost):
         pay, useful = np.abs(block.cost) + block.rate * block.longest, np.minimum(block.longest, block.demand)
         cheapest = np.minimum(cheapest, (pay / np.maximum(useful, 1e-9)).min(0))

@@ -61,7 +61,7 @@ def at(table: Array, index: Array) -> Array:
     return lax.gather(table.ravel(), index[..., None], numbers, (1,), mode="promise_in_bounds")
 
 
-def bucket(size: int, small: tuple[int, ...] = (8, 20, 32, 48, 64)) -> int:
+def bucket(size: int, small: tuple[int, ...] = (20, 32, 48, 64)) -> int:
     """The padded size: one of `small`, then four sizes to each doubling."""
     step = 1 << max((size - 1).bit_length() - 3, 0)
     return next((padded for padded in small if size <= padded), -(-size // step) * step)

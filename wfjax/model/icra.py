@@ -173,6 +173,10 @@ def _names(given: Sequence[Any], prefix: str, count: int) -> tuple[str, ...]:
     return tuple(map(str, given)) or tuple(f"{prefix}{k + 1:0{len(str(count))}}" for k in range(count))
 
 
+def _is_huge(number: Any) -> bool:
+    return bool(abs(number) > 1e308)
+
+
 def _table_faults(criteria: tuple[str, ...], objects: tuple[str, ...], rows: Any) -> Iterator[str]:
     for name, times in Counter(criteria).items():
         if times > 1:
@@ -185,8 +189,6 @@ def _table_faults(criteria: tuple[str, ...], objects: tuple[str, ...], rows: Any
             yield f"table: object {quote(name)} has {len(row)} values for {len(criteria)} criteria; make them agree"
             continue
         for criterion, x in zip(criteria, row, strict=True):
-            is_number = type(x) is float or (
-                isinstance(x, Real) and not isinstance(x, bool) and x <= 1e308 and -x <= 1e308
-            )
+            is_number = type(x) is float or (isinstance(x, Real) and not isinstance(x, bool) and not _is_huge(x))
             if x is not None and (not is_number or math.isinf(x)):
                 yield f"table: object {quote(name)}, criterion {quote(criterion)}: {quote(x)} is not a finite number"

@@ -65,7 +65,9 @@ def encode(
     seats = instance.seats - int(np.count_nonzero(instance.committed & (instance.slots == 0)))
     depth = _depth(instance, jobs, seats, start)
     stand_ins = -(-jobs // depth) if options.partial else 0
-    padded_seats, padded_jobs = bucket(seats + stand_ins, _SEAT_BUCKETS), bucket(jobs)
+    padded_jobs = bucket(jobs)
+    # All small problems share one compiled search.
+    padded_seats = bucket(seats + stand_ins, _SEAT_BUCKETS[padded_jobs == bucket(1) :])
     workers = max(bucket(real + stand_ins), padded_seats) + 1
     hour_bits = 31 - (padded_jobs - 1).bit_length()
     generous = len(pairs.job) <= _GENEROUS_PAIRS and not options.partial
