@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from statistics import median
 
 from common import baseline, flat_file, output_of, peak_mib, table
 
@@ -25,15 +26,16 @@ def step_times() -> Iterator[list[object]]:
     """Public names cannot show a step, as an iteration has fewer of them on a larger problem."""
     from wfjax.solver import exchange_tiles
 
-    searches, tile, first = [], exchange_tiles.ExchangeSearch.tile, 0.0
+    searches, tile = [], exchange_tiles.ExchangeSearch.tile
     exchange_tiles.ExchangeSearch.tile = lambda search, *more: searches.append(search) or tile(search, *more)
-    for workers in 200, 2000:
-        wfjax.solve(wfjax.generate(workers, priced=True, seed=1), time_limit=5)
-        seconds = searches[-1].round_seconds
-        first = first or seconds
-        yield [workers, searches[-1].ants, f"{1000 * seconds:.2f} ms", f"{seconds / first:.1f}"]
+    problems = [wfjax.generate(workers, priced=True, seed=1) for workers in (200, 2000)]
+    for problem in problems * 3:  # in turn, as the machine's speed drifts
+        wfjax.solve(problem, iterations=40)
+    seconds = [median(search.round_seconds for search in searches[size::2]) for size in (0, 1)]
+    for problem, own in zip(problems, seconds, strict=True):
+        yield [len(problem.workers), f"{1000 * own:.2f} ms", f"{own / seconds[0]:.1f}"]
 
 
 if __name__ == "__main__":
     table(("Seed", "wfjax", "C", "Lower bound", "First plan", "Peak memory"), map(compare, (1, 2, 3)))
-    table(("Workers", "Ants on a core", "A round of steps", "Ratio"), step_times())
+    table(("Workers", "A round of steps", "Ratio"), step_times())

@@ -48,7 +48,7 @@ class ExchangeSearch:
         squad_seats = _CPU_SQUAD_SEATS if place.is_cpu else _GPU_SQUAD_SEATS
         self.ants = options.ants // self.calls_per_tile if options.ants else max(squad_seats // seats, 1)
         work = self.ants * seats * max(self.encoded.depth / 10, 1) * _CPU_SQUAD_SEATS / squad_seats
-        self.rounds = int(np.clip(2 * _ROUNDS * _CPU_SQUAD_SEATS / work, 1, _ROUNDS))
+        self.rounds = int(np.clip(4 * _ROUNDS * _CPU_SQUAD_SEATS / work, 1, _ROUNDS))
         self.round_seconds = 2e-6 * work  # a first guess
 
     def tile_size(self, runs: int) -> int:
