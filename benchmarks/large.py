@@ -24,7 +24,7 @@ def compare(seed: int) -> list[object]:
 
 def step_times() -> Iterator[list[object]]:
     """Public names cannot show a step, as an iteration has fewer of them on a larger problem."""
-    from wfjax.solver import exchange_tiles
+    from wfjax.runtime import exchange_tiles
 
     searches, tile = [], exchange_tiles.ExchangeSearch.tile
     exchange_tiles.ExchangeSearch.tile = lambda search, *more: searches.append(search) or tile(search, *more)

@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Unpack, cast
 
-from wfjax.analysis.icra import analyse
-from wfjax.formats.files import FilePath
+from wfjax.formats.cells.files import FilePath
 from wfjax.formats.icra_tables import load_icra_request
-from wfjax.model.icra import Analysis, IcraOptions
+from wfjax.intercriteria.analyse import analyse
+from wfjax.intercriteria.records import Analysis, IcraOptions
 from wfjax.model.options import Options, SearchOptions, SolveOptions
 from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem, ProblemLike, as_problem
 from wfjax.model.result import Progress, Result
-from wfjax.model.study import StudyProgress, StudyRequest, StudyResult, study_request
+from wfjax.runtime.control import Control
 from wfjax.saving import StudyKeeper
-from wfjax.solver.control import Control
+from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult, study_request
 
 
 def solve(problem: ProblemLike, *, cluster: Any = None, **options: Unpack[SolveOptions]) -> Result:
@@ -82,13 +82,13 @@ def run_solve(
 
 
 def run_study(request: StudyRequest, control: Control, cluster: Any) -> Iterator[StudyProgress | StudyResult]:
-    from wfjax.analysis.study import study_events
+    from wfjax.studies.loop import study_events
 
     with _joined(cluster) as workers:
         yield from study_events(request, control, workers)
 
 
 def _joined(cluster: Any) -> AbstractContextManager[Any]:
-    from wfjax.solver.cluster import join
+    from wfjax.runtime.cluster import join
 
     return nullcontext() if cluster is None else join(cluster)

@@ -2,16 +2,16 @@
 
 from pathlib import Path
 
-from wfjax.formats.files import FilePath, check_target, write_text
+from wfjax.formats.cells.files import FilePath, check_target, write_text
 from wfjax.formats.icra_tables import export_analysis
 from wfjax.formats.plans import export_plan
 from wfjax.formats.study_folder import StudyFolder
+from wfjax.intercriteria.records import Analysis
 from wfjax.model.check import judge
 from wfjax.model.errors import raise_faults
-from wfjax.model.icra import Analysis
 from wfjax.model.problem import ProblemLike, as_problem
 from wfjax.model.result import Result
-from wfjax.model.study import StudyProgress, StudyRequest, StudyResult
+from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 PLAN_SUFFIXES = (".json", ".csv", ".xlsx", ".html", *PICTURE_SUFFIXES)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from wfjax.formats.files import check_target
+from wfjax.formats.cells.files import check_target
 from wfjax.formats.problems import PROBLEM_SUFFIXES, write_problem
 from wfjax_cli.flags import ProblemFile, Reading, with_groups
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from wfjax import api
-from wfjax.formats.files import check_target
-from wfjax.model.icra import METHODS, VARIANTS
+from wfjax.formats.cells.files import check_target
+from wfjax.intercriteria.records import METHODS, VARIANTS
 from wfjax.saving import ANALYSIS_SUFFIXES, PICTURE_SUFFIXES, write_analysis
 from wfjax_cli.flags import AsJson, Encoding, Remote, with_groups
 from wfjax_cli.printing import print_analysis, print_json

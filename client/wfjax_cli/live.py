@@ -7,7 +7,7 @@ from typing import Any
 
 from wfjax.model.fields import amount
 from wfjax.model.result import Progress
-from wfjax.model.study import StudyProgress
+from wfjax.studies.records import StudyProgress
 
 
 def follow(events: Iterable[Any]) -> Any:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from wfjax.model.errors import InputError
-from wfjax.solver.control import Control
+from wfjax.runtime.control import Control
 from wfjax_cli.flags import Remote
 
 
@@ -20,8 +20,8 @@ def check_place(remote: Remote, cluster: str | None, detach: bool, writes: bool)
 @contextmanager
 def interruptible() -> Iterator[Control]:
     """The first Ctrl-C ends the search with what it has; a second one ends the command."""
-    from wfjax.solver.disk_cache import private_cache
-    from wfjax.solver.programs import programs
+    from wfjax.runtime.disk_cache import private_cache
+    from wfjax.runtime.programs import programs
 
     programs.disk, control = private_cache(), Control()
 

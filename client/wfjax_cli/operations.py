@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from wfjax.model.errors import WfjaxError, printable
-from wfjax.model.operation import Operation
+from wfjax.v1.operation import Operation
 from wfjax_cli.flags import AsJson, Remote, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.printing import exit_status, print_json, print_result, print_study, print_table, say

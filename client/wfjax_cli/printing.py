@@ -7,16 +7,16 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from wfjax.formats.cells.json_text import to_json
 from wfjax.formats.icra_tables import pair_rows
-from wfjax.formats.json_text import to_json
-from wfjax.formats.plan_tables import change_rows
 from wfjax.formats.study_folder import study_tables
+from wfjax.formats.tables.plan_tables import change_rows
+from wfjax.intercriteria.records import Analysis
 from wfjax.model.errors import printable
 from wfjax.model.fields import amount, figure_text
-from wfjax.model.icra import Analysis
 from wfjax.model.record import Record
 from wfjax.model.result import Result
-from wfjax.model.study import StudyResult
+from wfjax.studies.records import StudyResult
 
 
 def say(text: str) -> None:

@@ -9,7 +9,7 @@ import typer
 from typer import Option
 
 from wfjax.api import run_solve
-from wfjax.formats.files import check_target
+from wfjax.formats.cells.files import check_target
 from wfjax.formats.plans import read_plan
 from wfjax.model.check import judge
 from wfjax.model.errors import InputError, quote

@@ -11,8 +11,8 @@ from wfjax.api import run_study
 from wfjax.model.errors import InputError, raise_faults
 from wfjax.model.fields import choice_faults
 from wfjax.model.problem import Problem
-from wfjax.model.study import STUDY_RUNS, study_request
 from wfjax.saving import StudyKeeper
+from wfjax.studies.records import STUDY_RUNS, study_request
 from wfjax_cli.flags import AsJson, Cluster, Reading, Remote, Search, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.local import check_place, interruptible

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from wfjax.formats.files import check_target, shown
+from wfjax.formats.cells.files import check_target, shown
 from wfjax.formats.template import write_template
 from wfjax.model.errors import InputError
 from wfjax_cli.printing import say

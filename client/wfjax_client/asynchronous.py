@@ -6,16 +6,16 @@ from typing import Any, Self, Unpack, cast
 
 import grpc
 
-from wfjax.formats.files import FilePath
+from wfjax.formats.cells.files import FilePath
 from wfjax.formats.icra_tables import load_icra_request
+from wfjax.intercriteria.records import Analysis, IcraOptions
 from wfjax.model.check import Verdict
-from wfjax.model.icra import Analysis, IcraOptions
-from wfjax.model.operation import Operation, OperationPage
 from wfjax.model.options import Options, SearchOptions, SolveOptions
 from wfjax.model.problem import ProblemLike
 from wfjax.model.result import Progress, Result
-from wfjax.model.study import StudyProgress, StudyResult, study_request
 from wfjax.saving import StudyKeeper
+from wfjax.studies.records import StudyProgress, StudyResult, study_request
+from wfjax.v1.operation import Operation, OperationPage
 from wfjax_client import calls
 from wfjax_client.connection import Access, Connection, Tries
 

@@ -4,18 +4,18 @@ import uuid
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from wfjax.intercriteria.records import Analysis, IcraRequest
 from wfjax.model.check import Verdict
 from wfjax.model.errors import raise_faults
 from wfjax.model.fields import number_faults
-from wfjax.model.icra import Analysis, IcraRequest
-from wfjax.model.operation import Operation, OperationPage
 from wfjax.model.options import Options
 from wfjax.model.plan import as_plan
 from wfjax.model.problem import ProblemLike, as_problem
 from wfjax.model.result import Progress, Result
-from wfjax.model.study import StudyProgress, StudyRequest, StudyResult
+from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import from_message, to_message
+from wfjax.v1.operation import Operation, OperationPage
 
 _RECORDS = {
     kind.__name__: kind

@@ -9,7 +9,7 @@ from typing import Any
 
 from wfjax.model.errors import BusyError, UnavailableError, WfjaxError
 from wfjax.model.result import Progress, Result
-from wfjax.model.study import StudyProgress, StudyResult, Trial
+from wfjax.studies.records import StudyProgress, StudyResult, Trial
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import from_message, to_message
 from wfjax_server.feed import Feed, Update, merge

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from wfjax.model.result import Progress
-from wfjax.model.study import StudyProgress
+from wfjax.studies.records import StudyProgress
 
 _MOST_ROWS = 20_000  # under 1 MiB on the wire
 

@@ -27,7 +27,7 @@ class Metrics:
 
     def collect(self) -> list[CounterMetricFamily]:
         # Before JAX has loaded, nothing has been compiled.
-        programs = getattr(sys.modules.get("wfjax.solver.programs"), "programs", None)
+        programs = getattr(sys.modules.get("wfjax.runtime.programs"), "programs", None)
         return [
             CounterMetricFamily("wfjax_compilations", "Searches compiled.", programs.compilations if programs else 0)
         ]

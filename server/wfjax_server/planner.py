@@ -9,7 +9,7 @@ from contextlib import aclosing
 from typing import Any
 
 from wfjax.model.result import Progress
-from wfjax.model.study import StudyProgress
+from wfjax.studies.records import StudyProgress
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import M, to_message
 from wfjax_server.admission import Admission

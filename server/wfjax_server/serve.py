@@ -127,9 +127,9 @@ def _serve_metrics(metrics: Metrics, settings: Settings) -> None:
 
 def _prepare_searches(settings: Settings) -> None:
     import wfjax.solver.solve  # noqa: F401  so that no search loads it during its turn
-    from wfjax.solver.devices import find_place
-    from wfjax.solver.disk_cache import private_cache
-    from wfjax.solver.programs import programs
+    from wfjax.runtime.devices import find_place
+    from wfjax.runtime.disk_cache import private_cache
+    from wfjax.runtime.programs import programs
 
     programs.disk, programs.capacity = private_cache(), settings.max_programs
     find_place(settings.device)

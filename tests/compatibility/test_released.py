@@ -15,7 +15,7 @@ from support.processes import Server
 
 import wfjax
 import wfjax_client
-from wfjax.model.icra import IcraOptions
+from wfjax.intercriteria.records import IcraOptions
 from wfjax.model.options import SearchOptions, SolveOptions
 from wfjax_cli.main import app
 

@@ -7,8 +7,8 @@ from support.oracle import assert_valid, optimum
 from support.problems import SHAPES, random_problem, tiny
 
 import wfjax
-from wfjax.bounds import knapsack
-from wfjax.bounds.lagrangian import relax
+from wfjax.exact import knapsack
+from wfjax.exact.lagrangian import relax
 from wfjax.model.instance import make_instance
 
 

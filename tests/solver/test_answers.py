@@ -10,7 +10,7 @@ from support.problems import OPEN, TWENTY, tiny
 
 import wfjax
 from wfjax.model.options import Options
-from wfjax.solver.control import Control
+from wfjax.runtime.control import Control
 from wfjax.solver.solve import solve_events
 
 SPLIT_SKILLS = tiny([9] * 3, dict.fromkeys("wxyz", 1), [{"w": 1, "x": 1}] * 2 + [{"y": 1, "z": 1}], max_workers=2)
@@ -60,7 +60,7 @@ def test_prove_finds_that_only_whole_workers_clash():
 def test_prove_stops_with_its_child_process():
     control, children = Control(), []
     for event in solve_events(OPEN, Options(prove=True, iterations=5), control):  # noqa: B007
-        if children := children or [c for c in psutil.Process().children() if "wfjax.bounds.highs" in c.cmdline()]:
+        if children := children or [c for c in psutil.Process().children() if "wfjax.exact.highs" in c.cmdline()]:
             control.stop()
     assert (event.status, event.stop_reason) == ("feasible", "cancelled")
     assert not children[0].is_running()

@@ -9,8 +9,8 @@ from support.processes import until
 
 import wfjax
 from wfjax.model.options import Options
-from wfjax.solver import cluster as cluster_module
-from wfjax.solver.control import Control
+from wfjax.runtime import cluster as cluster_module
+from wfjax.runtime.control import Control
 
 distributed = pytest.importorskip("distributed")
 

@@ -9,8 +9,8 @@ from support import INSTANCES
 from support.problems import TWENTY
 
 import wfjax
-from wfjax.solver import exchange_tiles, paper_tiles
-from wfjax.solver.programs import programs, trace
+from wfjax.runtime import exchange_tiles, paper_tiles
+from wfjax.runtime.programs import programs, trace
 
 BOTH = pytest.mark.parametrize("algorithm", ["aco-half", "aco-exchange"])
 

@@ -7,14 +7,15 @@ from support.oracle import assert_valid
 from support.problems import OPEN, TWENTY, tiny
 
 import wfjax
-from wfjax.bounds.lagrangian import relax
+from wfjax.exact.lagrangian import relax
 from wfjax.model.instance import make_instance
 from wfjax.model.options import Options
-from wfjax.solver import paper_tiles, solve
-from wfjax.solver.control import Control
-from wfjax.solver.devices import find_place
-from wfjax.solver.disk_cache import private_cache
-from wfjax.solver.programs import programs
+from wfjax.runtime import paper_tiles
+from wfjax.runtime.control import Control
+from wfjax.runtime.devices import find_place
+from wfjax.runtime.disk_cache import private_cache
+from wfjax.runtime.programs import programs
+from wfjax.solver import solve
 
 BOTH = pytest.mark.parametrize("algorithm", ["aco-half", "aco-exchange"])
 

@@ -7,16 +7,16 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from wfjax.formats.columns import HEADER_ROWS, Columns, Names
-from wfjax.formats.csv_text import to_csv
-from wfjax.formats.files import blamed_on, notify, shown, write_text
+from wfjax.formats.cells.csv_text import to_csv
+from wfjax.formats.cells.files import blamed_on, notify, shown, write_text
+from wfjax.formats.cells.json_text import to_json
+from wfjax.formats.cells.opening import as_sheets, open_file
+from wfjax.formats.cells.sheet import Sheet, is_numeric, read_sheets
 from wfjax.formats.icradata import is_icradata, parse_icradata
-from wfjax.formats.json_text import to_json
-from wfjax.formats.opening import as_sheets, open_file
-from wfjax.formats.sheet import Sheet, is_numeric, read_sheets
+from wfjax.formats.tables.columns import HEADER_ROWS, Columns, Names
+from wfjax.intercriteria.records import EMPTY_FIX, Analysis, IcraOptions, IcraRequest, Table, as_tables
 from wfjax.model.errors import InputError, printable, quote, raise_faults, suggest
 from wfjax.model.fields import key_faults
-from wfjax.model.icra import EMPTY_FIX, Analysis, IcraOptions, IcraRequest, Table, as_tables
 
 _TEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",

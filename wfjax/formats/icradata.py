@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfjax.formats.files import blamed_on, shown
-from wfjax.formats.sheet import Row, Sheet, Source
+from wfjax.formats.cells.files import blamed_on, shown
+from wfjax.formats.cells.sheet import Row, Sheet, Source
+from wfjax.intercriteria.records import EMPTY_FIX, Table
 from wfjax.model.errors import InputError, raise_faults
-from wfjax.model.icra import EMPTY_FIX, Table
 
 _METHODS = ("standard", "average", "max-min", "min-max", "criteria-pair")
 _SETTINGS = re.compile(r"#icradata\s+([0-4])\s+(\d{1,6})\s+([01])\s+([01])\s+([01])\s+([01])(?:\s+([012]))?")

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from wfjax.formats.columns import Names, find_columns, report_no_header
-from wfjax.formats.csv_text import to_csv
-from wfjax.formats.files import FilePath, blamed_on, shown, write_text
-from wfjax.formats.json_text import parse_json, to_json
-from wfjax.formats.opening import as_sheets, is_json, open_file
-from wfjax.formats.plan_tables import PLAN_COLUMNS, plan_views, read_assignments
-from wfjax.formats.sheet import label, read_sheets
-from wfjax.formats.xlsx_writer import write_workbook
+from wfjax.formats.cells.csv_text import to_csv
+from wfjax.formats.cells.files import FilePath, blamed_on, shown, write_text
+from wfjax.formats.cells.json_text import parse_json, to_json
+from wfjax.formats.cells.opening import as_sheets, is_json, open_file
+from wfjax.formats.cells.sheet import label, read_sheets
+from wfjax.formats.cells.xlsx_writer import write_workbook
+from wfjax.formats.tables.columns import Names, find_columns, report_no_header
+from wfjax.formats.tables.plan_tables import PLAN_COLUMNS, plan_views, read_assignments
 from wfjax.model.errors import InputError
 from wfjax.model.plan import Plan, as_plan
 from wfjax.model.problem import Problem

@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from wfjax.formats.columns import HOURS
-from wfjax.formats.csv_text import to_csv
-from wfjax.formats.files import FilePath, blamed_on, check_target, notify, replacing, shown, write_text
-from wfjax.formats.json_text import parse_json, to_json
-from wfjax.formats.opening import as_sheets, is_json, open_file
-from wfjax.formats.plan_tables import Tables
-from wfjax.formats.problem_tables import misspelt_table, problem_data, table_of
-from wfjax.formats.sheet import BLANK, Sheet, is_totals, label, name_key
-from wfjax.formats.xlsx_writer import MOST_COLUMNS, write_workbook
+from wfjax.formats.cells.csv_text import to_csv
+from wfjax.formats.cells.files import FilePath, blamed_on, check_target, notify, replacing, shown, write_text
+from wfjax.formats.cells.json_text import parse_json, to_json
+from wfjax.formats.cells.opening import as_sheets, is_json, open_file
+from wfjax.formats.cells.sheet import BLANK, Sheet, Tables, is_totals, label, name_key
+from wfjax.formats.cells.xlsx_writer import MOST_COLUMNS, write_workbook
+from wfjax.formats.tables.columns import HOURS
+from wfjax.formats.tables.problem_tables import misspelt_table, problem_data, table_of
 from wfjax.model.errors import InputError, quote, raise_faults
 from wfjax.model.problem import Problem, ProblemLike, as_problem
 

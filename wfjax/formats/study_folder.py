@@ -5,14 +5,14 @@ import hashlib
 import json
 from pathlib import Path
 
-from wfjax.formats.csv_text import to_csv
-from wfjax.formats.files import blamed_on, read_bytes, shown, write_text
+from wfjax.formats.cells.csv_text import to_csv
+from wfjax.formats.cells.files import blamed_on, read_bytes, shown, write_text
+from wfjax.formats.cells.json_text import parse_json, to_json
+from wfjax.formats.cells.sheet import Tables
 from wfjax.formats.icra_tables import pair_rows
-from wfjax.formats.json_text import parse_json, to_json
-from wfjax.formats.plan_tables import Tables
 from wfjax.model.errors import InputError
 from wfjax.model.record import build
-from wfjax.model.study import StudyRequest, StudyResult, Trial
+from wfjax.studies.records import StudyRequest, StudyResult, Trial
 
 FORMAT_VERSION = 1
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from wfjax.formats.problem_tables import NOTES_SHEET
+from wfjax.formats.cells.xlsx_writer import write_workbook
 from wfjax.formats.problems import problem_sheets
-from wfjax.formats.xlsx_writer import write_workbook
+from wfjax.formats.tables.problem_tables import NOTES_SHEET
 from wfjax.model.problem import Job, Problem, Worker
 
 WORKSHOP = Problem(

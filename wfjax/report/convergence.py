@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from wfjax.model.pairs import Floats, Indices
-from wfjax.model.study import StudyResult, Trial
 from wfjax.report.canvas import COLOURS, short, styled
+from wfjax.studies.records import StudyResult, Trial
 
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from wfjax.model.icra import Analysis
+from wfjax.intercriteria.records import Analysis
 from wfjax.report.canvas import COLOURS, short, styled
 
 _NAMED_PAIRS, _NAMED_CRITERIA, _NUMBERED_CRITERIA = 21, 60, 14

@@ -9,18 +9,18 @@ from matplotlib.figure import Figure
 
 from wfjax._version import __version__
 from wfjax.formats.icra_tables import pair_rows
-from wfjax.formats.plan_tables import change_rows, plan_views
 from wfjax.formats.study_folder import study_tables
+from wfjax.formats.tables.plan_tables import change_rows, plan_views
+from wfjax.intercriteria.records import Analysis
 from wfjax.model.errors import printable
 from wfjax.model.fields import amount, figure_text
-from wfjax.model.icra import Analysis
 from wfjax.model.problem import Problem
 from wfjax.model.result import Result
-from wfjax.model.study import StudyResult
 from wfjax.report.canvas import inline_svg
 from wfjax.report.convergence import convergence
 from wfjax.report.icra_figures import heat_map, triangle
 from wfjax.report.plan_figure import plan_figure
+from wfjax.studies.records import StudyResult
 
 _TEMPLATES = Environment(loader=PackageLoader("wfjax.report"), autoescape=True, undefined=StrictUndefined)
 _TEMPLATES.filters |= {"svg": lambda figure: Markup(inline_svg(figure)), "cell": figure_text, "amount": amount}

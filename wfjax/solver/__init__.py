@@ -1,1 +1,1 @@
-"""The host's side of a solve: chunks, clocks, cancellation, and placing runs on devices and clusters."""
+"""One solve: its sources of plans and bounds, and the keeper of the best of each."""

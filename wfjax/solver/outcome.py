@@ -9,8 +9,8 @@ from wfjax.model.plan import Plan
 from wfjax.model.record import money
 from wfjax.model.replan import changes
 from wfjax.model.result import Dropped, Iteration, Obstacle, Progress, Result, Run, relative_gap
-from wfjax.solver.control import Control
-from wfjax.solver.task import Found, Step, Task
+from wfjax.runtime.control import Control
+from wfjax.runtime.task import Found, Step, Task
 
 _NAMED_OBSTACLES = 3
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfjax.bounds.highs import optimise, optimise_apart
-from wfjax.bounds.program import formulate, least_shortfall, to_columns, to_stints
-from wfjax.bounds.timing import retime
+from wfjax.exact.highs import optimise, optimise_apart
+from wfjax.exact.program import formulate, least_shortfall, to_columns, to_stints
+from wfjax.exact.timing import retime
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Floats
 from wfjax.model.result import Obstacle
-from wfjax.solver.control import Allowance, Control
-from wfjax.solver.task import Found, Task
+from wfjax.runtime.control import Allowance, Control
+from wfjax.runtime.task import Found, Task
 
 QUICK_LP_PAIRS = 400  # up to here, the LP takes a few milliseconds
 _LARGEST_LP_PAIRS = 100_000

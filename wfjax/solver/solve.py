@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from wfjax.bounds.lagrangian import relax
-from wfjax.bounds.obstacles import find_obstacles
-from wfjax.bounds.rounding import round_up
+from wfjax.exact.lagrangian import relax
+from wfjax.exact.money import round_up
+from wfjax.exact.obstacles import find_obstacles
 from wfjax.model.instance import Stints, make_instance
 from wfjax.model.options import EXCHANGE, Options
 from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem
 from wfjax.model.replan import fitting_part, possible_part
 from wfjax.model.result import Dropped, Iteration, Progress, Result
+from wfjax.runtime.control import Allowance, Control
+from wfjax.runtime.devices import find_place
+from wfjax.runtime.search import search
+from wfjax.runtime.task import Step, Task
 from wfjax.solver import proof
-from wfjax.solver.control import Allowance, Control
-from wfjax.solver.devices import find_place
 from wfjax.solver.outcome import Outcome
-from wfjax.solver.search import search
-from wfjax.solver.task import Step, Task
 
 _PROGRESS_SECONDS = 0.04
 # Shares of the time that is left.

@@ -1,0 +1,58 @@
+import csv
+
+import numpy as np
+import pytest
+from support import EXAMPLES
+from support.problems import OPEN, TWENTY, tiny
+
+import wfjax
+from wfjax.studies.statistics import holm, rank, significance
+
+
+@pytest.mark.parametrize(
+    ("file", "rank_sums", "anova", "friedman"),
+    [("iterations", [53, 50, 37, 50], (0.4675, 0.7058), 0.1754), ("seconds", [45, 59, 42, 53], (0.54, 0.6563), 0.1703)],
+)
+def test_statistics_on_the_papers_tables(file, rank_sums, anova, friedman):
+    values = np.loadtxt(EXAMPLES / f"paper_{file}.csv", delimiter=",", skiprows=1, usecols=range(1, 5))
+    tests = significance(file, "abcd", values)
+    assert [row.rank_sum for row in rank(file, "abcd", values)] == rank_sums
+    assert (tests[0].statistic, tests[0].p_value, tests[1].p_value) == pytest.approx((*anova, friedman), abs=5e-5)
+    assert not any(test.better for test in tests)
+
+
+def test_holms_correction():
+    assert holm([0.01, 0.04, None, 0.03, 0.005]) == pytest.approx([0.03, 0.06, None, 0.06, 0.02])
+
+
+def test_a_study_is_made_of_the_same_runs_as_a_solve():
+    result = wfjax.study([TWENTY, OPEN], ["aco", "slow=aco-half:rho=0.9"], runs=5, iterations=20)
+    runs = [run for run in wfjax.solve(TWENTY, algorithm="aco-half", rho=0.9, runs=5, iterations=20).runs if run.cost]
+    assert result.tables["cost"].criteria == ("aco", "slow")
+    assert result.tables["cost"].values[0][1] == pytest.approx(np.mean([run.cost for run in runs]))
+    assert result.tables["iterations"].values[0][1] == pytest.approx(np.mean([run.best_iteration for run in runs]))
+
+
+def test_a_run_without_a_plan_is_a_missing_value():
+    result = wfjax.study([TWENTY, tiny([1], {"x": 5})], ["aco", "aco-half"], runs=4, iterations=20)
+    assert result.tables["cost"].values[1] == result.tables["iterations"].values[1] == (None, None)
+    assert result.tables["solved"].values[1] == (0, 0)
+    assert "too few" in result.conclusion or "no algorithm" in result.conclusion
+
+
+def test_a_real_difference_is_said_plainly():
+    contenders = {"paper": {"algorithm": "aco-half"}, "ours": {"algorithm": "aco-exchange", "iterations": 4}}
+    assert "ours finds cheaper plans than paper" in wfjax.study([TWENTY], contenders, runs=10).conclusion
+
+
+def test_an_interrupted_study_goes_on_from_its_folder(tmp_path):
+    arguments, options = ([TWENTY, OPEN], "aco,aco-half"), {"runs": 4, "iterations": 10, "out": tmp_path / "study"}
+    first = next(event.trials[0] for event in wfjax.study_stream(*arguments, **options) if event.trials)
+    *progress, result = wfjax.study_stream(*arguments, **options)
+    assert result.trials[0] == first
+    assert sum(len(event.trials) for event in progress) == 3
+    with (tmp_path / "study" / "runs.csv").open() as file:
+        assert len(list(csv.DictReader(file))) == 16
+    assert {"report.html", "cost.csv", "tests.csv", "convergence.png"} <= {p.name for p in options["out"].iterdir()}
+    with pytest.raises(wfjax.InputError, match="other settings"):
+        wfjax.study(*arguments, **options | {"runs": 5})

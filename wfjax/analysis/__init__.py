@@ -1,1 +1,0 @@
-"""InterCriteria Analysis, rankings, significance and studies."""

@@ -1,0 +1,1 @@
+"""The exact side: one formulation, and the LP, flows, small MILPs, bounds and obstacles that rest on it."""

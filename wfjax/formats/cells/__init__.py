@@ -1,0 +1,1 @@
+"""Files as sheets of cells. Nothing here knows what a problem is."""

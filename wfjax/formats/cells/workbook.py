@@ -1,0 +1,96 @@
+"""The sheets of an .xlsx, .xls or .ods workbook."""
+
+import datetime
+import io
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from zipfile import ZipFile
+
+from wfjax.formats.cells.files import blamed_on, shown
+from wfjax.formats.cells.sheet import BadCell, Sheet, Source, error_cell, filled_rows
+from wfjax.formats.cells.survey import check_cells, survey_ods, survey_xlsx
+from wfjax.model.errors import InputError
+from wfjax.model.limits import MAX_UNPACKED_BYTES
+
+ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PROTECTED = "is protected by a password; save a copy without one"
+_MERGED = BadCell("is merged with a cell that holds a number; unmerge them, and give each its own value")
+_MOST_INFLATION = 500  # real sheets shrink 5 to 100 times
+
+_Cells = list[list[Any]]
+_Merges = list[tuple[tuple[int, int], tuple[int, int]]]
+
+
+def parse_workbook(data: bytes, path: Path) -> list[Sheet]:
+    source, sheets = Source(shown(path)), []
+    with blamed_on(path):
+        try:
+            for name, cells, merges in _zipped(data) if data.startswith(ZIP_MARK) else _binary(data):
+                _mark_merged(cells, merges)
+                sheets.append(Sheet(source, name, filled_rows(cells)))
+        except (InputError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # a damaged file can fail in any way, a Rust panic included
+            if re.search("password|encrypted", str(error), re.IGNORECASE):
+                raise InputError(_PROTECTED) from None
+            raise InputError("is damaged, cut short or not a workbook; save or copy it again") from None
+    return sheets
+
+
+def _zipped(data: bytes) -> Iterator[tuple[str, _Cells, _Merges]]:
+    from python_calamine import CalamineWorkbook
+
+    with ZipFile(io.BytesIO(data)) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+        if unpacked > min(MAX_UNPACKED_BYTES, max(_MOST_INFLATION * len(data), 1 << 26)):
+            raise InputError(f"would unpack to {unpacked >> 20:,} MiB, which is past the limit; save only the tables")
+        if "META-INF/manifest.xml" in archive.namelist():
+            if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+                raise InputError(_PROTECTED)
+            surveys = survey_ods(archive)
+        else:
+            surveys = survey_xlsx(archive)
+    check_cells(sum(survey.height * survey.width for survey in surveys.values()))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for name, survey in surveys.items():
+        if survey.height:
+            sheet = book.get_sheet_by_name(name)
+            cells: _Cells = sheet.to_python(skip_empty_area=False)
+            for (row, column), bad in survey.bad.items():
+                cells += [[] for _ in range(row + 1 - len(cells))]
+                cells[row] += [""] * (column + 1 - len(cells[row]))
+                cells[row][column] = bad
+            yield name, cells, sheet.merged_cell_ranges or []
+
+
+def _binary(data: bytes) -> Iterator[tuple[str, _Cells, _Merges]]:
+    """By xlrd, which keeps the errors in an .xls file's cells."""
+    import xlrd
+
+    if "EncryptedPackage".encode("utf-16-le") in data:
+        raise InputError(_PROTECTED)
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True, ragged_rows=True)
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            pattern = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+            if re.search("[dy]", re.sub(r'\[\$.*?\]|".*?"', "", pattern), re.IGNORECASE):
+                return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return datetime.timedelta(days=cell.value)
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    for sheet in book.sheets():
+        merges = [((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in sheet.merged_cells]
+        yield sheet.name, [[value(cell) for cell in row] for row in sheet.get_rows()], merges
+
+
+def _mark_merged(cells: _Cells, merges: _Merges) -> None:
+    for (top, left), (bottom, right) in merges:
+        if top < len(cells) and left < len(cells[top]) and type(number := cells[top][left]) in (int, float):
+            for row in cells[top : bottom + 1]:
+                row[left : right + 1] = [_MERGED] * len(row[left : right + 1])
+            cells[top][left] = number

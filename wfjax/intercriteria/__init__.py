@@ -1,0 +1,1 @@
+"""InterCriteria Analysis: its records, its counts and its variants."""

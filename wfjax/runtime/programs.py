@@ -1,0 +1,103 @@
+"""Compile each search once for each shape, and keep a bounded number of the results."""
+
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any
+
+import jax
+import numpy as np
+from jax.sharding import Mesh, NamedSharding, PartitionSpec
+
+from wfjax.engine.arrays import CPU_COMPILER_OPTIONS, for_cpu
+from wfjax.runtime.control import Control
+from wfjax.runtime.devices import Place
+from wfjax.runtime.disk_cache import DiskCache
+
+Kernel = Callable[[Any, Any], Any]
+"""Takes what all devices share, and one device's own tile of runs."""
+
+
+class Stopped(Exception):  # noqa: N818
+    """The solve was stopped while it waited for a compilation."""
+
+
+class Programs:
+    def __init__(self) -> None:
+        self.capacity = 32
+        self.disk: DiskCache | None = None
+        self.compilations = 0
+        self._known: OrderedDict[str, Future[Kernel]] = OrderedDict()
+        self._lock = threading.Lock()
+        self._compiler = ThreadPoolExecutor(2, "wfjax-compile")
+
+    def get(self, kernel: Kernel, shared: Any, tiles: Any, place: Place, control: Control) -> Kernel:
+        """The compiled kernel. Its `tiles`, and its results, have a first axis with an entry for each device."""
+        shapes = jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype), (shared, tiles))
+        leaves, structure = jax.tree.flatten(shapes)
+        key = f"{kernel.__name__} {place.name} {structure} {[(x.shape, x.dtype.char) for x in leaves]}"
+        with self._lock:
+            if key not in self._known:
+                self._known[key] = self._compiler.submit(self._load_or_compile, key, kernel, shapes, place)
+            self._known.move_to_end(key)
+            program = self._known[key]
+            while len(self._known) > self.capacity:
+                self._known.popitem(last=False)
+        if not program.done():
+            began = time.monotonic()
+            with control.aside():
+                while not wait([program], 0.02).done and not control.stop_reason:
+                    pass
+                control.count_as_compiling(time.monotonic() - began)
+            if not program.done():
+                raise Stopped
+        if program.exception():
+            with self._lock:
+                self._known.pop(key, None)
+        return program.result()
+
+    def _load_or_compile(self, key: str, kernel: Kernel, shapes: Any, place: Place) -> Kernel:
+        if self.disk and (stored := self.disk.load(key, place)):
+            return stored  # type: ignore[no-any-return]
+        program = trace(kernel, place).lower(*shapes).compile(CPU_COMPILER_OPTIONS if place.is_cpu else None)
+        self.compilations += 1
+        if self.disk:
+            self.disk.save(key, program)
+        return program  # type: ignore[no-any-return]
+
+
+programs = Programs()
+
+
+def trace(kernel: Kernel, place: Place, *, cpu: bool | None = None) -> Any:
+    """The kernel as a jitted function that runs on each device's tile."""
+
+    def on_device(shared: Any, tile: Any) -> Any:
+        token = for_cpu.set(place.is_cpu if cpu is None else cpu)
+        try:
+            # The host program's own JAX settings must not change the search.
+            with jax.enable_x64(False), jax.numpy_rank_promotion("allow"), jax.numpy_dtype_promotion("standard"):
+                return jax.tree.map(lambda x: x[None], kernel(shared, jax.tree.map(lambda x: x[0], tile)))
+        finally:
+            for_cpu.reset(token)
+
+    everywhere, split = _shardings(place)
+    sharded: Any = on_device
+    if len(place.devices) > 1:
+        specs = everywhere.spec, split.spec
+        sharded = jax.shard_map(on_device, mesh=split.mesh, in_specs=specs, out_specs=split.spec, check_vma=False)
+    return jax.jit(sharded, in_shardings=(everywhere, split), out_shardings=split)
+
+
+def share(values: Any, place: Place) -> Any:
+    """Copy arrays to every device, once."""
+    return jax.device_put(values, _shardings(place)[0])
+
+
+def _shardings(place: Place) -> tuple[Any, Any]:
+    if len(place.devices) == 1:
+        return (jax.sharding.SingleDeviceSharding(place.devices[0]),) * 2
+    mesh = Mesh(np.array(place.devices), ("tiles",))
+    return NamedSharding(mesh, PartitionSpec()), NamedSharding(mesh, PartitionSpec("tiles"))  # type: ignore[no-untyped-call]

@@ -1,0 +1,66 @@
+"""The one search loop. Runs go through in waves of tiles, and the waves share the time."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from jax.errors import JaxRuntimeError
+
+from wfjax.model.errors import InputError
+from wfjax.model.options import EXCHANGE
+from wfjax.runtime.control import Allowance, Control
+from wfjax.runtime.devices import Place, search_threads
+from wfjax.runtime.exchange_tiles import ExchangeSearch, ExchangeTile
+from wfjax.runtime.paper_tiles import PaperSearch, PaperTile
+from wfjax.runtime.programs import Stopped
+from wfjax.runtime.task import RunLog, Step, Task
+
+
+def search(task: Task, seeds: Sequence[int], place: Place, control: Control, allowance: Allowance) -> Iterator[Step]:
+    method = ExchangeSearch if task.options.algorithm == EXCHANGE else PaperSearch
+    colony = method(task, place, control)
+    size, finished = colony.tile_size(math.ceil(len(seeds) / len(place.devices))), 0
+    tiles_at_once = max(place.threads // (colony.calls_per_tile * len(place.devices)), 1)
+    # The first chunk runs however little time is left, so that even a tiny limit may give a plan.
+    while finished < len(seeds) and not control.stop_reason and not (finished and allowance.spent >= 1):
+        per_tile = size * len(place.devices)
+        runs = [RunLog(task, seed) for seed in seeds[finished : finished + per_tile * tiles_at_once]]
+        try:
+            tiles = [colony.tile(runs[first : first + per_tile], size) for first in range(0, len(runs), per_tile)]
+            waves = math.ceil((len(seeds) - finished) / len(runs))
+            for step in _wave(tiles, control, Allowance(control, allowance.seconds_left / waves)):
+                yield step._replace(done=(finished + step.done * len(runs)) / len(seeds))
+        except Stopped:
+            return
+        except JaxRuntimeError as error:
+            if "RESOURCE_EXHAUSTED" not in str(error):
+                raise
+            if size == 1:
+                raise InputError(f"one run does not fit the memory of the {place.name}; use fewer ants") from None
+            size //= 2
+        else:
+            finished += len(runs)
+
+
+def _wave(tiles: Sequence[PaperTile | ExchangeTile], control: Control, allowance: Allowance) -> Iterator[Step]:
+    runs = [run for tile in tiles for run in tile.runs]
+    told = {run.seed: run.best for run in runs}
+    while True:
+        active = [tile for tile in tiles if tile.done < 1]
+        calls = [tile.calls(allowance) for tile in active]
+        first, *others = (call for group in calls for call in group)
+        futures = [search_threads().submit(call) for call in others]
+        outputs = iter([first(), *(future.result() for future in futures)])
+        rows = [
+            row for tile, own in zip(active, calls, strict=True) for row in tile.absorb([*islice(outputs, len(own))])
+        ]
+        done = max(min(tile.done for tile in tiles), allowance.spent)
+        if done >= 1:
+            for tile in tiles:
+                tile.finish()
+        bests = {run.seed: run.best for run in runs if run.best is not None and run.best is not told[run.seed]}
+        told |= bests
+        yield Step(rows, bests, done)
+        if done >= 1:
+            return
+        control.checkpoint()

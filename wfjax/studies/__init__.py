@@ -1,0 +1,1 @@
+"""Studies that compare algorithms: their records, their loop and their statistics."""

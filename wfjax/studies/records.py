@@ -1,0 +1,147 @@
+"""The inputs and the outcome of a study: problems x algorithms x seeds."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from wfjax.intercriteria.records import Analysis, Table
+from wfjax.model.errors import InputError, quote, raise_faults
+from wfjax.model.fields import key_faults, text_faults
+from wfjax.model.options import PAPER_QUARTERS, Options, SearchOptions
+from wfjax.model.problem import Problem, as_problem
+from wfjax.model.record import Record
+from wfjax.model.result import Run
+
+_TUNABLE = ("iterations", "time_limit", "ants", "rho", "tau0", "a", "b", "sample")
+STUDY_RUNS = 30
+
+
+@dataclass(frozen=True, slots=True)
+class Contender(Record):
+    """An algorithm with its parameters, under a label."""
+
+    label: str
+    options: Options = field(default_factory=Options)
+
+
+@dataclass(frozen=True, slots=True)
+class Improvement(Record):
+    seed: int
+    iteration: int
+    cost: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Trial(Record):
+    """All runs of one algorithm on one problem."""
+
+    problem: str
+    algorithm: str  # its label
+    status: str
+    runs: tuple[Run, ...]
+    improvements: tuple[Improvement, ...] = ()
+    iterations: int = 0  # the most that a run made
+    search_seconds: float = 0
+    device: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyRequest(Record):
+    problems: tuple[Problem, ...]
+    algorithms: tuple[Contender, ...]
+    finished: tuple[Trial, ...] = ()  # these are not run again
+
+    def __post_init__(self) -> None:
+        faults = [] if self.problems else ["problems: give at least one"]
+        faults += [] if self.algorithms else ["algorithms: give at least one"]
+        for contender in self.algorithms:
+            faults += text_faults("algorithms.label", contender.label)
+            if contender.options.start is not None or contender.options.partial or contender.options.prove:
+                faults.append(f"algorithms[{quote(contender.label)}]: a study takes no start, partial or prove")
+        for label, times in Counter(contender.label for contender in self.algorithms).items():
+            if times > 1:
+                faults.append(f"algorithms: {quote(label)} is repeated; label each, as in slow=aco:rho=0.9")
+        raise_faults(faults)
+
+    @property
+    def problem_names(self) -> list[str]:
+        """Each problem's own name, numbered where it has none or shares it."""
+        names = [problem.name or "problem" for problem in self.problems]
+        numbered = [f"{name} #{number}" for number, name in enumerate(names, 1)]
+        times = Counter(names + numbered)
+        return [name if times[name] == 1 else other for name, other in zip(names, numbered, strict=True)]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StudyProgress(Record):
+    done: float = 0  # a share of the study
+    seconds_left: float | None = None
+    message: str = ""
+    trials: tuple[Trial, ...] = ()  # those that have just ended
+
+
+@dataclass(frozen=True, slots=True)
+class Ranking(Record):
+    """How often an algorithm came first, second and so on, and the sum of its places."""
+
+    measure: str
+    algorithm: str
+    places: tuple[int, ...]
+    rank_sum: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Significance(Record):
+    """One test on one measure. A pairwise test names `a` and `b`, and its p-value has Holm's correction."""
+
+    measure: str
+    test: str  # anova, friedman or wilcoxon
+    samples: int
+    statistic: float | None = None
+    p_value: float | None = None
+    a: str = ""
+    b: str = ""
+    better: str = ""  # of the two, where p is under 0.05
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StudyResult(Record):
+    conclusion: str
+    complete: bool = True  # false if it was stopped early
+    tables: Mapping[str, Table] = field(default_factory=dict)  # problems in rows, algorithms in columns
+    rankings: tuple[Ranking, ...] = ()
+    tests: tuple[Significance, ...] = ()
+    icra: Mapping[str, Analysis] = field(default_factory=dict)
+    trials: tuple[Trial, ...] = ()
+
+
+def study_request(problems: Sequence[Any], algorithms: Any, options: Mapping[str, Any]) -> StudyRequest:
+    """`algorithms` lists texts such as `slow=aco:rho=0.9`, or maps labels to dicts of options."""
+    if not isinstance(problems, list | tuple):
+        raise InputError("problems: give a list of problems")
+    raise_faults(key_faults("options", options, SearchOptions.__annotations__))
+    common = Options.from_dict(
+        {"algorithm": "aco", "runs": STUDY_RUNS} | {k: v for k, v in options.items() if v is not None}
+    )
+    if algorithms is None or isinstance(algorithms, str):
+        algorithms = PAPER_QUARTERS.keys() if algorithms is None else algorithms.split(",")
+    contenders = []
+    for label, own in algorithms.items() if isinstance(algorithms, Mapping) else map(_parse, algorithms):
+        raise_faults(key_faults(f"algorithms[{quote(label)}]", own, ("algorithm", *_TUNABLE)))
+        contenders.append(Contender(label, dataclasses.replace(common, **{"algorithm": label, **own})))
+    return StudyRequest(problems=tuple(map(as_problem, problems)), algorithms=tuple(contenders))
+
+
+def _parse(text: str) -> tuple[str, dict[str, Any]]:
+    head, *settings = (part.strip() for part in str(text).split(":"))
+    label, _, algorithm = head.rpartition("=")
+    own: dict[str, Any] = {"algorithm": algorithm}
+    for setting in settings:
+        name, _, value = setting.partition("=")
+        try:
+            own[name.replace("-", "_")] = value == "true" if value in ("true", "false") else float(value)
+        except ValueError:
+            raise InputError(f"algorithms: cannot read {quote(setting)}; write it as in slow=aco:rho=0.9") from None
+    return label or text.strip(), own
