@@ -19,10 +19,6 @@ def private_folders(tmp_path_factory):
     for name in [name for name in os.environ if name.startswith("WFJAX_")]:
         del os.environ[name]
     os.environ |= {"WFJAX_CACHE_DIR": str(cache), "XDG_DATA_HOME": str(base / "data")}
-    from wfjax.runtime.disk_cache import private_cache
-    from wfjax.runtime.programs import programs
-
-    programs.disk = private_cache()
 
 
 @pytest.fixture(scope="session")

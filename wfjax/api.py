@@ -1,4 +1,4 @@
-"""The library's calls. Each loads JAX only when it is made."""
+"""The library's calls. JAX is loaded only once a colony has to run."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ from wfjax.formats.cells.files import FilePath
 from wfjax.formats.icra_tables import load_icra_request
 from wfjax.intercriteria.analyse import analyse
 from wfjax.intercriteria.records import Analysis, IcraOptions
-from wfjax.model.options import Options, SearchOptions, SolveOptions
+from wfjax.model.options import Options, SearchOptions, TimedOptions
 from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem, ProblemLike, as_problem
 from wfjax.model.result import Progress, Result
@@ -18,20 +18,23 @@ from wfjax.saving import StudyKeeper
 from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult, study_request
 
 
-def solve(problem: ProblemLike, *, cluster: Any = None, **options: Unpack[SolveOptions]) -> Result:
+def solve(problem: ProblemLike, *, cluster: Any = None, **options: Unpack[TimedOptions]) -> Result:
     """The cheapest plan that the search finds, checked against the problem.
 
-    The usual options are `algorithm`, `seed`, `runs`, `iterations` and `time_limit` (seconds).
+    The usual options are `algorithm`, `seed`, `runs`, `iterations`, `time_limit` (seconds of search) and
+    `timeout` (seconds for the whole call). `exact=False` leaves the colony alone, without the LP's plans and MILPs.
     `cluster` is a `distributed.Client` or a Dask scheduler's address. Bad input raises `InputError`.
     """
     return cast(Result, deque(solve_stream(problem, cluster=cluster, **options), 1)[0])
 
 
 def solve_stream(
-    problem: ProblemLike, *, cluster: Any = None, **options: Unpack[SolveOptions]
+    problem: ProblemLike, *, cluster: Any = None, **options: Unpack[TimedOptions]
 ) -> Iterator[Progress | Result]:
     """As `solve`, but yields progress and then the result. The search runs only while it is iterated."""
-    return run_solve(as_problem(problem), Options.from_dict(options), Control(), cluster)
+    settings, control = Options.from_dict(options), Control()
+    control.set_timeout(settings.timeout)
+    return run_solve(as_problem(problem), settings, control, cluster)
 
 
 def study(
@@ -89,6 +92,8 @@ def run_study(request: StudyRequest, control: Control, cluster: Any) -> Iterator
 
 
 def _joined(cluster: Any) -> AbstractContextManager[Any]:
+    if cluster is None:
+        return nullcontext()
     from wfjax.runtime.cluster import join
 
-    return nullcontext() if cluster is None else join(cluster)
+    return join(cluster)

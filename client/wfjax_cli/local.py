@@ -1,5 +1,6 @@
 """Searching in this process."""
 
+import math
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,12 +19,9 @@ def check_place(remote: Remote, cluster: str | None, detach: bool, writes: bool)
 
 
 @contextmanager
-def interruptible() -> Iterator[Control]:
+def interruptible(deadline: float = math.inf) -> Iterator[Control]:
     """The first Ctrl-C ends the search with what it has; a second one ends the command."""
-    from wfjax.runtime.disk_cache import private_cache
-    from wfjax.runtime.programs import programs
-
-    programs.disk, control = private_cache(), Control()
+    control = Control(deadline)
 
     def stop(*_: Any) -> None:
         control.stop()

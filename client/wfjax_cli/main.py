@@ -9,7 +9,7 @@ import typer
 
 from wfjax._version import __version__
 from wfjax.model.errors import InputNotice, WfjaxError
-from wfjax_cli import check, convert, generate, health, icra, operations, serve, solve, study, template
+from wfjax_cli import STARTED, check, convert, generate, health, icra, operations, serve, solve, study, template
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -51,7 +51,7 @@ def main() -> None:
     warnings.showwarning = _show_notice
     status: Any = 0
     try:
-        app()
+        app(obj=STARTED)
     except WfjaxError as error:
         print(f"error: {error}".replace("\n", "\nerror: "), file=sys.stderr)
         status = error.exit_status

@@ -17,6 +17,7 @@ from wfjax.model.options import ALGORITHMS, EXCHANGE, Options
 from wfjax.model.problem import Problem
 from wfjax.model.result import Progress, Result
 from wfjax.saving import PLAN_SUFFIXES, write_plan
+from wfjax_cli.deadline import deadline_of, read_before, seconds_until
 from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.local import check_place, interruptible
@@ -26,6 +27,7 @@ from wfjax_cli.printing import exit_status, print_json, print_result, say
 
 @with_groups(reading=Reading, search=Search, remote=Remote)
 def solve(
+    context: typer.Context,
     file: ProblemFile,
     *,
     out: Annotated[
@@ -34,6 +36,10 @@ def solve(
     as_json: AsJson = False,
     algorithm: Annotated[str, Option(help=", ".join(ALGORITHMS) + ".")] = EXCHANGE,
     runs: Annotated[int, Option(help="Independent runs; the best plan of all is the answer.")] = 1,
+    timeout: Annotated[
+        float | None, Option(help="Seconds of real time for the whole command. The answer is the best plan by then.")
+    ] = None,
+    no_exact: Annotated[bool, Option("--no-exact", help="The colony alone, without the LP's plans and MILPs.")] = False,
     gap: Annotated[str | None, Option(help="Stop this close to the lower bound, as in 1% or 0.01.")] = None,
     prove: Annotated[bool, Option("--prove", help="Let HiGHS improve the plan and the bound until they meet.")] = False,
     bound: Annotated[bool, Option("--bound", help="Compute a lower bound for the paper's algorithms too.")] = False,
@@ -53,18 +59,23 @@ def solve(
     check_place(remote, cluster, detach, bool(out))
     for target in out or ():
         check_target(target, [file, *filter(None, [start])], PLAN_SUFFIXES)
-    problem = reading.problem(file)
+    deadline = deadline_of(timeout, context.obj)
+    problem = read_before(deadline, lambda: reading.problem(file))
+    if problem is None:
+        (print_json if as_json else print_result)(_unread(file, algorithm))
+        raise typer.Exit(1)
     earlier = read_plan(start, problem, encoding=reading.encoding) if start else None
     given = vars(search) | {"algorithm": algorithm, "runs": runs, "gap": _share(gap), "prove": prove, "bound": bound}
-    given |= {"partial": partial, "start": earlier, "change_cost": change_cost}
+    given |= {"partial": partial, "start": earlier, "change_cost": change_cost, "exact": False if no_exact else None}
     if detach:
-        print_submitted(remote.client().submit_solve(problem, request_id=request_id, **given), as_json)
+        print_submitted(remote.client().submit_solve(problem, request_id=request_id, timeout=timeout, **given), as_json)
         return
     if remote.server:
-        result = follow(_until_interrupted(remote.client().solve_stream(problem, **given), problem, algorithm))
+        events = remote.client().solve_stream(problem, timeout=seconds_until(deadline), **given)
+        result = follow(_until_interrupted(events, problem, algorithm))
     else:
         options = Options.from_dict(given)
-        with interruptible() as control:
+        with interruptible(deadline) as control:
             result = follow(run_solve(problem, options, control, cluster))
     (print_json if as_json else print_result)(result)
     for target in out or ():
@@ -73,6 +84,11 @@ def solve(
         else:
             write_plan(problem, result, target)
     raise typer.Exit(exit_status(result))
+
+
+def _unread(file: Path, algorithm: str) -> Result:
+    message = f"Stopped before the deadline, while {file.name} was still being read. Try a longer timeout."
+    return Result(status="unknown", message=message, stop_reason="deadline", algorithm=algorithm, device="cpu")
 
 
 def _share(text: str | None) -> float | None:
@@ -106,4 +122,5 @@ def _until_interrupted(events: Iterator[Any], problem: Problem, algorithm: str) 
             search_seconds=best.seconds,
             algorithm=algorithm,
             device="server",
+            found_by=best.found_by if verdict.valid else "",
         )

@@ -10,7 +10,7 @@ from wfjax.formats.cells.files import FilePath
 from wfjax.formats.icra_tables import load_icra_request
 from wfjax.intercriteria.records import Analysis, IcraOptions
 from wfjax.model.check import Verdict
-from wfjax.model.options import Options, SearchOptions, SolveOptions
+from wfjax.model.options import Options, SearchOptions, SolveOptions, TimedOptions
 from wfjax.model.problem import ProblemLike
 from wfjax.model.result import Progress, Result
 from wfjax.saving import StudyKeeper
@@ -78,7 +78,7 @@ class AsyncClient:
         return cast(Verdict, await self._ask(calls.check(problem, plan), timeout))
 
     async def submit_solve(
-        self, problem: ProblemLike, *, request_id: str | None = None, **options: Unpack[SolveOptions]
+        self, problem: ProblemLike, *, request_id: str | None = None, **options: Unpack[TimedOptions]
     ) -> Operation:
         work = calls.solve(problem, Options.from_dict(options))
         return cast(Operation, await self._ask(calls.submit(work, request_id)))

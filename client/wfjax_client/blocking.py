@@ -11,7 +11,7 @@ from wfjax.formats.cells.files import FilePath
 from wfjax.formats.icra_tables import load_icra_request
 from wfjax.intercriteria.records import Analysis, IcraOptions
 from wfjax.model.check import Verdict
-from wfjax.model.options import Options, SearchOptions, SolveOptions
+from wfjax.model.options import Options, SearchOptions, SolveOptions, TimedOptions
 from wfjax.model.problem import ProblemLike
 from wfjax.model.result import Progress, Result
 from wfjax.saving import StudyKeeper
@@ -76,7 +76,7 @@ class Client:
         return cast(Verdict, self._ask(calls.check(problem, plan), timeout))
 
     def submit_solve(
-        self, problem: ProblemLike, *, request_id: str | None = None, **options: Unpack[SolveOptions]
+        self, problem: ProblemLike, *, request_id: str | None = None, **options: Unpack[TimedOptions]
     ) -> Operation:
         """Returns once the request is on the server's disk. Repeating a `request_id` returns the same operation."""
         return cast(Operation, self._ask(calls.submit(calls.solve(problem, Options.from_dict(options)), request_id)))

@@ -126,10 +126,10 @@ def _serve_metrics(metrics: Metrics, settings: Settings) -> None:
 
 
 def _prepare_searches(settings: Settings) -> None:
-    import wfjax.solver.solve  # noqa: F401  so that no search loads it during its turn
-    from wfjax.runtime.devices import find_place
-    from wfjax.runtime.disk_cache import private_cache
+    # So that no search loads them during its turn.
+    import wfjax.solver.solve  # noqa: F401
+    from wfjax.runtime.loading import load_colonies
     from wfjax.runtime.programs import programs
 
-    programs.disk, programs.capacity = private_cache(), settings.max_programs
-    find_place(settings.device)
+    programs.capacity = settings.max_programs
+    load_colonies(settings.device).result()

@@ -24,7 +24,7 @@ def make_work(request: Request, device: str, kept: Plan = (), finished: tuple[Tr
     """`kept` and `finished` are what an operation had reached before a restart."""
     if isinstance(request, pb.SolveRequest):
         problem, options = problem_of(request), _placed(from_message(Options, request.options), device)
-        return _in_turns(lambda control: run_solve(problem, options, control, None, kept))
+        return _in_turns(lambda control: run_solve(problem, options, control, None, kept), options.timeout)
     if isinstance(request, pb.StudyRequest):
         import wfjax.studies.loop  # noqa: F401  SciPy's tests take seconds to load, which must not fall in a turn
 
@@ -43,8 +43,9 @@ def _placed(options: Options, device: str) -> Options:
     return dataclasses.replace(options, device=device) if options.device == "auto" else options
 
 
-def _in_turns(work: Work) -> Work:
+def _in_turns(work: Work, timeout: float | None = None) -> Work:
     def run(control: TurnControl) -> Iterator[Any]:
+        control.set_timeout(timeout)
         with control.turn():
             yield from work(control)
 

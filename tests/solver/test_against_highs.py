@@ -8,16 +8,20 @@ from support.problems import SHAPES, random_problem, tiny
 
 import wfjax
 from wfjax.exact import knapsack
-from wfjax.exact.lagrangian import relax
+from wfjax.exact.climb import climb_prices
+from wfjax.exact.linear import solve_linear
+from wfjax.exact.relaxation import relax
 from wfjax.model.instance import make_instance
+from wfjax.model.problem import as_problem
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_plans_bounds_and_statuses_hold(shape):
+@pytest.mark.parametrize("exact", [True, False])
+def test_plans_bounds_and_statuses_hold(shape, exact):
     misses = []
     for seed in range(12):
         problem = random_problem(seed, shape)
-        best, result = optimum(problem), wfjax.solve(problem, seed=seed)
+        best, result = optimum(problem), wfjax.solve(problem, seed=seed, exact=exact)
         if best is None:
             assert (result.cost, result.assignments) == (None, ())
             assert result.status in ("infeasible", "unknown")
@@ -54,16 +58,20 @@ def test_hours_without_a_common_unit_may_fit_exactly():
     needs = {"x": math.pi, "y": math.e, "z": math.sqrt(2)}
     problem = tiny([math.pi + 1, math.e + math.sqrt(2) - 1], needs)
     assert_valid(problem, wfjax.solve(problem))
+    assert_valid(problem, wfjax.solve(problem, exact=False))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_the_lagrangian_bound_never_exceeds_the_optimum(shape, monkeypatch):
+def test_no_prices_give_a_bound_above_the_optimum(shape, monkeypatch):
     for seed in range(12, 20):
-        if (best := optimum(problem := random_problem(seed, shape))) is not None:
-            monkeypatch.setattr(knapsack, "_FEWEST_CHOICES", 2)
-            monkeypatch.setattr(knapsack, "_MOST_CHOICES", 2 + seed % 4)
-            instance = make_instance(wfjax.Problem.from_dict(problem))
-            assert not len(instance.pairs.job) or relax(instance).bound <= best * (1 + 1e-7) + 1e-5
+        best, instance = optimum(problem := random_problem(seed, shape)), make_instance(as_problem(problem))
+        if best is None or not len(instance.pairs.job):
+            continue
+        monkeypatch.setattr(knapsack, "_FEWEST_CHOICES", 2)
+        monkeypatch.setattr(knapsack, "_MOST_CHOICES", 2 + seed % 4)
+        for prices in climb_prices(instance, lambda: 0), solve_linear(instance, lambda: True)[:2]:
+            tightened = knapsack.tighten(instance, knapsack.knapsack_width(instance), *prices, lambda: 0)
+            assert max(relax(instance, *prices).bound, tightened + instance.offset) <= best * (1 + 1e-7) + 1e-5
 
 
 def test_plans_list_no_needless_hours():

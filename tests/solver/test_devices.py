@@ -6,7 +6,7 @@ import sys
 import jax
 import pytest
 from support import INSTANCES
-from support.problems import TWENTY
+from support.problems import TWENTY, transport
 
 import wfjax
 from wfjax.runtime import exchange_tiles, paper_tiles
@@ -29,28 +29,31 @@ def test_runs_sharded_over_host_devices_equal_those_on_one(algorithm):
     assert outcomes(sharded) == outcomes(wfjax.solve(TWENTY, algorithm=algorithm, runs=7, iterations=12).to_dict())
 
 
-@BOTH
-def test_each_kernel_lowers_for_cuda_without_workarounds_or_callbacks(algorithm, monkeypatch):
+@pytest.mark.parametrize(
+    ("algorithm", "problem"), [("aco-half", TWENTY), ("aco-exchange", TWENTY), ("aco-exchange", transport(0))]
+)
+def test_each_kernel_lowers_for_cuda_without_workarounds_or_callbacks(algorithm, problem, monkeypatch):
     class Lowered(Exception):  # noqa: N818
         pass
 
-    def lower(kernel, shared, tiles, place, _):
+    def lower(kernel, shared, tiles, place):
         raise Lowered(jax.export.export(trace(kernel, place, cpu=False), platforms=["cuda"])(shared, tiles))
 
-    monkeypatch.setattr(programs, "get", lower)
+    monkeypatch.setattr(programs, "request", lower)
     monkeypatch.setattr(exchange_tiles.ExchangeSearch, "tile_size", lambda *_: 4)
     with pytest.raises(Lowered) as caught:
-        wfjax.solve(TWENTY, algorithm=algorithm, runs=4)
+        wfjax.solve(problem, algorithm=algorithm, runs=4, exact=False)
     (exported,) = caught.value.args
     assert exported.platforms == ("cuda",)
     assert "optimization_barrier" not in exported.mlir_module()
     assert "custom_call" not in exported.mlir_module()  # which is how a callback is lowered
 
 
-def test_vmapped_runs_equal_single_ones(monkeypatch):
-    single = wfjax.solve(TWENTY, runs=3, iterations=3)
+@pytest.mark.parametrize("problem", [TWENTY, transport(0)], ids=["trades", "chains"])
+def test_vmapped_runs_equal_single_ones(problem, monkeypatch):
+    single = wfjax.solve(problem, runs=3, iterations=3)
     monkeypatch.setattr(exchange_tiles.ExchangeSearch, "tile_size", lambda *_: 2)
-    assert outcomes(wfjax.solve(TWENTY, runs=3, iterations=3).to_dict()) == outcomes(single.to_dict())
+    assert outcomes(wfjax.solve(problem, runs=3, iterations=3).to_dict()) == outcomes(single.to_dict())
 
 
 def test_tiles_halve_when_memory_runs_out(monkeypatch):

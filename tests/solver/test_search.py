@@ -7,15 +7,15 @@ from support.oracle import assert_valid
 from support.problems import OPEN, TWENTY, tiny
 
 import wfjax
-from wfjax.exact.lagrangian import relax
-from wfjax.model.instance import make_instance
 from wfjax.model.options import Options
-from wfjax.runtime import paper_tiles
+from wfjax.runtime import paper_tiles, search
 from wfjax.runtime.control import Control
 from wfjax.runtime.devices import find_place
 from wfjax.runtime.disk_cache import private_cache
 from wfjax.runtime.programs import programs
 from wfjax.solver import solve
+from wfjax.solver.keeper import Keeper
+from wfjax.solver.sources import prices
 
 BOTH = pytest.mark.parametrize("algorithm", ["aco-half", "aco-exchange"])
 
@@ -24,8 +24,16 @@ def outcome(run):
     return run.seed, run.cost, run.best_iteration
 
 
+def first_bound(problem):
+    """The bound that the colony begins with."""
+    keeper = Keeper(problem, Options(), Control())
+    for source in prices.relaxation, prices.knapsacks:
+        list(keeper.follow(source))
+    return keeper.bound
+
+
 def test_the_plain_call_finds_the_proved_optimum():
-    result = wfjax.solve(TWENTY)
+    result = wfjax.solve(TWENTY, exact=False)
     assert_valid(TWENTY, result)
     assert (result.cost, result.algorithm, result.device) == (986, "aco-exchange", "cpu")
     assert result.gap == pytest.approx((986 - result.lower_bound) / 986)
@@ -42,7 +50,7 @@ def test_a_run_alone_equals_the_same_run_in_a_batch(algorithm):
 @BOTH
 def test_cores_chunks_and_key_order_change_nothing(algorithm, monkeypatch):
     usual = wfjax.solve(TWENTY, algorithm=algorithm, iterations=8)
-    monkeypatch.setattr(solve, "find_place", lambda device: find_place(device, threads=5))
+    monkeypatch.setattr(search, "find_place", lambda device: find_place(device, threads=5))
     monkeypatch.setattr(paper_tiles, "_CHUNK_SECONDS", 1e-4)
     workers = [dataclasses.replace(worker, costs=dict(reversed(worker.costs.items()))) for worker in TWENTY.workers]
     other = wfjax.solve(dataclasses.replace(TWENTY, workers=workers), algorithm=algorithm, iterations=8)
@@ -52,7 +60,7 @@ def test_cores_chunks_and_key_order_change_nothing(algorithm, monkeypatch):
 @BOTH
 def test_new_numbers_at_the_same_size_compile_nothing(algorithm, monkeypatch):
     wfjax.solve(TWENTY, algorithm=algorithm, iterations=2)
-    monkeypatch.setattr(programs, "disk", None)
+    monkeypatch.setenv("WFJAX_CACHE_DIR", "off")
     before = programs.compilations
     result = wfjax.solve(wfjax.generate(19, 18, load=0.8), algorithm=algorithm, iterations=3, seed=9, rho=0.8, a=2, b=3)
     assert (programs.compilations, result.compile_seconds) == (before, 0)
@@ -76,7 +84,7 @@ def test_huge_costs_that_only_say_never_change_nothing():
 
 @BOTH
 def test_a_time_limit_alone_lifts_the_iteration_limit(algorithm):
-    *progress, result = wfjax.solve_stream(TWENTY, algorithm=algorithm, time_limit=0.5)
+    *progress, result = wfjax.solve_stream(TWENTY, algorithm=algorithm, time_limit=0.5, exact=False)
     assert result.stop_reason == "time_limit"
     assert result.search_seconds >= 0.5
     costs = [event.best_cost for event in progress if event.assignments]
@@ -117,13 +125,13 @@ def test_the_bound_reaches_the_linear_relaxation():
     lines = (INSTANCES / "best.csv").read_text().splitlines()[1:]
     for name, best, lp_bound in (line.split(",")[:3] for line in lines[::3]):
         problem = wfjax.read_problem(next(INSTANCES.glob(f"*/{name}.json")))
-        assert 0.999 * float(lp_bound) <= relax(make_instance(problem)).bound <= float(best)
+        assert 0.999 * float(lp_bound) <= first_bound(problem) <= float(best)
 
 
 def test_the_bound_does_not_collapse_on_a_large_problem():
     problem = wfjax.generate(1000, priced=True, seed=2)
     cheapest = sum(min(worker.costs.get(job.id, 999) for worker in problem.workers) for job in problem.jobs)
-    assert relax(make_instance(problem)).bound > 1.2 * cheapest
+    assert first_bound(problem) > 1.2 * cheapest
 
 
 def test_a_missing_gpu_is_an_error_that_names_the_extra():

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from itertools import product
 
 import numpy as np
 import pytest
@@ -57,3 +58,29 @@ def optimum(data, *, shortfall=False):
     # Presolve is off, so that this is another path through HiGHS than the product's.
     options = {"mip_rel_gap": 0, "presolve": False}
     return milp(cost, bounds=Bounds(0, np.where(whole, 1, np.inf)), options=options, **limits).fun
+
+
+def brute_force(data):
+    """The least cost in exact whole numbers, or None without a plan. All hours and prices must be whole."""
+    workers, least = data["workers"], data.get("min_hours", 1)
+    cheapest = {((0, 0),) * len(workers): 0}  # by each worker's booked hours and number of jobs
+    for job in data["jobs"]:
+        name, need = job["id"], job["hours"]
+        prices = [(w.get("costs", {}).get(name), w.get("rates", {}).get(name)) for w in workers]
+        stints = [[0] if pay == (None, None) else [0, *range(least, max(need, least) + 1)] for pay in prices]
+        later = {}
+        for hours in (hours for hours in product(*stints) if need <= sum(hours) < need + least):
+            cost = sum((fee or 0) + (rate or 0) * h for (fee, rate), h in zip(prices, hours, strict=True) if h)
+            for loads, before in cheapest.items():
+                after = tuple((booked + h, held + (h > 0)) for (booked, held), h in zip(loads, hours, strict=True))
+                if _fits(data, after):
+                    later[after] = min(later.get(after, math.inf), before + cost)
+        cheapest = later
+    return min(cheapest.values(), default=None)
+
+
+def _fits(data, loads):
+    within_hours = all(booked <= w["hours"] for w, (booked, _) in zip(data["workers"], loads, strict=True))
+    counts = [held for _, held in loads if held]
+    within_counts = max(counts) <= data.get("max_jobs", math.inf) and len(counts) <= data.get("max_workers", math.inf)
+    return within_hours and within_counts

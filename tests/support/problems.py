@@ -43,3 +43,28 @@ def random_problem(seed, shape, load=None):
     if shape == "pins" and (first := data["workers"][0])["costs"]:
         data["pinned"] = [{"worker": "w0", "job": min(first["costs"]), "hours": 9}]
     return data
+
+
+def from_tables(hours, needs, able, costs=None, rates=None, **limits):
+    """Problem JSON from arrays. Prices are broadcast to workers x jobs."""
+    tables = {kind: prices for kind, prices in (("costs", costs), ("rates", rates)) if prices is not None}
+    able = np.broadcast_to(able, (len(hours), len(needs)))
+
+    def row(prices, i):
+        return {f"j{j}": np.broadcast_to(prices, able.shape)[i, j].item() for j in np.flatnonzero(able[i])}
+
+    workers = [
+        {"id": f"w{i}", "hours": has.item()} | {kind: row(prices, i) for kind, prices in tables.items()}
+        for i, has in enumerate(np.asarray(hours))
+    ]
+    jobs = [{"id": f"j{j}", "hours": need.item()} for j, need in enumerate(np.asarray(needs))]
+    return {"jobs": jobs, "workers": workers, **limits}
+
+
+def transport(seed, workers=7, jobs=8):
+    """Fixed-charge transport without an hour to spare."""
+    random = np.random.default_rng(seed)
+    needs = random.integers(10, 40, jobs)
+    hours = random.multinomial(needs.sum(), np.full(workers, 1 / workers))
+    shape = workers, jobs
+    return from_tables(hours, needs, True, random.integers(50, 200, shape), random.integers(1, 9, shape))

@@ -12,19 +12,27 @@ from jax import Array, lax
 from numpy.typing import NDArray
 
 T = TypeVar("T")
+Whole = TypeVar("Whole", Array, NDArray[np.intp])  # packed words are read on the device and on the host
 Index = Array | int
 
 # Set while tracing for a CPU. On a GPU, fusing and XLA's own reductions are what we want.
 for_cpu: ContextVar[bool] = ContextVar("for_cpu", default=True)
 
+# The first pass would remove every `wall`. The second splits small kernels over threads, which slows them.
+_UNWANTED_PASSES = "cse_barrier_expander,cpu-parallel-task-assigner"
 CPU_COMPILER_OPTIONS = {
-    # The first pass would remove every `wall`. The second splits small kernels over threads, which slows them.
-    "xla_disable_hlo_passes": "cse_barrier_expander,cpu-parallel-task-assigner",
+    "xla_disable_hlo_passes": _UNWANTED_PASSES,
     "xla_cpu_prefer_vector_width": 512,
     "xla_cpu_enable_fast_min_max": True,  # the searches make no NaN
 }
+# Short sums are several times as quick in a plain loop as in a tree of windows, or in a library call.
+CHAIN_OPTIONS = {
+    "xla_disable_hlo_passes": _UNWANTED_PASSES + ",tree_reduction_rewriter",
+    "xla_cpu_experimental_ynn_fusion_type": "",
+}
 
 _LONGEST_UNROLL = 20
+_SMALL_GRIDS = (20, 32, 48, 64)
 
 
 def wall(values: T) -> T:
@@ -61,10 +69,21 @@ def at(table: Array, index: Array) -> Array:
     return lax.gather(table.ravel(), index[..., None], numbers, (1,), mode="promise_in_bounds")
 
 
-def bucket(size: int, small: tuple[int, ...] = (20, 32, 48, 64)) -> int:
-    """The padded size: one of `small`, then four sizes to each doubling."""
+def power_of_two(size: int, least: int = 32) -> int:
+    """The padded size of a table that steps only look things up in."""
+    return max(1 << (size - 1).bit_length(), least)
+
+
+def coarse_bucket(size: int) -> int:
+    """The padded size of an axis that steps run along: two sizes to each doubling."""
+    upper = power_of_two(size, 16)
+    return upper * 3 // 4 if upper > 16 and size <= upper * 3 // 4 else upper
+
+
+def bucket(size: int) -> int:
+    """The padded size of a grid that is scored whole at each step: four sizes to each doubling."""
     step = 1 << max((size - 1).bit_length() - 3, 0)
-    return next((padded for padded in small if size <= padded), -(-size // step) * step)
+    return next((padded for padded in _SMALL_GRIDS if size <= padded), -(-size // step) * step)
 
 
 def padded(values: NDArray[Any], size: int, fill: float = 0) -> NDArray[Any]:

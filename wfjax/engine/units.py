@@ -1,15 +1,13 @@
 """Hours as whole numbers of a common unit, since float32 cannot add them exactly."""
 
 import math
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from wfjax.model.instance import Instance
 from wfjax.model.pairs import Indices
-
-_FINEST = 1_000_000  # covers seconds, and hours with six decimals
+from wfjax.model.unit import common_unit
 
 
 class Units(NamedTuple):
@@ -31,7 +29,7 @@ def in_units(instance: Instance, bits: int, *, generous: bool = False) -> Units:
     hours = np.minimum(instance.hours, 2 * np.bincount(instance.pairs.worker, wanted, len(instance.hours)))
     values = np.unique(np.concatenate([hours, instance.demand, [instance.min_hours]]))
     finest = float(values[-1]) / (2**bits - 2) or 1.0
-    unit = _common_unit(values[values > 0].tolist())
+    unit = common_unit(values[values > 0].tolist())
     if unit >= finest:
         hours, demand = (np.rint(x / unit).astype(np.intp) for x in (hours, instance.demand))
         return Units(unit, True, hours, demand, round(instance.min_hours / unit))
@@ -40,15 +38,3 @@ def in_units(instance: Instance, bits: int, *, generous: bool = False) -> Units:
     offered, asked = (np.ceil, np.floor) if generous else (np.floor, np.ceil)
     demand = np.maximum(asked(instance.demand / unit), instance.demand > 0).astype(np.intp)
     return Units(unit, False, offered(hours / unit).astype(np.intp), demand, int(asked(instance.min_hours / unit)))
-
-
-def _common_unit(values: list[float]) -> float:
-    """0 where there is none."""
-    denominator = 1
-    for value in values:
-        if abs(value * denominator - round(value * denominator)) > 1e-9 * denominator:
-            fraction = Fraction(value).limit_denominator(_FINEST)
-            denominator = math.lcm(denominator, fraction.denominator)
-            if abs(fraction - value) > 1e-9 or denominator > 4 * _FINEST:
-                return 0.0
-    return math.gcd(*(round(value * denominator) for value in values)) / denominator

@@ -1,14 +1,7 @@
-"""Solve a `Program` with HiGHS, here or in a child process that can be stopped at any moment."""
+"""A `Program` in HiGHS, with money scaled so that its tolerances cannot make a bound false."""
 
 import math
-import os
-import pickle
-import queue
-import subprocess
-import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Generator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,115 +9,141 @@ import numpy as np
 from wfjax.exact.program import Program
 from wfjax.model.pairs import Floats
 
+Setting = bool | int | float | str
+
+_SCALED_CEILING = 2.0**20  # HiGHS's tolerances are absolute, and it warns of costs past a million
+_OBJECTIVE_TOLERANCE, _DUAL_TOLERANCE = 1e-5, 1e-7  # ten times HiGHS's default, and its default
+_PIVOTS_BETWEEN_ASKS = 20
+_NEARLY = 0.99
+_SETTINGS: dict[str, Setting] = {"output_flag": False, "mip_rel_gap": 0.0}
+
 
 class Finding(NamedTuple):
     status: str = "open"  # or optimal, or infeasible
     bound: float = -math.inf
     columns: Floats | None = None
+    iterations: int = 0  # of the simplex method: a measure of work that no clock affects
 
 
-def optimise(
-    program: Program, start: Floats | None = None, tell: Callable[[Finding], None] | None = None, **options: Any
-) -> Finding:
-    """`options` are HiGHS's own. `tell` hears of each better plan and bound."""
-    import highspy  # only some solves need it
+class Highs:
+    """Costs above `ceiling` are lowered to it, which keeps a bound true and the other costs visible beside them."""
 
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for name, value in ({"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0} | options).items():
-        highs.setOptionValue(name, value)
-    # HiGHS's tolerances are absolute, so costs far from 1 are brought closer.
-    largest = float(np.abs(program.cost).max(initial=0)) or 1.0
-    money = 1.0 if 1 <= largest <= 1e6 else 2.0 ** round(math.log2(largest / 1000))
-    kept = np.flatnonzero(program.value)
-    kept = kept[np.argsort(program.row[kept], kind="stable")]
-    rows, columns = len(program.limit), len(program.cost)
-    highs.addVars(columns, program.lower, program.upper)
-    highs.changeColsCost(columns, np.arange(columns, dtype=np.int32), program.cost / money)
-    highs.changeObjectiveOffset(program.offset / money)
-    starts = np.searchsorted(program.row[kept], np.arange(rows)).astype(np.int32)
-    entries = program.column[kept].astype(np.int32), program.value[kept].astype(float)
-    highs.addRows(rows, np.full(rows, -np.inf), program.limit.astype(float), len(kept), starts, *entries)
-    if program.whole.any():
-        highs.changeColsIntegrality(columns, np.arange(columns, dtype=np.int32), program.whole.astype(np.uint8))
-    if start is not None:
-        highs.setSolution(columns, np.arange(columns, dtype=np.int32), start)
-    if tell is not None:
-        told = [-math.inf]
+    def __init__(self, program: Program, ceiling: float) -> None:
+        import highspy  # only some solves need it
+
+        self._highs: Any = highspy.Highs()
+        self.ceiling = max(ceiling, -program.cost.min(initial=0)) or 1.0
+        self.money = 2.0 ** math.ceil(math.log2(self.ceiling / _SCALED_CEILING))
+        self._doubt = self.money * (_OBJECTIVE_TOLERANCE + _DUAL_TOLERANCE * program.upper.max(initial=0))
+        self._is_whole = bool(program.whole.any())
+        self._set(_SETTINGS)
+        rows, nothing = len(program.limit), np.zeros(0, np.int32)
+        self._highs.addRows(rows, np.full(rows, -np.inf), program.limit, 0, nothing, nothing, np.zeros(0))
+        self.add_columns(program, 0)
+        if self._is_whole:
+            columns = np.arange(len(program.cost), dtype=np.int32)
+            self._highs.changeColsIntegrality(len(columns), columns, program.whole.astype(np.uint8))
+
+    def add_columns(self, program: Program, first: int) -> None:
+        """The columns from `first` on, of a program with the same rows."""
+        row, column, value = program.entries
+        order = np.flatnonzero(column >= first)
+        order = order[np.argsort(column[order], kind="stable")]
+        starts = np.searchsorted(column[order], np.arange(first, len(program.cost))).astype(np.int32)
+        cost = np.minimum(program.cost[first:], self.ceiling) / self.money
+        bounds = program.lower[first:], program.upper[first:]
+        self._highs.addCols(len(cost), cost, *bounds, len(order), starts, row[order].astype(np.int32), value[order])
+
+    def start_from(self, columns: Floats) -> None:
+        self._highs.setSolution(len(columns), np.arange(len(columns), dtype=np.int32), columns)
+
+    def tell(self, listener: Callable[[Finding], None]) -> None:
+        """The listener hears of each better plan and bound during `run`."""
+        told = -math.inf
 
         def on_bound(event: Any) -> None:
-            if (bound := event.data_out.mip_dual_bound * money) > told[0]:
-                told[0] = bound
-                tell(Finding(bound=bound))
+            nonlocal told
+            if (bound := self._safe(event.data_out.mip_dual_bound)) > told:
+                told = bound
+                listener(Finding(bound=bound))
 
-        highs.cbMipInterrupt.subscribe(on_bound)
-        highs.cbMipImprovingSolution.subscribe(
-            lambda event: tell(Finding(columns=np.array(event.data_out.mip_solution)))
-        )
-    highs.run()
-    status, info = highs.getModelStatus().name, highs.getInfo()
-    if status in ("kInfeasible", "kUnboundedOrInfeasible"):  # every column is bounded
-        return Finding("infeasible")
-    solved = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
-    return Finding(
-        "optimal" if status == "kOptimal" else "open",
-        info.mip_dual_bound * money if program.whole.any() and "Error" not in status else -math.inf,
-        np.array(highs.getSolution().col_value) if solved else None,
-    )
+        def on_plan(event: Any) -> None:
+            listener(Finding(columns=np.array(event.data_out.mip_solution)))
 
+        self._highs.cbMipInterrupt.subscribe(on_bound)
+        self._highs.cbMipImprovingSolution.subscribe(on_plan)
 
-def optimise_apart(
-    program: Program, start: Floats | None, go_on: Callable[[], bool], **options: Any
-) -> Iterator[Finding]:
-    """Findings as they come. HiGHS hears no interrupt inside an LP, which can take minutes; a process always ends."""
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        start_new_session=True,  # Ctrl-C is for the parent
-    )
-    findings: queue.SimpleQueue[Finding | None] = queue.SimpleQueue()
+    def ask(self, go_on: Callable[[], bool]) -> None:
+        """An LP asks this now and then during `run`, and stops when the answer is no."""
 
-    def talk() -> None:
-        assert child.stdin
-        assert child.stdout
-        with suppress(EOFError, OSError, pickle.UnpicklingError), child.stdin, child.stdout:
-            pickle.dump((program, start, options), child.stdin)
-            child.stdin.flush()
-            while True:
-                findings.put(Finding(*pickle.load(child.stdout)))
-        findings.put(None)
+        def on_pivot(event: Any) -> None:
+            event.data_in.user_interrupt = not go_on()
 
-    threading.Thread(target=talk, daemon=True).start()
-    try:
-        while go_on():
-            with suppress(queue.Empty):
-                if (finding := findings.get(timeout=0.02)) is None:
-                    return
-                yield finding
-    finally:
-        child.kill()
-        child.wait()
+        self._set({"simplex_callback_frequency": _PIVOTS_BETWEEN_ASKS})
+        self._highs.cbSimplexInterrupt.subscribe(on_pivot)
 
+    def run(self, step: float = 0, **settings: Setting) -> Finding:
+        """A gain of less than `step` is not looked for. `settings` are HiGHS's own options.
 
-def _serve_parent() -> None:
-    program, start, options = pickle.load(sys.stdin.buffer)
-    # HiGHS sometimes prints though told not to, so the findings get a channel of their own.
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        An LP goes on from where its last run ended.
+        """
+        self._set({"mip_abs_gap": max(_NEARLY * step - self._doubt, 0) / self.money, **settings})
+        self._run_on_one_thread()
+        status, info = self._highs.getModelStatus().name, self._highs.getInfo()
+        iterations = max(info.simplex_iteration_count, 0)
+        if status in ("kInfeasible", "kUnboundedOrInfeasible"):  # every column is bounded
+            return Finding("infeasible", iterations=iterations)
+        is_optimal, bound = status == "kOptimal", -math.inf
+        if self._is_whole and "Error" not in status:
+            bound = self._safe(info.mip_dual_bound)
+        elif is_optimal:
+            bound = self._safe(info.objective_function_value)
+        is_feasible = info.primal_solution_status == 2  # kSolutionStatusFeasible
+        columns = np.array(self._highs.getSolution().col_value) if is_feasible else None
+        return Finding("optimal" if is_optimal else "open", bound, columns, iterations)
 
-    def tell(finding: Finding) -> None:
-        pickle.dump(tuple(finding), channel)
-        channel.flush()
+    def prices(self) -> Floats:
+        """What a unit more of each row's limit would save, in an LP."""
+        duals = np.array(self._highs.getSolution().row_dual)
+        if len(duals) != self._highs.getNumRow() or not np.isfinite(duals).all():  # HiGHS failed
+            return np.zeros(self._highs.getNumRow())
+        return np.asarray(np.maximum(-self.money * duals, 0))
 
-    def end_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(0)
+    def _run_on_one_thread(self) -> None:
+        """Each calling thread has one scheduler, which keeps its first size. The host program may own it."""
+        self._set({"threads": 1})
+        if self._highs.run().name == "kError" and self._highs.getModelStatus().name == "kNotset":
+            self._set({"threads": 0})
+            self._highs.run()
+        else:
+            self._highs.resetGlobalScheduler(False)
 
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    tell(optimise(program, start, tell, **options))
-    os._exit(0)
+    def _set(self, settings: dict[str, Setting]) -> None:
+        for name, value in settings.items():
+            self._highs.setOptionValue(name, value)
+
+    def _safe(self, bound: float) -> float:
+        return float(bound * self.money - self._doubt)
 
 
-if __name__ == "__main__":
-    _serve_parent()
+def _ceiling(program: Program, start: Floats | None) -> float:
+    """No column of a solution that beats the start costs more than this in all."""
+    if start is None:
+        return float(np.abs(program.cost).max(initial=0))
+    rewards = float((np.minimum(program.cost, 0) * program.upper).sum())
+    cheapest = float(program.cost[program.cost > 0].min(initial=math.inf))
+    return 2 * (float((program.cost * start).sum()) - rewards) or min(cheapest, 1.0)
+
+
+def optimise_here(
+    program: Program, start: Floats | None, settings: dict[str, Any]
+) -> Generator[Finding | None, None, None]:
+    """The counterpart of `optimise_apart`, for a program that takes no time."""
+    yield load(program, start).run(**settings)
+
+
+def load(program: Program, start: Floats | None = None) -> Highs:
+    highs = Highs(program, _ceiling(program, start))
+    if start is not None:
+        highs.start_from(start)
+    return highs

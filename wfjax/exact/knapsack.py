@@ -46,11 +46,11 @@ def tighten(instance: Instance, width: int, job_price: Floats, hour_price: Float
         order = np.argsort(value, 1, kind="stable")
         choices = menu(instance, instance.cost_grid, order[:, :width])
         worth, useful = _best_sets(instance, choices, climb.prices, sets, too_many)
-        _, used, _ = best_staff(instance, climb.prices, worth)
+        _, used, _ = best_staff(instance, climb.prices, hour_price, worth)
         if width < jobs:  # a set with any other job is worth no less than this
             rest = best_pairs(value, instance.slots - 1)[1] * (instance.slots > 1) - hour_price * instance.hours
             worth = np.minimum(worth, rest + value[np.arange(workers), order[:, width]])
-        if (bound := best_staff(instance, climb.prices, worth)[0]) > best:
+        if (bound := best_staff(instance, climb.prices, hour_price, worth)[0]) > best:
             best, best_price = bound, climb.prices
         covered = np.bincount(choices.job[used].ravel(), useful[used].ravel(), jobs)
         reach = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
@@ -69,7 +69,7 @@ def _best_sets(
     margin = np.maximum(job_price[choices.job] - choices.rate, 0)
     hour_prices = np.concatenate([margin.T, np.zeros((1, len(margin)))])
     value = choices.values(job_price, hour_prices)[0]
-    totals = (value.reshape(-1, len(sets)) @ sets).reshape(*hour_prices.shape, -1)
+    totals = value @ sets  # as many small products, since BLAS would start threads for a large one, which then spin
     totals -= (hour_prices * instance.hours)[..., None]
     worth = totals.max(0) + too_many
     best = worth.argmin(1)

@@ -1,25 +1,56 @@
-"""Whole costs allow a higher bound."""
+"""How finely the costs of plans can differ, and so when a bound meets a plan."""
 
 import math
 
 import numpy as np
 
 from wfjax.model.instance import Instance
+from wfjax.model.pairs import Floats
 from wfjax.model.record import money
 
+_SHARE_OF_COST, _SHARE_OF_FINEST_PRICE, _MOST_SLACK = 1e-9, 1e-4, 1e-3
+_DECIMALS = (1, 100)  # whole units, and cents
+_NEARLY = 0.999  # leaves room for rounding
+_SAMPLE = 1000
 
-def round_up(instance: Instance, bound: float) -> float:
-    """Lift a bound to the next sum that a plan can cost, where all costs are whole units or whole cents."""
-    pairs, hourly = instance.pairs, bool(instance.pairs.rate.any())
-    # With whole hours, some cheapest plan books whole hours too: timing a set of pairs is a network flow.
-    if hourly and (np.concatenate([instance.hours, instance.demand, [instance.min_hours]]) % 1).any():
-        return bound
-    amounts = np.concatenate([pairs.cost, pairs.rate]) if hourly else pairs.cost
-    for scale in 1, 100:
+
+class Money:
+    def __init__(self, instance: Instance) -> None:
+        pairs, self._offset = instance.pairs, instance.offset
+        is_hourly = bool(pairs.rate.any())
+        self._finest = min(_finest(pairs.cost), _finest(pairs.rate) if is_hourly else math.inf)
+        # Timing a set of pairs is a network flow, so some cheapest plan books whole multiples of the unit.
+        amounts = np.concatenate([pairs.cost, pairs.rate * instance.unit]) if is_hourly else pairs.cost
+        self.step = _common_step(amounts) if instance.unit or not is_hourly else 0.0
+
+    def round_up(self, bound: float) -> float:
+        """Lift a bound to the next sum that a cheapest plan can cost."""
+        if not self.step or not math.isfinite(bound):
+            return bound
+        noise = 1e-6 + 1e-15 * (abs(bound) + abs(self._offset)) / self.step
+        steps = math.ceil((bound - self._offset) / self.step - noise)
+        return money(self._offset + steps * self.step)
+
+    def most_that_beats(self, cost: float) -> float:
+        """If any plan is cheaper than this cost, one costs at most so much."""
+        return self.round_up(cost) - _NEARLY * self.step
+
+    def meets(self, cost: float, bound: float) -> bool:
+        """A share of the cost is not enough: beside one huge price, it would hide all the others."""
+        return cost - bound <= min(_SHARE_OF_COST * cost, _SHARE_OF_FINEST_PRICE * self._finest, _MOST_SLACK)
+
+
+def _finest(prices: Floats) -> float:
+    return float(np.abs(prices).min(initial=math.inf, where=prices != 0))
+
+
+def _common_step(amounts: Floats) -> float:
+    """0 unless all amounts are whole units or whole cents."""
+    for scale in _DECIMALS:
         whole = np.rint(amounts * scale)
-        if np.abs(whole).max() < 2**53 and (np.abs(amounts * scale - whole) <= 1e-14 * np.abs(whole)).all():
-            step = (int(np.gcd.reduce(whole[:1000].astype(np.int64))) or 1) if scale == 1 else 1
-            step = 1 if step > 1 and (whole % step).any() else step
-            steps = (bound - instance.offset) * scale / step
-            return money(instance.offset + math.ceil(steps - 1e-6 - 1e-10 * abs(steps)) * step / scale)
-    return bound
+        if np.abs(whole).max(initial=0) >= 2**53:
+            break
+        if (np.abs(amounts * scale - whole) <= np.minimum(1e-14 * np.abs(whole), 1e-6)).all():
+            step = int(np.gcd.reduce(whole[:_SAMPLE].astype(np.int64))) or 1
+            return (1 if step > 1 and (whole % step).any() else step) / scale
+    return 0.0

@@ -14,6 +14,10 @@ from wfjax.model.record import tidy
 from wfjax.model.result import Obstacle
 
 _NAMED = 6
+_REMEDY = "raise max_workers or max_jobs, lower min_hours, or add hours"
+
+NO_LP = Obstacle(kind="lp", message=f"the limits clash even if workers could be used in part: {_REMEDY}")
+NO_MILP = Obstacle(kind="milp", message=f"HiGHS proved that the limits clash: {_REMEDY}")
 
 
 def find_obstacles(instance: Instance) -> tuple[Obstacle, ...]:

@@ -10,6 +10,7 @@ from wfjax.model.pairs import Flags, Floats, Indices
 
 _BLOCK_CELLS = 1 << 15  # the arrays of a block stay in the cache
 _MOMENTUM = 0.8
+_ROUNDING = 1e-13  # of float64 sums, with room to spare
 
 
 class Menu(NamedTuple):
@@ -59,14 +60,15 @@ def best_pairs(value: Floats, slots: Indices) -> tuple[Floats, Floats]:
     return best[last], best.cumsum(1, dtype=float)[last]
 
 
-def best_staff(instance: Instance, job_price: Floats, worth: Floats) -> tuple[float, Flags, Floats]:
+def best_staff(instance: Instance, job_price: Floats, hour_price: Floats, worth: Floats) -> tuple[float, Flags, Floats]:
     """The bound, the workers who count in it, and how far each is from counting: negative for those who do."""
     order = np.argsort(np.where(instance.committed, -np.inf, worth), kind="stable")
     used = np.zeros(len(worth), bool)
     used[order[: instance.seats]] = True
     threshold = worth[order[instance.seats]] if instance.seats < len(worth) else 0.0
     income, outlay = float((job_price * instance.demand).sum()), float(worth[used].sum())
-    return income + outlay - 1e-12 * (income - outlay), used, worth - threshold
+    largest_sum = income - outlay + float((hour_price * instance.hours).sum())
+    return income + outlay - _ROUNDING * largest_sum, used, worth - threshold
 
 
 class Climb:

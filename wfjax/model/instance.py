@@ -13,6 +13,7 @@ from wfjax.model.plan import Assignment, Plan
 from wfjax.model.problem import Problem
 from wfjax.model.record import money, tidy
 from wfjax.model.rules import assignment_costs
+from wfjax.model.unit import common_unit
 
 
 class Stints(NamedTuple):
@@ -20,6 +21,12 @@ class Stints(NamedTuple):
 
     pair: Indices
     hours: Floats
+
+    def take(self, which: Indices | Flags) -> "Stints":
+        return Stints(self.pair[which], self.hours[which])
+
+
+NO_STINTS = Stints(np.zeros(0, np.intp), np.zeros(0))
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,21 @@ class Instance:
     def longest(self) -> Floats:
         """Per pair: the most hours that are ever worth booking."""
         return np.maximum(np.minimum(self.hours[self.pairs.worker], self.demand[self.pairs.job]), self.min_hours)
+
+    @cached_property
+    def unit(self) -> float:
+        """All hours are whole multiples of this, and so are those of some cheapest plan. 0 where there is none."""
+        return common_unit(np.unique(np.concatenate([self.hours, self.demand, [self.min_hours]])).tolist())
+
+    @cached_property
+    def is_counted(self) -> Flags:
+        """Per worker: whether they are qualified for more jobs than they may take."""
+        return self.slots < np.bincount(self.pairs.worker, minlength=len(self.slots))
+
+    @cached_property
+    def has_bench(self) -> bool:
+        """Whether `max_workers` leaves out somebody who could work."""
+        return self.seats < int(np.count_nonzero((self.slots > 0) | self.committed))
 
     @cached_property
     def cost_grid(self) -> Floats:
@@ -82,6 +104,9 @@ class Instance:
         """Per job: the hours that are not covered."""
         short = self.demand - np.bincount(self.pairs.job[stints.pair], stints.hours, len(self.demand))
         return np.where(short > HOURS_TOLERANCE, short, 0)
+
+    def uncovered(self, stints: Stints) -> float:
+        return round(float(self.lacking(stints).sum()), 7)
 
     def plan(self, stints: Stints) -> Plan:
         """The whole plan, pins included, in the problem's own order."""

@@ -23,6 +23,7 @@ _NUMBERS: dict[str, dict[str, Any]] = {
     "runs": {"most": limits.MAX_RUNS, "least": 1, "whole": True},
     "iterations": {"most": limits.MAX_ITERATIONS, "least": 1, "whole": True},
     "time_limit": {"most": 1e8, "positive": True},
+    "timeout": {"most": 1e8, "positive": True},
     "ants": {"most": limits.MAX_ANTS, "least": 1, "whole": True},
     "rho": {"most": 1},
     "tau0": {"most": 1e15, "positive": True},
@@ -51,12 +52,19 @@ class SearchOptions(TypedDict, total=False):
 
 class SolveOptions(SearchOptions, total=False):
     algorithm: str
+    exact: bool | None
     bound: bool
     gap: float | None
     prove: bool
     partial: bool
     start: Any
     change_cost: float | None
+
+
+class TimedOptions(SolveOptions, total=False):
+    """For a call that has no `timeout` of its own."""
+
+    timeout: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +89,12 @@ class Options(Record):
     start: Plan | None = None
     change_cost: float | None = None
     device: str = "auto"
+    exact: bool | None = None  # false leaves the colony of `aco-exchange` alone, as the paper's four always are
+    timeout: float | None = None  # seconds of real time, with reading, imports and compiling
+
+    @property
+    def uses_exact_side(self) -> bool:
+        return self.algorithm == EXCHANGE and self.exact is not False
 
     def __post_init__(self) -> None:
         raise_faults(self._faults())
@@ -104,6 +118,8 @@ class Options(Record):
         for name in "sample", "bound", "prove", "partial":
             if getattr(self, name) not in (True, False):
                 yield f"{name}: must be true or false, not {quote(getattr(self, name))}"
+        if self.exact is not None and not isinstance(self.exact, bool):
+            yield f"exact: must be true or false, not {quote(self.exact)}"
         if self.change_cost is not None and self.start is None:
             yield "change_cost: needs a plan to change; give start too"
         if self.algorithm == EXCHANGE:

@@ -20,7 +20,7 @@ class Iteration(Record):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Progress(Record):
-    """One chunk of the search. `assignments` is filled when the best plan of all runs has improved."""
+    """The work since the last one. `assignments` is filled when the best plan of all runs has improved."""
 
     rows: tuple[Iteration, ...] = ()
     dropped_rows: int = 0  # only for a reader that lags behind a server
@@ -31,6 +31,7 @@ class Progress(Record):
     seconds: float = 0
     done: float = 0  # the share of the search that is over
     message: str = ""  # what it is busy with, when that is not the search
+    found_by: str = ""  # as in the result
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,6 +104,7 @@ class Result(Record):
     obstacles: tuple[Obstacle, ...] = ()
     change_charge: float | None = None
     changes: Changes | None = None
+    found_by: str = ""  # colony, lp, milp or start; empty without a plan
 
 
 def relative_gap(cost: float | None, bound: float | None) -> float | None:

@@ -14,12 +14,13 @@ from wfjax._version import __version__
 from wfjax.model.errors import InputError, UnavailableError, quote
 from wfjax.model.instance import make_instance
 from wfjax.model.options import EXCHANGE, Options
+from wfjax.model.pairs import Indices
 from wfjax.model.problem import Problem
 from wfjax.model.result import Iteration
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import find_place
 from wfjax.runtime.paper_tiles import CPU_TILE
-from wfjax.runtime.search import search
+from wfjax.runtime.search import search_at
 from wfjax.runtime.task import Found, Step, Task
 
 _TASKS_PER_SLOT = 4  # enough to even out the load, and few enough to spare the scheduler
@@ -64,7 +65,7 @@ class Cluster:
                 self.slots = slots
             else:
                 with control.paused():
-                    yield Step([], {}, 0, "waiting for the cluster's first worker")
+                    yield Step(done=0, message="waiting for the cluster's first worker")
                     time.sleep(_POLL_SECONDS)
 
     def search(self, task: Task, seeds: Sequence[int], control: Control, allowance: Allowance) -> Iterator[Step]:
@@ -94,14 +95,14 @@ class Cluster:
                     stop.set()
                     give_up = time.monotonic() + _STOP_SECONDS
                 try:
-                    rows, bests, compile_seconds, device = self._result(ended.get(timeout=0.05))
+                    rows, step, compile_seconds = self._result(ended.get(timeout=0.05))
                 except queue.Empty:
+                    yield Step()
                     continue
                 control.count_as_compiling(max(compile_seconds - compiling, 0))
                 left, compiling = left - 1, max(compiling, compile_seconds)
-                yield Step(
-                    [Iteration(*row) for row in rows], bests, 1 - left / len(futures), device=f"cluster of {device}"
-                )
+                iterations = tuple(Iteration(*row) for row in rows)
+                yield step._replace(rows=iterations, done=1 - left / len(futures), device=f"cluster of {step.device}")
         finally:
             if left and self._client.status == "running":
                 stop.set()
@@ -169,8 +170,10 @@ def _run_tile(version: str, task: Task, seeds: Sequence[int], seconds: float, na
     _check_version("that joined late", __version__, version)
     control, place = _RemoteControl(name), find_place(task.options.device, threads=1).for_runs(len(seeds))
     control.checkpoint()
-    rows, bests = [], dict[int, Found]()
-    for step in search(task, seeds, place, control, Allowance(control, seconds)):
+    rows, bests, trails = [], dict[int | None, Found](), dict[int, Indices]()
+    for step in search_at(place, task, seeds, control, Allowance(control, seconds), None):
         rows += [(row.seed, row.iteration, row.cost, row.best_cost, row.feasible_ants) for row in step.rows]
-        bests |= step.bests
-    return rows, bests, control.compile_seconds, place.name
+        bests |= {found.seed: found for found in step.bests}
+        trails |= step.trails
+    ending = Step(bests=tuple(bests.values()), trails=tuple(trails.items()), device=place.name)
+    return rows, ending, control.compile_seconds

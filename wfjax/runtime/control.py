@@ -3,7 +3,11 @@
 import math
 import time
 from collections.abc import Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from typing import Any
+
+POLL_SECONDS = 0.005
 
 
 class Control:
@@ -25,6 +29,10 @@ class Control:
             self.stop("deadline")
         return self._reason
 
+    def set_timeout(self, seconds: float | None) -> None:
+        """From now; an earlier deadline stands."""
+        self.deadline = min(self.deadline, time.monotonic() + (seconds or math.inf))
+
     def restart_clock(self) -> None:
         self._start, self.compile_seconds = time.monotonic(), 0.0
 
@@ -41,8 +49,26 @@ class Control:
 
     def count_as_compiling(self, seconds: float) -> None:
         """Take time that has passed off the clock."""
-        self._start += seconds
+        self._set_back(seconds)
         self.compile_seconds += seconds
+
+    def wait_for(self, work: Future[Any], *, is_compiling: bool = True) -> Iterator[None]:
+        """Yields now and then until it is done or the solve is stopped. Meanwhile the clock stands still."""
+        began, take_off = self.seconds, self.count_as_compiling if is_compiling else self._set_back
+        while not work.done() and not self.stop_reason:
+            with self.aside():
+                wait([work], POLL_SECONDS)
+            take_off(self.seconds - began)
+            yield
+            take_off(self.seconds - began)
+
+    def _set_back(self, seconds: float) -> None:
+        self._start += seconds
+
+    def rest(self) -> None:
+        """Wait a moment for work in another thread or process."""
+        with self.aside():
+            time.sleep(POLL_SECONDS)
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -50,7 +76,7 @@ class Control:
         try:
             yield
         finally:
-            self._start += time.monotonic() - began
+            self._set_back(time.monotonic() - began)
 
     @contextmanager
     def aside(self) -> Iterator[None]:

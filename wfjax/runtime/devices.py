@@ -1,13 +1,11 @@
 """Where a search runs."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from typing import Any, NamedTuple
 
 import jax
 
 from wfjax.model.errors import InputError
+from wfjax.runtime.threads import cores
 
 _GPU_MEMORY_SHARE = 0.25
 
@@ -35,10 +33,6 @@ class Place(NamedTuple):
         return self if runs > 1 else Place(self.devices[:1], self.threads)
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def find_place(device: str, threads: int | None = None) -> Place:
     try:
         devices = tuple(jax.local_devices(backend=None if device == "auto" else device))
@@ -50,8 +44,3 @@ def find_place(device: str, threads: int | None = None) -> Place:
             "or use the device cpu"
         ) from None
     return Place(devices, (threads or cores()) if devices[0].platform == "cpu" else 1)
-
-
-@cache
-def search_threads() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(cores(), "wfjax-search")

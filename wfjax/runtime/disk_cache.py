@@ -64,7 +64,10 @@ class DiskCache:
 
 def private_cache() -> DiskCache | None:
     """The user's cache. Loading runs what it holds, so a folder that others can write to is left alone."""
-    folder = Path(os.environ.get("WFJAX_CACHE_DIR") or platformdirs.user_cache_path("wfjax"))
+    named = os.environ.get("WFJAX_CACHE_DIR", "")
+    if named.strip().casefold() == "off":
+        return None
+    folder = Path(named or platformdirs.user_cache_path("wfjax"))
     try:
         folder.mkdir(0o700, parents=True, exist_ok=True)
         status = folder.stat()

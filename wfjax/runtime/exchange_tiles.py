@@ -7,147 +7,208 @@ from typing import Any
 
 import jax
 import numpy as np
+from numpy.typing import NDArray
 
+from wfjax.engine.chains.encoding import ChainEncoding, suits_chains
 from wfjax.engine.chance import seed_words
-from wfjax.engine.exchange.colony import Ant, Pressure, Report, iterate
-from wfjax.engine.exchange.cooling import Cooling
-from wfjax.engine.exchange.encoding import encode
+from wfjax.engine.exchange.encoding import TradeEncoding
+from wfjax.engine.shortlists import Advice
+from wfjax.engine.squads import Encoding, Report, Setting, Squad, Tree
 from wfjax.exact.timing import retime
 from wfjax.model.instance import Stints
 from wfjax.model.limits import MAX_ITERATIONS
 from wfjax.model.result import Iteration
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import Place
-from wfjax.runtime.programs import programs, share
-from wfjax.runtime.task import RunLog, Task
+from wfjax.runtime.programs import Kernel, programs, share
+from wfjax.runtime.task import Company, Found, RunLog, Task
 
 _FIXED_SQUADS = 2  # under an iteration limit, where the plan must not depend on the number of cores
-_CPU_SQUAD_SEATS, _GPU_SQUAD_SEATS = 128, 4096
 _ROUNDS = 32  # in an iteration; fewer where a round takes long
-_CULLED = 0.1  # the share of ants that the leader replaces, each iteration
-
-
-def exchange_kernel(shared: Any, tile: Any) -> Any:
-    if len(tile[-1]) > 1:
-        return jax.vmap(partial(iterate, *shared))(*tile)
-    return jax.tree.map(lambda x: x[None], iterate(*shared, *jax.tree.map(lambda x: x[0], tile)))
+_LONGEST_ITERATION = 4  # in those of a small problem
+_FEWEST_ITERATIONS = 4  # into which a short time is cut
+_FIRST_GUESS = 4e-4  # seconds for a round of a small problem
+_TRAIL_ITERATIONS = 16  # between two reports of the pheromone
 
 
 class ExchangeSearch:
-    def __init__(self, task: Task, place: Place, control: Control) -> None:
-        assert task.relaxation is not None
+    def __init__(self, task: Task, place: Place, control: Control, company: Company | None) -> None:
         self.task, self.place, self.control, options = task, place, control, task.options
-        self.encoded = encode(task.instance, options, *task.relaxation[1:], task.start)
-        self.board = share(self.encoded.board, place)
-        seats, size = self.encoded.seats, task.instance.seats + len(self.encoded.job_list)
+        self.company = company if options.runs == 1 else None
+        self.encoding = encoding = _encode(task)
+        self.board = share(encoding.board, place)
+        self.kernel = _kernel(encoding)
+        size = task.instance.seats + len(encoding.lists.job_list)
         self.iterations = options.iterations or (MAX_ITERATIONS if options.time_limit else min(20 + size, 600))
+
         squads = _FIXED_SQUADS if place.is_cpu else 1
         if options.time_limit:
             squads = max(place.threads // options.runs // len(place.devices), 1)
         self.calls_per_tile = max(k for k in range(1, squads + 1) if (options.ants or k) % k == 0)
-        squad_seats = _CPU_SQUAD_SEATS if place.is_cpu else _GPU_SQUAD_SEATS
-        self.ants = options.ants // self.calls_per_tile if options.ants else max(squad_seats // seats, 1)
-        work = self.ants * seats * max(self.encoded.depth / 10, 1) * _CPU_SQUAD_SEATS / squad_seats
-        self.rounds = int(np.clip(4 * _ROUNDS * _CPU_SQUAD_SEATS / work, 1, _ROUNDS))
-        self.round_seconds = 2e-6 * work  # a first guess
+        usual_ants = encoding.usual_ants(is_cpu=place.is_cpu)
+        self.ants = options.ants // self.calls_per_tile if options.ants else usual_ants
+        work = encoding.work(self.ants if place.is_cpu else math.ceil(self.ants / usual_ants))
+        self.rounds = int(np.clip(_LONGEST_ITERATION * _ROUNDS / work, 1, _ROUNDS))
+        self.round_seconds = _FIRST_GUESS * work
 
     def tile_size(self, runs: int) -> int:
         """Runs for each device. On a CPU one squad fills the cache, and a second run would only slow it."""
-        board = self.encoded.board
-        run_bytes = 2000 * self.ants * self.encoded.seats + 8 * self.ants * board.start.shape[0] * board.shortlist.size
-        return 1 if self.place.is_cpu else min(1 << (runs - 1).bit_length(), self.place.runs_that_fit(run_bytes))
+        if self.place.is_cpu:
+            return 1
+        squad = self.encoding.blank_ants((), self.ants), self.encoding.board.guide.shortlist
+        run_bytes = 100 * sum(part.nbytes for part in jax.tree.leaves(squad))
+        return min(1 << (runs - 1).bit_length(), self.place.runs_that_fit(run_bytes))
 
     def tile(self, runs: list[RunLog], size: int) -> "ExchangeTile":
         return ExchangeTile(self, runs, size)
 
-    def stints(self, slots: Any, worker: Any) -> Stints | None:
+    def stints(self, plan: list[NDArray[np.generic]]) -> Stints | None:
         """An ant's plan, unless it fitted only by rounding."""
-        stints, instance = self.encoded.stints(slots, worker), self.task.instance
-        if not self.encoded.needs_timing:
+        stints, instance = self.encoding.stints(plan), self.task.instance
+        if not self.encoding.needs_timing:
             return stints
         timed = retime(instance, stints, np.zeros(len(instance.demand)))
-        return timed if timed and self.task.allows(self.task.assess(timed)) else None
+        if timed is None or (found := self.task.assess(timed, "colony")).uncovered:
+            return None
+        return timed if self.task.allows(found) else None
 
 
 class ExchangeTile:
     def __init__(self, search: ExchangeSearch, runs: list[RunLog], size: int) -> None:
-        self.runs, self._search, encoded = runs, search, search.encoded
+        self.runs, self._search, self._board = runs, search, search.board
         self._shape = len(search.place.devices), size
-        seeds = [run.seed for run in runs] + [0] * (math.prod(self._shape) - len(runs))
-        self._squads = [
-            encoded.squad(seed_words(seeds, squad).reshape(self._shape), search.ants, search.task.options.tau0 or 0)
-            for squad in range(search.calls_per_tile)
-        ]
-        ants = self._squads[0].ants
-        self._leader = Ant(ants.slots[..., : encoded.seats], ants.worker[..., : encoded.seats], ants.price[..., 0, :])
-        self._replaced = np.zeros((search.calls_per_tile, *self._shape, search.ants), bool)
-        self._cooling, self._has_plan = Cooling(encoded), np.zeros(self._shape, bool)
+        self._squads = [self._blank_squad(index) for index in range(search.calls_per_tile)]
+        self._active = 0  # how many squads worked in the last iteration; the others lag behind
+        self._schedule, self._has_plan = search.encoding.schedule(), np.zeros(self._shape, bool)
         self._iteration, self._rounds, self._began = 0, search.rounds, 0.0
-        pace, pressure = Cooling(encoded).next(0, 1, 1, self._has_plan)
-        example = (search.board, pace), self._arguments(pressure, 0)
-        self._program = programs.get(exchange_kernel, *example, search.place, search.control)
+        self._adopted: Found | None = None
+        example = search.encoding.schedule().next(0, 1, 1, self._has_plan)
+        self.program = programs.request(search.kernel, *self._arguments(example, 0), search.place)
 
     @property
     def done(self) -> float:
         return 1.0 if all(run.over for run in self.runs) else self._iteration / self._search.iterations
 
     def calls(self, allowance: Allowance) -> list[Callable[[], Any]]:
-        search = self._search
+        search, program = self._search, self.program.result()
         in_time = allowance.seconds_left / search.round_seconds
-        self._rounds = int(np.clip(in_time / (1 if self._iteration else 4), 1, search.rounds))
+        self._rounds = int(np.clip(in_time / (1 if self._iteration else _FEWEST_ITERATIONS), 1, search.rounds))
         rounds_left = min(in_time, (search.iterations - self._iteration) * search.rounds)
-        pace, pressure = self._cooling.next(self._iteration, self._rounds, rounds_left, self._has_plan)
-        if pace.rebuild:
-            self._replaced[:] = False
+        setting = self._schedule.next(self._iteration, self._rounds, rounds_left, self._has_plan)
+        if setting.rebuilds:
+            self._adopt()
+        self._wake(len(self._squads) if search.company is None else search.company.free_cores)
         self._began = search.control.seconds
 
-        def call(squad: int) -> tuple[Any, Report]:
-            state, report = self._program((search.board, pace), self._arguments(pressure, squad))
-            return state, jax.tree.map(np.asarray, report)
+        def call(squad: int) -> tuple[Squad, Report]:
+            return jax.tree.map(np.array, program(*self._arguments(setting, squad)))  # type: ignore[no-any-return]
 
-        return [partial(call, squad) for squad in range(len(self._squads))]
+        return [partial(call, squad) for squad in range(self._active)]
 
     def absorb(self, outputs: list[Any]) -> list[Iteration]:
         search, now = self._search, self._search.control.seconds
         self._iteration += 1
         if self._rounds == search.rounds and self._iteration > 1:
-            search.round_seconds += max(1 / (self._iteration - 1), 0.05) * (
-                (now - self._began) / self._rounds - search.round_seconds
-            )
-        self._squads = [state for state, _ in outputs]
-        report = jax.tree.map(lambda *parts: np.stack(parts), *(report for _, report in outputs))
-        self._select(report)
-        self._has_plan = report.feasible_ants.any(0)
-        rows = []
+            weight = max(1 / (self._iteration - 1), 0.05)
+            search.round_seconds += weight * ((now - self._began) / self._rounds - search.round_seconds)
+        self._squads[: len(outputs)] = [squad for squad, _ in outputs]
+        reports, rows = [report for _, report in outputs], []
         for index, run in enumerate(self.runs):
-            if run.over:
-                continue
-            own = (slice(None), *divmod(index, self._shape[1]))
-            uncovered, cost, squad = min(zip(report.uncovered[own], report.cost[own], range(len(outputs)), strict=True))
-            is_better = cost < math.inf and (run.rough_best == math.inf or (uncovered, cost) < run.rough_best)
-            if is_better and (stints := search.stints(report.slots[own][squad], report.worker[own][squad])):
-                run.rough_best = uncovered, cost
-                run.offer(stints, self._iteration, now)
-            total = math.inf if uncovered else float(cost) * search.encoded.money + search.task.instance.offset
-            rows.append(run.row(self._iteration, total, int(report.feasible_ants[own].sum())))
+            if not run.over:
+                lane = divmod(index, self._shape[1])
+                rows.append(self._read(run, lane, reports, now))
+                self._cull(lane, reports)
+        if search.company and self._iteration % _TRAIL_ITERATIONS == 0:
+            self._tell_trails()
         return rows
 
     def finish(self) -> None:
         """Hours that are paid for, or that were rounded, may have a better timing than trades can reach."""
         search = self._search
-        if search.encoded.board.rate is not None or not search.encoded.units.exact:
+        if search.task.options.uses_exact_side:
+            self._tell_trails()
+        if search.encoding.is_timed_roughly and not search.control.stop_reason:
             for run in self.runs:
-                run.best = run.best and search.task.polish(run.best)
+                if run.best is not None and run.best.found_by == "colony":
+                    run.best = search.task.polish(run.best)
 
-    def _arguments(self, pressure: Pressure, squad: int) -> tuple[Any, ...]:
-        return pressure, self._squads[squad], self._leader, self._replaced[squad]
+    def _blank_squad(self, index: int) -> Squad:
+        search, shape = self._search, self._shape
+        seeds = [run.seed for run in self.runs] + [0] * (math.prod(shape) - len(self.runs))
+        key: Any = seed_words(seeds, index).reshape(shape)
+        lists = search.encoding.board.guide.shortlist.shape
+        pheromone: Any = np.full(shape + lists, search.task.options.tau0 or 0, np.float32)
+        return Squad(key, search.encoding.blank_ants(shape, search.ants), pheromone)
 
-    def _select(self, report: Report) -> None:
-        """In each run, the worst ants of all squads will start the next iteration as copies of the best."""
-        by_squad = np.asarray(report.energy)
-        energy = np.moveaxis(by_squad, 0, 2).reshape(*self._shape, -1)
-        device, lane = np.indices(self._shape)
-        squad = energy.argmin(-1) // self._search.ants
-        self._leader = Ant._make(part[squad, device, lane] for part in report.leader)
-        worst_kept = np.sort(energy)[..., -1 - min(math.ceil(_CULLED * energy.shape[-1]), energy.shape[-1] - 1), None]
-        self._replaced = by_squad > worst_kept
+    def _arguments(self, setting: Setting, squad: int) -> tuple[Tree, Tree]:
+        return (self._board, setting.pace), (setting.pressure, self._squads[squad])
+
+    def _adopt(self) -> None:
+        """New ants are built from the best plan, if the exact side has just improved it."""
+        search = self._search
+        best = search.company.best if search.company else None
+        if best is not None and best.found_by == "milp" and best is not self._adopted:
+            self._adopted, self._board = best, share(search.encoding.starting_from(best.stints), search.place)
+        else:
+            self._board = search.board
+
+    def _wake(self, cores: int) -> None:
+        """As many squads work as there are cores. One that has rested goes on as a copy of the first."""
+        active, first = int(np.clip(cores, 1, len(self._squads))), self._squads[0]
+        for index in range(max(self._active, 1), active):
+            self._squads[index] = first._replace(key=self._squads[index].key)
+        self._active = active
+
+    def _read(self, run: RunLog, lane: tuple[int, int], reports: list[Report], now: float) -> Iteration:
+        search = self._search
+        uncovered = np.concatenate([report.uncovered[lane] for report in reports])
+        costs = np.concatenate([report.cost[lane] for report in reports])
+        best = int(np.lexsort((costs, uncovered))[0])
+        rough, feasible_ants = (uncovered[best], costs[best]), int(np.count_nonzero(costs < np.inf))
+        self._has_plan[lane] = feasible_ants > 0
+        if feasible_ants and (run.rough_best == math.inf or rough < run.rough_best):
+            squad, ant = divmod(best, search.ants)
+            if stints := search.stints([part[ant] for part in self._by_ant(reports[squad].plans, lane)]):
+                run.rough_best = rough
+                run.offer(stints, self._iteration, now)
+        total = float(costs[best]) * search.encoding.money + search.task.instance.offset
+        return run.row(self._iteration, math.inf if uncovered[best] else total, feasible_ants)
+
+    def _cull(self, lane: tuple[int, int], reports: list[Report]) -> None:
+        """The worst ants of all squads will start the next iteration as copies of the best."""
+        count, culled = self._search.ants, self._search.encoding.culled
+        order = np.argsort(np.concatenate([report.energy[lane] for report in reports]), kind="stable").tolist()
+        squads = [self._by_ant(squad.ants, lane) for squad in self._squads[: len(reports)]]
+        leader = [part[order[0] % count] for part in squads[order[0] // count]]
+        for ant in order[max(len(order) - math.ceil(culled * len(order)), 1) :]:
+            for part, copied in zip(squads[ant // count], leader, strict=True):
+                part[ant % count] = copied
+
+    def _by_ant(self, tree: Tree, lane: tuple[int, int]) -> list[NDArray[np.generic]]:
+        return self._search.encoding.by_ant([part[lane] for part in tree], self._search.ants)
+
+    def _tell_trails(self) -> None:
+        pheromone = np.asarray(self._squads[0].pheromone)
+        for index, run in enumerate(self.runs):
+            run.trails = self._search.encoding.lists.trails(pheromone[divmod(index, self._shape[1])])
+
+
+def _encode(task: Task) -> Encoding:
+    guide, instance, options = task.relaxation, task.instance, task.options
+    assert guide is not None
+    advice = Advice(guide.pair_regret, guide.worker_regret, guide.job_price, guide.hour_price, guide.stints)
+    if suits_chains(instance, options, advice):
+        return ChainEncoding(instance, options, advice, task.start)
+    return TradeEncoding(instance, options, advice, task.start)
+
+
+def _kernel(encoding: Encoding) -> Kernel:
+    iterate = encoding.iterate
+
+    def on_tile(shared: Tree, tile: Tree) -> Tree:
+        _, squads = tile
+        if len(squads.key) > 1:
+            return jax.vmap(partial(iterate, *shared))(*tile)
+        return jax.tree.map(lambda x: x[None], iterate(*shared, *jax.tree.map(lambda x: x[0], tile)))
+
+    return Kernel(iterate.__module__, on_tile, encoding.cpu_options)

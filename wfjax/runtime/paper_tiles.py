@@ -13,7 +13,7 @@ from wfjax.model.options import PAPER_ITERATIONS
 from wfjax.model.result import Iteration
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import Place
-from wfjax.runtime.programs import programs, share
+from wfjax.runtime.programs import Kernel, programs, share
 from wfjax.runtime.task import RunLog, Task
 
 _CHUNK_SECONDS = 0.04
@@ -21,8 +21,11 @@ CPU_TILE = 16  # runs: two vectors of AVX2, and the ants of a 20-worker problem 
 _CPU_TILE_CELLS = 64 * 64 * 32
 
 
-def paper_kernel(shared: Any, colony: Any) -> Any:
+def _advance(shared: Any, colony: Any) -> Any:
     return advance(*shared, colony)  # type: ignore[call-arg]
+
+
+_KERNEL = Kernel("paper", _advance, {})
 
 
 class PaperSearch:
@@ -52,7 +55,7 @@ class PaperTile:
         colonies = [search.encoded.colony(seeds[first : first + size]) for first in range(0, len(seeds), size)]
         self._colonies = jax.tree.map(lambda *parts: np.stack(parts), *colonies)
         shared = search.graph, np.int32(0), np.int32(0)
-        self._program = programs.get(paper_kernel, shared, self._colonies, search.place, search.control)
+        self.program = programs.request(_KERNEL, shared, self._colonies, search.place)
         self._steps = max(2e7 / (search.cells * size), 1)
         self._iteration = np.zeros(len(colonies), int)
         self._began = 0.0
@@ -66,7 +69,8 @@ class PaperTile:
         steps = self._steps * min(allowance.seconds_left / _CHUNK_SECONDS, 1)
         shared = search.graph, np.int32(max(steps, 1)), np.int32(search.iterations)
         self._began = search.control.seconds
-        return [lambda: (jax.block_until_ready(self._program(shared, self._colonies)), search.control.seconds)]
+        program = self.program.result()
+        return [lambda: (jax.block_until_ready(program(shared, self._colonies)), search.control.seconds)]
 
     def absorb(self, outputs: list[Any]) -> list[Iteration]:
         (self._colonies, log), ended = outputs[0]

@@ -1,70 +1,61 @@
 """Compile each search once for each shape, and keep a bounded number of the results."""
 
 import threading
-import time
 from collections import OrderedDict
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import Any
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from wfjax.engine.arrays import CPU_COMPILER_OPTIONS, for_cpu
-from wfjax.runtime.control import Control
 from wfjax.runtime.devices import Place
-from wfjax.runtime.disk_cache import DiskCache
+from wfjax.runtime.disk_cache import private_cache
+from wfjax.runtime.threads import compile_threads
 
-Kernel = Callable[[Any, Any], Any]
+Program = Callable[[Any, Any], Any]
 """Takes what all devices share, and one device's own tile of runs."""
 
 
-class Stopped(Exception):  # noqa: N818
-    """The solve was stopped while it waited for a compilation."""
+class Kernel(NamedTuple):
+    name: str
+    run: Program
+    cpu_options: Mapping[str, object]  # for the compiler, beside the usual ones
 
 
 class Programs:
     def __init__(self) -> None:
         self.capacity = 32
-        self.disk: DiskCache | None = None
         self.compilations = 0
-        self._known: OrderedDict[str, Future[Kernel]] = OrderedDict()
+        self._known: OrderedDict[str, Future[Program]] = OrderedDict()
         self._lock = threading.Lock()
-        self._compiler = ThreadPoolExecutor(2, "wfjax-compile")
 
-    def get(self, kernel: Kernel, shared: Any, tiles: Any, place: Place, control: Control) -> Kernel:
+    def request(self, kernel: Kernel, shared: Any, tiles: Any, place: Place) -> Future[Program]:
         """The compiled kernel. Its `tiles`, and its results, have a first axis with an entry for each device."""
         shapes = jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape, x.dtype), (shared, tiles))
         leaves, structure = jax.tree.flatten(shapes)
-        key = f"{kernel.__name__} {place.name} {structure} {[(x.shape, x.dtype.char) for x in leaves]}"
+        key = f"{kernel.name} {kernel.cpu_options} {place.name} {structure} {[(x.shape, x.dtype.char) for x in leaves]}"
         with self._lock:
-            if key not in self._known:
-                self._known[key] = self._compiler.submit(self._load_or_compile, key, kernel, shapes, place)
+            known = self._known.get(key)
+            if known is None or (known.done() and known.exception()):
+                self._known[key] = compile_threads().submit(self._load_or_compile, key, kernel, shapes, place)
             self._known.move_to_end(key)
             program = self._known[key]
             while len(self._known) > self.capacity:
                 self._known.popitem(last=False)
-        if not program.done():
-            began = time.monotonic()
-            with control.aside():
-                while not wait([program], 0.02).done and not control.stop_reason:
-                    pass
-                control.count_as_compiling(time.monotonic() - began)
-            if not program.done():
-                raise Stopped
-        if program.exception():
-            with self._lock:
-                self._known.pop(key, None)
-        return program.result()
+        return program
 
-    def _load_or_compile(self, key: str, kernel: Kernel, shapes: Any, place: Place) -> Kernel:
-        if self.disk and (stored := self.disk.load(key, place)):
+    def _load_or_compile(self, key: str, kernel: Kernel, shapes: Any, place: Place) -> Program:
+        disk = private_cache()
+        if disk and (stored := disk.load(key, place)):
             return stored  # type: ignore[no-any-return]
-        program = trace(kernel, place).lower(*shapes).compile(CPU_COMPILER_OPTIONS if place.is_cpu else None)
+        options = {**CPU_COMPILER_OPTIONS, **kernel.cpu_options} if place.is_cpu else None
+        program = trace(kernel, place).lower(*shapes).compile(options)
         self.compilations += 1
-        if self.disk:
-            self.disk.save(key, program)
+        if disk:
+            disk.save(key, program)
         return program  # type: ignore[no-any-return]
 
 
@@ -79,7 +70,7 @@ def trace(kernel: Kernel, place: Place, *, cpu: bool | None = None) -> Any:
         try:
             # The host program's own JAX settings must not change the search.
             with jax.enable_x64(False), jax.numpy_rank_promotion("allow"), jax.numpy_dtype_promotion("standard"):
-                return jax.tree.map(lambda x: x[None], kernel(shared, jax.tree.map(lambda x: x[0], tile)))
+                return jax.tree.map(lambda x: x[None], kernel.run(shared, jax.tree.map(lambda x: x[0], tile)))
         finally:
             for_cpu.reset(token)
 

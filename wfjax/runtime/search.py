@@ -9,16 +9,25 @@ from jax.errors import JaxRuntimeError
 from wfjax.model.errors import InputError
 from wfjax.model.options import EXCHANGE
 from wfjax.runtime.control import Allowance, Control
-from wfjax.runtime.devices import Place, search_threads
+from wfjax.runtime.devices import Place, find_place
 from wfjax.runtime.exchange_tiles import ExchangeSearch, ExchangeTile
 from wfjax.runtime.paper_tiles import PaperSearch, PaperTile
-from wfjax.runtime.programs import Stopped
-from wfjax.runtime.task import RunLog, Step, Task
+from wfjax.runtime.task import Company, RunLog, Step, Task
+from wfjax.runtime.threads import search_threads
 
 
-def search(task: Task, seeds: Sequence[int], place: Place, control: Control, allowance: Allowance) -> Iterator[Step]:
-    method = ExchangeSearch if task.options.algorithm == EXCHANGE else PaperSearch
-    colony = method(task, place, control)
+def search(
+    task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, company: Company | None = None
+) -> Iterator[Step]:
+    """`company` is the other work on this solve, where that goes on at the same time."""
+    place = find_place(task.options.device).for_runs(len(seeds))
+    return search_at(place, task, seeds, control, allowance, company)
+
+
+def search_at(
+    place: Place, task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, company: Company | None
+) -> Iterator[Step]:
+    colony = _colony(task, place, control, company)
     size, finished = colony.tile_size(math.ceil(len(seeds) / len(place.devices))), 0
     tiles_at_once = max(place.threads // (colony.calls_per_tile * len(place.devices)), 1)
     # The first chunk runs however little time is left, so that even a tiny limit may give a plan.
@@ -27,11 +36,13 @@ def search(task: Task, seeds: Sequence[int], place: Place, control: Control, all
         runs = [RunLog(task, seed) for seed in seeds[finished : finished + per_tile * tiles_at_once]]
         try:
             tiles = [colony.tile(runs[first : first + per_tile], size) for first in range(0, len(runs), per_tile)]
+            yield from (Step(is_waiting=True) for _ in control.wait_for(tiles[0].program))
+            if not tiles[0].program.done():
+                return
             waves = math.ceil((len(seeds) - finished) / len(runs))
-            for step in _wave(tiles, control, Allowance(control, allowance.seconds_left / waves)):
-                yield step._replace(done=(finished + step.done * len(runs)) / len(seeds))
-        except Stopped:
-            return
+            for step in _wave(tiles, control, Allowance(control, allowance.seconds_left / waves), company):
+                done = None if step.done is None else (finished + step.done * len(runs)) / len(seeds)
+                yield step._replace(done=done, device=place.name)
         except JaxRuntimeError as error:
             if "RESOURCE_EXHAUSTED" not in str(error):
                 raise
@@ -42,10 +53,28 @@ def search(task: Task, seeds: Sequence[int], place: Place, control: Control, all
             finished += len(runs)
 
 
-def _wave(tiles: Sequence[PaperTile | ExchangeTile], control: Control, allowance: Allowance) -> Iterator[Step]:
+def compile_search(task: Task) -> None:
+    """Begin to compile what `search` will need for this task."""
+    place = find_place(task.options.device).for_runs(task.options.runs)
+    colony = _colony(task, place, Control(), None)
+    colony.tile([], colony.tile_size(math.ceil(task.options.runs / len(place.devices))))
+
+
+def _colony(task: Task, place: Place, control: Control, company: Company | None) -> ExchangeSearch | PaperSearch:
+    if task.options.algorithm == EXCHANGE:
+        return ExchangeSearch(task, place, control, company)
+    return PaperSearch(task, place, control)
+
+
+def _wave(
+    tiles: Sequence[PaperTile | ExchangeTile], control: Control, allowance: Allowance, company: Company | None
+) -> Iterator[Step]:
     runs = [run for tile in tiles for run in tile.runs]
     told = {run.seed: run.best for run in runs}
     while True:
+        while company and not company.free_cores and allowance.spent < 1:
+            control.rest()
+            yield Step()
         active = [tile for tile in tiles if tile.done < 1]
         calls = [tile.calls(allowance) for tile in active]
         first, *others = (call for group in calls for call in group)
@@ -60,7 +89,8 @@ def _wave(tiles: Sequence[PaperTile | ExchangeTile], control: Control, allowance
                 tile.finish()
         bests = {run.seed: run.best for run in runs if run.best is not None and run.best is not told[run.seed]}
         told |= bests
-        yield Step(rows, bests, done)
+        trails = tuple((run.seed, run.trails) for run in runs if run.trails is not None)
+        yield Step(tuple(rows), tuple(bests.values()), trails, done)
         if done >= 1:
             return
         control.checkpoint()

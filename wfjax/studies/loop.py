@@ -1,5 +1,6 @@
 """Run a study's trials, one solve each."""
 
+import dataclasses
 import queue
 import time
 from collections.abc import Iterator
@@ -49,7 +50,8 @@ def _in_turn(pending: list[_Pending], control: Control, cluster: Any = None) -> 
         if control.stop_reason:
             return
         improvements, best, iterations = [], dict[int, float | None](), 0
-        for event in solve_events(problem, contender.options, control, cluster):
+        alone = dataclasses.replace(contender.options, exact=False)
+        for event in solve_events(problem, alone, control, cluster):
             if isinstance(event, Progress):
                 for row in event.rows:
                     iterations = max(iterations, row.iteration)

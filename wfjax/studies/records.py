@@ -58,8 +58,11 @@ class StudyRequest(Record):
         faults += [] if self.algorithms else ["algorithms: give at least one"]
         for contender in self.algorithms:
             faults += text_faults("algorithms.label", contender.label)
-            if contender.options.start is not None or contender.options.partial or contender.options.prove:
-                faults.append(f"algorithms[{quote(contender.label)}]: a study takes no start, partial or prove")
+            own = contender.options
+            if own.start is not None or own.partial or own.prove or own.timeout:
+                faults.append(
+                    f"algorithms[{quote(contender.label)}]: a study takes no start, partial, prove or timeout"
+                )
         for label, times in Counter(contender.label for contender in self.algorithms).items():
             if times > 1:
                 faults.append(f"algorithms: {quote(label)} is repeated; label each, as in slow=aco:rho=0.9")

@@ -255,6 +255,8 @@ class Options(_message.Message):
     START_FIELD_NUMBER: _builtins.int
     CHANGE_COST_FIELD_NUMBER: _builtins.int
     DEVICE_FIELD_NUMBER: _builtins.int
+    EXACT_FIELD_NUMBER: _builtins.int
+    TIMEOUT_FIELD_NUMBER: _builtins.int
     algorithm: _builtins.str
     """aco-exchange (default), aco, aco-quarter, aco-half or aco-restart"""
     seed: _builtins.int
@@ -289,6 +291,10 @@ class Options(_message.Message):
     """money for each pair of the start that is given up; default 0"""
     device: _builtins.str
     """auto (default), cpu or gpu"""
+    exact: _builtins.bool
+    """the LP and small MILPs work beside aco-exchange; default: true, but never in a study"""
+    timeout: _builtins.float
+    """seconds of real time, with queueing and compiling, like the call's deadline; default: none"""
     @_builtins.property
     def start(self) -> Global___Plan:
         """an earlier plan to begin from; default: none"""
@@ -314,10 +320,12 @@ class Options(_message.Message):
         start: Global___Plan | None = ...,
         change_cost: _builtins.float | None = ...,
         device: _builtins.str | None = ...,
+        exact: _builtins.bool | None = ...,
+        timeout: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "change_cost", b"change_cost", "device", b"device", "gap", b"gap", "iterations", b"iterations", "rho", b"rho", "runs", b"runs", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_exact", b"_exact", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "_timeout", b"_timeout", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "change_cost", b"change_cost", "device", b"device", "exact", b"exact", "gap", b"gap", "iterations", b"iterations", "rho", b"rho", "runs", b"runs", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit", "timeout", b"timeout"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "bound", b"bound", "change_cost", b"change_cost", "device", b"device", "gap", b"gap", "iterations", b"iterations", "partial", b"partial", "prove", b"prove", "rho", b"rho", "runs", b"runs", "sample", b"sample", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_exact", b"_exact", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "_timeout", b"_timeout", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "bound", b"bound", "change_cost", b"change_cost", "device", b"device", "exact", b"exact", "gap", b"gap", "iterations", b"iterations", "partial", b"partial", "prove", b"prove", "rho", b"rho", "runs", b"runs", "sample", b"sample", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit", "timeout", b"timeout"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__a: _TypeAlias = _typing.Literal["a"]  # noqa: Y015
     _WhichOneofArgType__a: _TypeAlias = _typing.Literal["_a", b"_a"]  # noqa: Y015
@@ -331,6 +339,8 @@ class Options(_message.Message):
     _WhichOneofArgType__change_cost: _TypeAlias = _typing.Literal["_change_cost", b"_change_cost"]  # noqa: Y015
     _WhichOneofReturnType__device: _TypeAlias = _typing.Literal["device"]  # noqa: Y015
     _WhichOneofArgType__device: _TypeAlias = _typing.Literal["_device", b"_device"]  # noqa: Y015
+    _WhichOneofReturnType__exact: _TypeAlias = _typing.Literal["exact"]  # noqa: Y015
+    _WhichOneofArgType__exact: _TypeAlias = _typing.Literal["_exact", b"_exact"]  # noqa: Y015
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__iterations: _TypeAlias = _typing.Literal["iterations"]  # noqa: Y015
@@ -345,6 +355,8 @@ class Options(_message.Message):
     _WhichOneofArgType__tau0: _TypeAlias = _typing.Literal["_tau0", b"_tau0"]  # noqa: Y015
     _WhichOneofReturnType__time_limit: _TypeAlias = _typing.Literal["time_limit"]  # noqa: Y015
     _WhichOneofArgType__time_limit: _TypeAlias = _typing.Literal["_time_limit", b"_time_limit"]  # noqa: Y015
+    _WhichOneofReturnType__timeout: _TypeAlias = _typing.Literal["timeout"]  # noqa: Y015
+    _WhichOneofArgType__timeout: _TypeAlias = _typing.Literal["_timeout", b"_timeout"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__a) -> _WhichOneofReturnType__a | None: ...
     @_typing.overload
@@ -357,6 +369,8 @@ class Options(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__change_cost) -> _WhichOneofReturnType__change_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__device) -> _WhichOneofReturnType__device | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__exact) -> _WhichOneofReturnType__exact | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
@@ -371,6 +385,8 @@ class Options(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__tau0) -> _WhichOneofReturnType__tau0 | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__time_limit) -> _WhichOneofReturnType__time_limit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__timeout) -> _WhichOneofReturnType__timeout | None: ...
 
 Global___Options: _TypeAlias = Options  # noqa: Y015
 
@@ -430,6 +446,7 @@ class Progress(_message.Message):
     SECONDS_FIELD_NUMBER: _builtins.int
     DONE_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
+    FOUND_BY_FIELD_NUMBER: _builtins.int
     dropped_rows: _builtins.int
     """left out before these, because the reader lagged"""
     best_cost: _builtins.float
@@ -443,6 +460,8 @@ class Progress(_message.Message):
     """the share of the search that is over"""
     message: _builtins.str
     """what it is busy with, when that is not the search"""
+    found_by: _builtins.str
+    """as in the result"""
     @_builtins.property
     def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___Iteration]: ...
     @_builtins.property
@@ -461,10 +480,11 @@ class Progress(_message.Message):
         seconds: _builtins.float = ...,
         done: _builtins.float = ...,
         message: _builtins.str = ...,
+        found_by: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "best_cost", b"best_cost", "gap", b"gap", "lower_bound", b"lower_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "assignments", b"assignments", "best_cost", b"best_cost", "done", b"done", "dropped_rows", b"dropped_rows", "gap", b"gap", "lower_bound", b"lower_bound", "message", b"message", "rows", b"rows", "seconds", b"seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "assignments", b"assignments", "best_cost", b"best_cost", "done", b"done", "dropped_rows", b"dropped_rows", "found_by", b"found_by", "gap", b"gap", "lower_bound", b"lower_bound", "message", b"message", "rows", b"rows", "seconds", b"seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__best_cost: _TypeAlias = _typing.Literal["best_cost"]  # noqa: Y015
     _WhichOneofArgType__best_cost: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost"]  # noqa: Y015
@@ -704,6 +724,7 @@ class Result(_message.Message):
     OBSTACLES_FIELD_NUMBER: _builtins.int
     CHANGE_CHARGE_FIELD_NUMBER: _builtins.int
     CHANGES_FIELD_NUMBER: _builtins.int
+    FOUND_BY_FIELD_NUMBER: _builtins.int
     status: _builtins.str
     """optimal, feasible, infeasible or unknown"""
     message: _builtins.str
@@ -723,6 +744,8 @@ class Result(_message.Message):
     """where it ran"""
     change_charge: _builtins.float
     """only with change_cost"""
+    found_by: _builtins.str
+    """colony, lp, milp or start; empty without a plan"""
     @_builtins.property
     def assignments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Assignment]: ...
     @_builtins.property
@@ -758,10 +781,11 @@ class Result(_message.Message):
         obstacles: _abc.Iterable[Global___Obstacle] | None = ...,
         change_charge: _builtins.float | None = ...,
         changes: Global___Changes | None = ...,
+        found_by: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "change_charge", b"change_charge", "changes", b"changes", "cost", b"cost", "gap", b"gap", "lower_bound", b"lower_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "algorithm", b"algorithm", "assignments", b"assignments", "change_charge", b"change_charge", "changes", b"changes", "compile_seconds", b"compile_seconds", "cost", b"cost", "device", b"device", "gap", b"gap", "lower_bound", b"lower_bound", "message", b"message", "obstacles", b"obstacles", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status", "stop_reason", b"stop_reason", "uncovered", b"uncovered"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "algorithm", b"algorithm", "assignments", b"assignments", "change_charge", b"change_charge", "changes", b"changes", "compile_seconds", b"compile_seconds", "cost", b"cost", "device", b"device", "found_by", b"found_by", "gap", b"gap", "lower_bound", b"lower_bound", "message", b"message", "obstacles", b"obstacles", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status", "stop_reason", b"stop_reason", "uncovered", b"uncovered"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__change_charge: _TypeAlias = _typing.Literal["change_charge"]  # noqa: Y015
     _WhichOneofArgType__change_charge: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge"]  # noqa: Y015

@@ -1,148 +1,176 @@
-"""From an instance to the exchange search's arrays, and from its slots back to stints."""
+"""From an instance to the arrays of the ants that trade between seats, and from their slots back to stints."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wfjax.engine.arrays import bucket, padded
-from wfjax.engine.exchange.state import Ants, Board, Squad
-from wfjax.engine.units import Units, in_units
-from wfjax.model.instance import Instance, Stints
+from wfjax.engine.arrays import coarse_bucket, padded, power_of_two
+from wfjax.engine.exchange.colony import iterate
+from wfjax.engine.exchange.cooling import Cooling
+from wfjax.engine.exchange.scales import money_scales
+from wfjax.engine.exchange.start import Rows, fitted, seated
+from wfjax.engine.exchange.state import DEEP, Board, Crew, hour_bits
+from wfjax.engine.shortlists import Advice, Shortlists
+from wfjax.engine.squads import Tree
+from wfjax.engine.units import in_units
+from wfjax.model.instance import NO_STINTS, Instance, Stints
 from wfjax.model.options import Options
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.pairs import Floats, Indices
 
-_CHOICES = 32
-_BLOCK = 32  # jobs at a time, which stay in the cache
 _DEAREST = 1e20  # keeps fines inside float32
-_SEAT_BUCKETS = (4, 10, 16, 20, 24, 32)
+_SEATED = -1e30  # the reluctance of a worker in the start
+_SMALL_SEATS, _SHALLOW_DEPTHS = 10, (5, 10)
 _GENEROUS_PAIRS = 400  # past this, timing every plan by LP is dear, and false near misses get likely
-_RHO = 0.93
 _APPEAL_RANKS = 12  # a worker this far down a shortlist has a quarter of the first one's appeal
-_OUTLIER = 30
-_RIVALS = 8  # the top of each shortlist sets the scales of money
+_CPU_SQUAD_SEATS, _GPU_SQUAD_SEATS = 128, 4096
+_DEPTH_MARGIN = 1.25  # over the most jobs that the LP gives one worker
 
 
-class Encoded(NamedTuple):
-    board: Board
-    instance: Instance
-    units: Units
-    roster: Indices  # the instance's worker for each of the board's
-    job_list: Indices  # the same for jobs
-    seats: int  # padded
-    depth: int  # slots in a seat
-    money: float  # what 1 on the board is worth
-    grain: float  # how much rival assignments differ in cost, on the board's scale
-    needs_timing: bool  # whether the hours of its plans may be a hair off
+class TradeEncoding:
+    """`start` is the user's. Without one, new ants are built from the LP's solution."""
 
-    def squad(self, key: NDArray[np.uint32], ants: int, tau0: float) -> Squad:
-        """Squads without ants as yet, in the shape of `key`."""
+    iterate = staticmethod(iterate)
+    culled = 0.1
+    cpu_options: Mapping[str, object] = {"xla_cpu_use_fusion_emitters": False}  # these compile in half the time
 
-        def full(value: Any, *shape: int) -> Any:
-            return np.full(key.shape + shape, value)
+    def __init__(self, instance: Instance, options: Options, advice: Advice, start: Stints | None) -> None:
+        self._instance, self._options = instance, options
+        self.lists = lists = Shortlists(instance, advice)
+        jobs, real = len(lists.job_list), len(lists.roster)
+        self._real_seats = instance.seats - int(np.count_nonzero(instance.committed & (instance.slots == 0)))
+        self._depth = _depth(instance, self._real_seats, advice.stints, start)
+        self._stand_ins = -(-jobs // self._depth) if options.partial else 0
+        seats = self._real_seats + self._stand_ins
+        self._seats = _SMALL_SEATS if seats <= _SMALL_SEATS else coarse_bucket(seats)
+        # The last worker is always padding.
+        self._workers, self._jobs = power_of_two(max(real + self._stand_ins, self._seats)) + 1, power_of_two(jobs)
 
-        seats, workers, whole, real = ants * self.seats, len(self.board.hours), np.int32(0), np.float32(0)
-        empty = Ants(
-            full(whole, self.depth, seats), full(whole, seats), full(whole, ants, workers), full(real, ants, workers)
+        is_generous = len(instance.pairs.job) <= _GENEROUS_PAIRS and not options.partial
+        bits = min(hour_bits(self._jobs), 30 - (self._depth - 1).bit_length())
+        self._units = in_units(instance, bits, generous=is_generous)
+        self.needs_timing = is_generous and not self._units.exact
+        self.is_timed_roughly = bool(instance.pairs.rate.any()) or not self._units.exact
+
+        stint = max(float(instance.demand.sum()) / (jobs + self._real_seats / 2), instance.min_hours)
+        self._stint = min(stint, float(instance.longest.mean()))
+        self._scales = money_scales(instance, lists, advice.stints, self._stint)
+        self.money = self._scales.money
+        self._max_slots = np.minimum(_free_slots(instance)[lists.roster], self._depth)
+        self._reluctance = np.where(instance.committed, -np.inf, advice.worker_regret / self.money)[lists.roster]
+        self.board = Board(**self._tables(advice), **self._start(start or advice.stints or NO_STINTS))
+
+    def usual_ants(self, *, is_cpu: bool) -> int:
+        lanes = _CPU_SQUAD_SEATS if is_cpu else _GPU_SQUAD_SEATS
+        return max(lanes // self._seats, 1)
+
+    def work(self, ants: int) -> float:
+        return ants * self._seats / _CPU_SQUAD_SEATS * max(self._depth / 20, 1)
+
+    def schedule(self) -> Cooling:
+        return Cooling(int(self.board.seats), float(self.board.dearest), self._scales)
+
+    def blank_ants(self, shape: tuple[int, ...], ants: int) -> Crew:
+        lanes = ants * self._seats
+        blank: Any = (
+            np.zeros((*shape, self._depth, lanes), np.int32),
+            np.zeros((*shape, lanes), np.int32),
+            np.zeros((*shape, ants, self._workers), np.float32),
         )
-        return Squad(full(key), empty, full(np.float32(tau0), *self.board.shortlist.shape))
+        return Crew._make(blank)
 
-    def stints(self, slots: NDArray[np.int32], worker: NDArray[np.int32]) -> Stints:
-        """One ant's plan, without its stand-ins."""
-        row, seat = np.nonzero((slots != 0) & (worker < len(self.roster)))
-        held: Any = slots[row, seat].astype(np.intp)
-        pair = self.instance.locate(self.roster[worker[seat]], self.job_list[self.board.job_of(held)])
-        return Stints(pair, np.maximum(self.board.hours_of(held) * self.units.unit, self.instance.min_hours))
+    def by_ant(self, tree: Tree, ants: int) -> list[NDArray[np.generic]]:
+        slots, *others = tree
+        return [slots.reshape(self._depth, ants, -1).swapaxes(0, 1), *(part.reshape(ants, -1) for part in others)]
 
+    def stints(self, plan: list[NDArray[Any]]) -> Stints:
+        """Without the stand-ins."""
+        slots, worker = plan
+        row, seat = np.nonzero((slots != 0) & (worker < len(self.lists.roster)))
+        held: Indices = slots[row, seat].astype(np.intp)
+        hours = np.maximum(self.board.hours_of(held) * self._units.unit, self._instance.min_hours)
+        return Stints(self.lists.pairs(worker[seat], self.board.job_of(held)), hours)
 
-def encode(
-    instance: Instance, options: Options, pair_regret: NDArray[np.float32], worker_regret: Floats, start: Stints | None
-) -> Encoded:
-    """The regrets come from the lower bound's prices, and say which choices are promising."""
-    pairs = instance.pairs
-    roster, job_list = np.flatnonzero(instance.slots > 0), np.flatnonzero(instance.demand > 0)
-    jobs, real = len(job_list), len(roster)
-    seats = instance.seats - int(np.count_nonzero(instance.committed & (instance.slots == 0)))
-    depth = _depth(instance, jobs, seats, start)
-    stand_ins = -(-jobs // depth) if options.partial else 0
-    padded_jobs = bucket(jobs)
-    # All small problems share one compiled search.
-    padded_seats = bucket(seats + stand_ins, _SEAT_BUCKETS[padded_jobs == bucket(1) :])
-    workers = max(bucket(real + stand_ins), padded_seats) + 1
-    hour_bits = 31 - (padded_jobs - 1).bit_length()
-    generous = len(pairs.job) <= _GENEROUS_PAIRS and not options.partial
-    units = in_units(instance, min(hour_bits, 30 - (depth - 1).bit_length()), generous=generous)
-    row, column = (np.cumsum(instance.slots > 0) - 1)[pairs.worker], (np.cumsum(instance.demand > 0) - 1)[pairs.job]
+    def starting_from(self, stints: Stints) -> Board:
+        return self.board._replace(**self._start(stints))
 
-    stint = max(float(instance.demand.sum()) / (jobs + seats / 2), instance.min_hours)
-    stint = min(stint, float(instance.longest.mean()))
-    shortlist, qualified = _shortlists(pair_regret, roster, job_list)
-    job, rank = np.nonzero(qualified[:, :_RIVALS])
-    listed = instance.locate(roster[shortlist[job, rank]], job_list[job])
-    money, grain = _money_scales(instance, listed, stint)
+    def _start(self, stints: Stints) -> dict[str, Any]:
+        demand, stand_ins = self._units.demand[self.lists.job_list], self._stand_ins
+        rows = Rows(*self.lists.places(stints.pair), np.rint(stints.hours / self._units.unit).astype(np.intp))
+        fewest_slots = int(np.sort(self._max_slots)[: self._real_seats].sum()) + stand_ins * self._depth
+        is_seated = seated(rows, self._reluctance, self._real_seats)
+        rows = fitted(rows, demand, self._max_slots, is_seated, fewest_slots - len(demand), self._units.min_hours)
 
-    def grid(values: Floats, absent: float) -> NDArray[np.float32]:
-        table = np.full((workers, padded_jobs), absent, np.float32)
-        table.ravel()[row * padded_jobs + column] = np.clip(values / money, -_DEAREST, _DEAREST)
-        table[real : real + stand_ins] = 0
+        slots = np.zeros((self._depth, self._workers), np.int32)
+        place = np.arange(len(rows.worker)) - np.searchsorted(rows.worker, rows.worker)
+        slots[place, rows.worker] = rows.job << hour_bits(self._jobs) | rows.hours
+        is_open, reluctance = np.ones(len(demand), bool), self._reluctance.copy()
+        is_open[rows.job], reluctance[rows.worker] = False, np.minimum(reluctance[rows.worker], _SEATED)
+        return {
+            "start": slots,
+            "open_jobs": np.int32(is_open.sum()),
+            "job_order": padded(np.argsort(-demand * is_open, kind="stable"), self._jobs),
+            "reluctance": padded(np.append(reluctance, np.full(stand_ins, -np.inf)), self._workers, np.inf),
+        }
+
+    def _tables(self, advice: Advice) -> dict[str, Any]:
+        instance, lists, units, pairs = self._instance, self.lists, self._units, self._instance.pairs
+        dearest = (np.abs(pairs.cost) + pairs.rate * instance.longest).max() / self.money
+        is_scarce = np.sort(instance.hours[lists.roster])[-self._real_seats :].sum() < instance.demand.sum()
+        hour_price = (
+            np.zeros(len(lists.roster)) if self._options.partial else _hour_worth(instance, advice)[lists.roster]
+        )
+        return {
+            "cost": self._grid(pairs.cost, np.inf),
+            "rate": self._grid(pairs.rate * units.unit, self._going_rates(advice)) if pairs.rate.any() else None,
+            "hours": padded(units.hours[lists.roster], self._workers),
+            "max_slots": padded(np.append(self._max_slots, np.full(self._stand_ins, self._depth)), self._workers),
+            "base_price": padded(hour_price * units.unit / self.money, self._workers),
+            "demand": padded(units.demand[lists.job_list], self._jobs),
+            "guide": lists.guide(self._appeal(), self._jobs, self._options),
+            "workers": np.int32(len(lists.roster)),
+            "seats": np.int32(self._real_seats + self._stand_ins),
+            "min_hours": np.int32(units.min_hours),
+            "stint": np.float32(max(self._stint / units.unit, 1)),
+            "dearest": np.float32(np.clip(dearest, 1, _DEAREST)),
+            "scarcity": np.float32(self._options.partial and is_scarce),
+            "restaffs": np.bool_(True) if self._depth <= DEEP or instance.has_bench else None,
+        }
+
+    def _grid(self, values: Floats, absent: float | Floats) -> NDArray[np.float32]:
+        instance, real = self._instance, len(self.lists.roster)
+        row_start, column = (np.cumsum(instance.slots > 0) - 1) * self._jobs, np.cumsum(instance.demand > 0) - 1
+        table = np.full((self._workers, self._jobs), absent, np.float32)
+        cells = row_start[instance.pairs.worker] + column[instance.pairs.job]
+        table.ravel()[cells] = np.clip(values / self.money, -_DEAREST, _DEAREST)
+        table[real : real + self._stand_ins] = 0
         return table
 
-    max_slots = np.minimum(_free_slots(instance)[roster], depth)
-    reluctance = worker_regret[roster] / money
-    demand, slots = units.demand[job_list], np.zeros((depth, workers), np.int32)
-    is_open = np.ones(jobs, bool)
-    if start is not None:
-        fewest_slots = int(np.sort(max_slots)[:seats].sum()) + stand_ins * depth
-        who, job, hours = _whole_jobs(
-            row[start.pair], column[start.pair], start.hours / units.unit, demand, fewest_slots
-        )
-        slots[np.arange(len(who)) - np.searchsorted(who, who), who] = job << hour_bits | hours
-        is_open[job], reluctance[who] = False, -1e30
-    reluctance[instance.committed[roster]] = -np.inf
-    appeal = (1 + np.arange(shortlist.shape[1]) / _APPEAL_RANKS) ** (-2.0 * (1 if options.b is None else options.b))
-    margins = (0, padded_jobs - jobs), (0, min(_CHOICES, workers - 1) - shortlist.shape[1])
-    fields: dict[str, Any] = {
-        "cost": grid(pairs.cost, np.inf),
-        "rate": grid(pairs.rate * units.unit, 0) if pairs.rate.any() else None,
-        "hours": padded(units.hours[roster], workers),
-        "max_slots": padded(np.append(max_slots, np.full(stand_ins, depth)), workers),
-        "reluctance": padded(np.append(reluctance, np.full(stand_ins, -np.inf)), workers, np.inf),
-        "demand": padded(demand, padded_jobs),
-        "job_order": padded(np.argsort(-demand * is_open, kind="stable"), padded_jobs),
-        "shortlist": np.pad(shortlist, margins).astype(np.int32),
-        "appeal": np.pad(np.where(qualified, appeal, 0), margins).astype(np.float32),
-        "open_jobs": np.int32(is_open.sum()),
-        "workers": np.int32(real),
-        "seats": np.int32(seats + stand_ins),
-        "min_hours": np.int32(units.min_hours),
-        "stint": np.float32(max(stint / units.unit, 1)),
-        "dearest": np.float32(np.clip((np.abs(pairs.cost) + pairs.rate * instance.longest).max() / money, 1, _DEAREST)),
-        "scarcity": np.float32(
-            options.partial and np.sort(instance.hours[roster])[-seats:].sum() < instance.demand.sum()
-        ),
-        "start": slots,
-        "rho": np.float32(_RHO if options.rho is None else options.rho),
-        "a": np.float32(1 if options.a is None else options.a),
-    }
-    scales = money, grain / money, generous and not units.exact
-    return Encoded(Board(**fields), instance, units, roster, job_list, padded_seats, depth, *scales)
+    def _going_rates(self, advice: Advice) -> Floats:
+        """Per job: what the unqualified are paid. Otherwise one fine would buy any number of free hours."""
+        rates = np.minimum(advice.job_price[self.lists.job_list], self._instance.pairs.rate.max())
+        return padded(np.minimum(rates * self._units.unit / self.money, _DEAREST), self._jobs)
+
+    def _appeal(self) -> Floats:
+        """It falls with a worker's place on the list and with their regret, past as many as the job takes."""
+        lists = self.lists
+        place = np.maximum(np.arange(lists.workers.shape[1]) - (lists.hands[:, None] - 1), 0)
+        by_place = (1 + place / np.maximum(_APPEAL_RANKS, lists.hands[:, None])) ** -2.0
+        regret = np.where(lists.is_listed, lists.regret, 0)
+        last = np.take_along_axis(regret, np.minimum(lists.hands, lists.is_listed.sum(1)).clip(1)[:, None] - 1, 1)
+        by_regret = (1 + np.maximum(regret - last, 0) / (self._scales.warmth * self.money)) ** -2.0
+        return np.asarray(by_place * by_regret)
 
 
-def _whole_jobs(
-    who: Indices, job: Indices, hours: Floats, demand: Indices, slots: int
-) -> tuple[Indices, Indices, Indices]:
-    """A start, stretched or cut so that each job in it is covered exactly and a slot is left for each other job."""
-    kept: dict[int, list[list[int]]] = {}
-    spare = slots - len(demand)
-    for index in np.argsort(-hours, kind="stable"):
-        stints = kept.setdefault(job[index], [])
-        need = demand[job[index]] - sum(stint[2] for stint in stints)
-        if need and (not stints or spare > 0):
-            spare -= bool(stints)
-            stints.append([who[index], job[index], min(max(round(hours[index]), 1), need)])
-    for index, stints in kept.items():
-        stints[-1][2] += demand[index] - sum(stint[2] for stint in stints)
-    return tuple(np.array(sorted(stint for stints in kept.values() for stint in stints), np.intp).reshape(-1, 3).T)  # type: ignore[return-value]
+def _hour_worth(instance: Instance, advice: Advice) -> Floats:
+    """Per worker: what one more hour would earn. The LP may have put that on the worker's slots instead."""
+    worth = advice.hour_price.copy()
+    if advice.stints is not None:
+        pairs, longest = instance.pairs.take(advice.stints.pair), instance.longest[advice.stints.pair]
+        is_cut = longest < instance.demand[pairs.job]
+        np.maximum.at(worth, pairs.worker, (advice.job_price[pairs.job] - pairs.rate) * is_cut)
+    return worth
 
 
 def _free_slots(instance: Instance) -> Indices:
@@ -154,42 +182,16 @@ def _free_slots(instance: Instance) -> Indices:
     return free
 
 
-def _depth(instance: Instance, jobs: int, seats: int, start: Stints | None) -> int:
+def _depth(instance: Instance, seats: int, fractional: Stints | None, start: Stints | None) -> int:
     """Slots for each seat: as many as the rules allow, or as the data could plausibly use."""
+
+    def most_jobs(stints: Stints) -> int:
+        return int(np.bincount(instance.pairs.worker[stints.pair], minlength=1).max())
+
     shortest_first = np.cumsum(np.sort(np.maximum(instance.demand[instance.demand > 0], instance.min_hours)))
     fit = int(np.searchsorted(shortest_first, instance.hours.max(), "right")) + 2
-    wanted = max(min(int(instance.slots.max()), fit), -(-jobs // max(seats, 1)))
-    if start is not None:
-        wanted = max(wanted, int(np.bincount(instance.pairs.worker[start.pair], minlength=1).max()))
-    return bucket(wanted, (5, 10, 16))
-
-
-def _shortlists(regret: NDArray[np.float32], roster: Indices, job_list: Indices) -> tuple[Indices, Flags]:
-    """Each job's most promising workers on the board, best first, and which of them are qualified."""
-    choices, lists, sample = min(_CHOICES, len(roster)), [], regret[roster[:: len(roster) // 16 + 1]]
-    # A little noise spreads equal choices over all workers.
-    noise = np.random.default_rng(0).random((_BLOCK, len(regret) + len(job_list)), np.float32)
-    noise *= 1e-4 * np.median(np.abs(sample[sample < np.inf]))
-    for first in range(0, len(job_list), _BLOCK):
-        table = regret.take(job_list[first : first + _BLOCK], 1).T.copy()
-        table += noise[: len(table), first : first + len(regret)]
-        best = np.argpartition(table, choices - 1, axis=1)[:, :choices]
-        lists.append(np.take_along_axis(best, np.take_along_axis(table, best, 1).argsort(1), 1))
-    best = np.concatenate(lists)
-    qualified = regret[best, job_list[:, None]] < np.inf
-    return np.searchsorted(roster, best) * qualified, qualified
-
-
-def _money_scales(instance: Instance, listed: Indices, stint: float) -> tuple[float, float]:
-    """What a promising assignment costs, and how much such assignments differ."""
-    pairs = instance.pairs.take(listed)
-    cost = pairs.cost + pairs.rate * stint
-    if cost.any():  # a cost that only says "never" must not set the temperature
-        usual = np.abs(cost) <= _OUTLIER * np.quantile(np.abs(cost[cost != 0]), 0.3)
-        pairs, cost = pairs.take(usual), cost[usual]
-    centred = cost
-    for group in pairs.job, pairs.worker, pairs.job:
-        centred = centred - (np.bincount(group, centred) / np.maximum(np.bincount(group), 1))[group]
-    grain = float(np.median(np.abs(centred)))
-    typical = max(float(np.median(np.abs(pairs.cost))), grain) or float(np.abs(cost).mean()) or 1.0
-    return typical, grain or typical / 20
+    wanted = min(int(instance.slots.max()), fit)
+    if fractional is not None and not instance.has_bench:
+        wanted = min(wanted, max(int(_DEPTH_MARGIN * most_jobs(fractional)), _SHALLOW_DEPTHS[-1]))
+    wanted = max(wanted, -(-len(shortest_first) // max(seats, 1)), most_jobs(start or NO_STINTS))
+    return next((depth for depth in _SHALLOW_DEPTHS if wanted <= depth), power_of_two(wanted, DEEP))

@@ -5,8 +5,8 @@ from jax import Array
 
 from wfjax.engine.arrays import at, fold, wall
 from wfjax.engine.chance import below, branch, draw, exponential, mix
-from wfjax.engine.exchange.contest import bidder, bids, grant, pick, tagged
-from wfjax.engine.exchange.state import Ants, Board, survey, wage
+from wfjax.engine.contest import bidder, bids, grant, pick, tagged
+from wfjax.engine.exchange.state import Ants, Board, slot_at, survey, wage
 
 _CANDIDATES = 4
 
@@ -16,7 +16,7 @@ def restaff(board: Board, ants: Ants, suggested: Array, key: Array, heat: Array,
     seats, size, draws = survey(board, ants), len(ants.worker), suggested.shape[1]
     here, row, start = jnp.arange(size), jnp.arange(_CANDIDATES)[:, None], ants.row_start(len(board.hours))
     me, word = ants.worker, wall(draw(key, _CANDIDATES, size))
-    job = board.job_of(pick(ants.slots[:, None], below(word, seats.filled)))
+    job = board.job_of(slot_at(ants.slots, below(word, seats.filled)))
     guided = (word >> 16 & 3 > 0) & (seats.filled > 0)
     them = at(suggested, job * draws + below(mix(word), draws))
     them = wall(jnp.where(guided, them, below(mix(word), board.workers)))

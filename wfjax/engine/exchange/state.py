@@ -11,10 +11,18 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from wfjax.engine.arrays import at, fold, wall
+from wfjax.engine.arrays import Whole, at, fold, wall
+from wfjax.engine.contest import pick
+from wfjax.engine.pheromone import Guide
 
+DEEP = 16  # slots; past this many, a seat's slots are looked up and not compared
 _UNQUALIFIED_STINTS = 0.6  # a missing qualification is fined like this much overload
 _OVERLOAD_STEP = 0.08  # stints
+
+
+def hour_bits(jobs: int) -> int:
+    """Those of a slot that the job leaves."""
+    return 31 - (jobs - 1).bit_length()
 
 
 class Board(NamedTuple):
@@ -24,11 +32,10 @@ class Board(NamedTuple):
     rate: Array | None  # [workers, jobs]; None where nobody is paid by the hour
     hours: Array  # [workers]
     max_slots: Array  # [workers]
+    base_price: Array  # [workers]: what the LP says a unit of their hours is worth
     reluctance: Array  # [workers]: who is seated first; minus infinity for those who never leave their seat
     demand: Array  # [jobs]
     job_order: Array  # [jobs]: those that `start` leaves open, the longest first
-    shortlist: Array  # [jobs, choices] of workers
-    appeal: Array  # [jobs, choices]: the heuristic weight beside the pheromone
     open_jobs: Array  # how many of those there are
     workers: Array  # how many are real; past them come the stand-ins, who hold the uncovered hours of a partial plan
     seats: Array  # how many are not padding
@@ -37,17 +44,17 @@ class Board(NamedTuple):
     dearest: Array  # no assignment costs more
     scarcity: Array  # 1 where every hour that a seat gains covers one more; else 0
     start: Array  # [slots, workers]: what a new ant begins with
-    rho: Array
-    a: Array
+    guide: Guide
+    restaffs: Array | None  # None where all are seated for good, and too laden for two to swap all their jobs
 
     @property
     def hour_bits(self) -> int:
-        return 31 - (len(self.demand) - 1).bit_length()
+        return hour_bits(len(self.demand))
 
-    def job_of(self, slot: Array) -> Array:
+    def job_of(self, slot: Whole) -> Whole:
         return slot >> self.hour_bits
 
-    def hours_of(self, slot: Array) -> Array:
+    def hours_of(self, slot: Whole) -> Whole:
         return slot & ((1 << self.hour_bits) - 1)
 
     def slot(self, job: Array, hours: Array) -> Array:
@@ -69,11 +76,25 @@ class Board(NamedTuple):
         return jnp.where(room < 0, jnp.maximum(self.stint * _OVERLOAD_STEP - 1, 0) - room, 0)
 
 
-class Ants(NamedTuple):
+class Crew(NamedTuple):
+    """All ants of a squad, as they are kept between iterations."""
+
     slots: Array  # [slots, ants x seats]: job and hours in one word, the filled ones first, then 0
     worker: Array  # [ants x seats]
-    seat_of: Array  # [ants, workers]: an index into the arrays over seats, or -1 on the bench
     price: Array  # [ants, workers], for a unit of overload
+
+    @property
+    def seats(self) -> int:
+        return len(self.worker) // len(self.price)
+
+
+class Ants(NamedTuple):
+    """The same at work."""
+
+    slots: Array
+    worker: Array
+    seat_of: Array  # [ants, workers]: an index into the arrays over seats, or -1 on the bench
+    price: Array
 
     def row_start(self, width: int) -> Array:
         """For each seat, where its ant's row starts in a flattened [ants, width] table."""
@@ -87,10 +108,12 @@ class Ants(NamedTuple):
         return values.reshape(*values.shape[:-1], len(self.price), self.seats)
 
 
-class Squad(NamedTuple):
-    key: Array
-    ants: Ants
-    pheromone: Array  # [jobs, choices]
+def seat_workers(crew: Crew) -> Ants:
+    count, workers = crew.price.shape
+    seats = np.arange(len(crew.worker), dtype=np.int32)
+    cell = seats // crew.seats * workers + crew.worker
+    seat_of = jnp.full(count * workers, -1).at[cell].set(seats, mode="promise_in_bounds", wrap_negative_indices=False)
+    return Ants(crew.slots, crew.worker, seat_of.reshape(count, workers), crew.price)
 
 
 class Seats(NamedTuple):
@@ -100,6 +123,13 @@ class Seats(NamedTuple):
     filled: Array  # slots
     price: Array
     badge: Array  # worker << 16 | count << 1 | whether a slot is free, so that one gather fetches all three
+
+
+def slot_at(slots: Array, place: Array) -> Array:
+    """Each seat's slot at each of these places."""
+    if len(slots) <= DEEP:
+        return pick(slots[:, None], place)
+    return at(slots, place * slots.shape[1] + jnp.arange(slots.shape[1]))
 
 
 def booked(hours: Array, shortest: Array) -> Array:

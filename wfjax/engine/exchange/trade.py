@@ -7,8 +7,8 @@ from jax import Array, lax
 
 from wfjax.engine.arrays import at, fold, wall
 from wfjax.engine.chance import below, branch, draw, exponential, mix
-from wfjax.engine.exchange.contest import bidder, bids, grant, pick, tagged
-from wfjax.engine.exchange.state import Ants, Board, Seats, booked, survey
+from wfjax.engine.contest import bidder, bids, grant, pick, tagged
+from wfjax.engine.exchange.state import Ants, Board, Seats, booked, slot_at, survey
 
 _OFFERS = 8
 _TAG_BITS = 8
@@ -28,8 +28,8 @@ class _Offer(NamedTuple):
     their_badge: Array
 
 
-def trade(board: Board, ants: Ants, suggested: Array, holders: Array, key: Array, heat: Array) -> Ants:
-    """`suggested` [jobs, draws] has workers drawn from the pheromone; `holders` is from `find_holders`."""
+def trade(board: Board, ants: Ants, suggested: Array, holders: Array, key: Array, heat: Array) -> Array:
+    """The new slots. `suggested` [jobs, draws] has workers from the pheromone; `holders` is from `find_holders`."""
     seats = survey(board, ants)
     offers = _offers(board, ants, seats, suggested, holders, key)
     score = wall(fold(jnp.minimum, wall(_scores(board, ants, seats, offers, heat))))
@@ -46,7 +46,7 @@ def trade(board: Board, ants: Ants, suggested: Array, holders: Array, key: Array
     asked = wall((granted < 0) & at(won, rival))
     lost = wall(jnp.where(won, sent, jnp.where(asked, at(returned, rival), 0)))
     gained = wall(jnp.where(won, returned, jnp.where(asked, at(sent, rival), 0)))
-    return ants._replace(slots=_apply(board, ants.slots, seats.filled, lost, gained))
+    return _apply(board, ants.slots, seats.filled, lost, gained)
 
 
 def find_holders(board: Board, ants: Ants, key: Array) -> Array:
@@ -63,7 +63,7 @@ def _offers(board: Board, ants: Ants, seats: Seats, suggested: Array, holders: A
     size, draws = len(ants.worker), suggested.shape[1]
     here, row = jnp.arange(size), jnp.arange(_OFFERS)[:, None]
     word = wall(draw(key, _OFFERS, size))
-    mine = wall(pick(ants.slots[:, None], below(word, seats.filled)))
+    mine = wall(slot_at(ants.slots, below(word, seats.filled)))
     job, other = board.job_of(mine), mix(word)
     worker = wall(at(suggested, job * draws + below(other, draws)))
     guided = wall(at(ants.seat_of, ants.row_start(len(board.hours)) + worker))

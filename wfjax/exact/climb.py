@@ -1,67 +1,35 @@
-"""A lower bound from prices on each job's demand and each worker's hours.
+"""Prices by subgradient steps, where the LP would take too long. They come close to the LP's.
 
-With Eq. 2 and 3 priced, the rest falls apart: each worker takes their most profitable pairs, and
-the most profitable workers count. Any prices give a valid bound; the best give the LP's.
-The prices climb in float32 on a core of promising pairs; the bound is then taken in float64 on all.
+The prices climb in float32, on a core of promising pairs.
 """
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wfjax.exact.knapsack import knapsack_width, tighten
 from wfjax.exact.prices import Climb, Menu, best_pairs, best_staff, blocks, menu
+from wfjax.exact.relaxation import WORKER_WEIGHT
 from wfjax.model.instance import Instance
 from wfjax.model.pairs import Floats
 
 _FIRST_STEP, _LAST_STEP = 0.15, 0.0012  # as shares of a price
 _FEWEST_STEPS, _MOST_STEPS, _STEP_CELLS = 100, 240, 3e6
-_FIRST_SHARE = 0.45  # of the time, where a tighter bound follows
 _CORE = 24  # pairs for each worker, where there are as many workers as jobs
 _CORE_RENEWALS = (0, 0.3)  # shares of the climb
 _SAMPLE = 20_000
-_WORKER_WEIGHT = 0.3  # of a worker's own regret, beside the pair's
 
 
-class Relaxation(NamedTuple):
-    """The bound, and what its prices say about each choice; the search takes that as a guide."""
-
-    bound: float
-    pair_regret: NDArray[np.float32]  # [workers, jobs]: how far a pair is from being one of a used worker's best
-    worker_regret: Floats  # how far a worker is from being used; negative for those who are
-
-
-def relax(instance: Instance, spent: Callable[[], float] = lambda: 0.0, *, brief: bool = False) -> Relaxation:
-    """`spent` gives the share of the time allowed that is gone, and hurries the climb."""
-    width = 0 if brief else knapsack_width(instance)
-    if width:  # a second climb goes on from a shorter first one
-        job_price, hour_price = _climb(instance, _FEWEST_STEPS, lambda: spent() / _FIRST_SHARE)
-    else:
-        job_price, hour_price = _climb(instance, _FEWEST_STEPS if brief else _MOST_STEPS, spent)
-    regret, worth = np.empty(instance.cost_grid.shape, np.float32), -hour_price * instance.hours
-    for block in blocks(instance, instance.cost_grid):
-        value = block.values(job_price, hour_price)[0]
-        cutoff, total = best_pairs(value, instance.slots[block.rows])
-        regret[block.rows] = value - cutoff[:, None]
-        worth[block.rows] += total
-    bound, _, worker_regret = best_staff(instance, job_price, worth)
-    regret += (_WORKER_WEIGHT * np.maximum(worker_regret, 0)).astype(np.float32)[:, None]
-    if width:
-        bound = max(bound, tighten(instance, width, job_price, hour_price, spent))
-    return Relaxation(max(bound + instance.offset, 0), regret, worker_regret)
-
-
-def _climb(instance: Instance, most_steps: int, spent: Callable[[], float]) -> tuple[Floats, Floats]:
+def climb_prices(instance: Instance, spent: Callable[[], float]) -> tuple[Floats, Floats]:
+    """For an hour of each job, and of each worker. `spent` gives the share of the time that is gone."""
     workers, jobs = instance.cost_grid.shape
     cost, first_price, mean_price = _starting_point(instance)
     by_job, by_worker = Climb(first_price, instance.demand), Climb(np.zeros(workers), instance.hours)
     width = math.ceil(_CORE * max(jobs / workers, 1))
     width, renewals = (width, list(_CORE_RENEWALS)) if jobs > 2 * width else (jobs, [])
     core = _core(instance, cost, width, first_price, by_worker.prices, None) if renewals else menu(instance, cost)
-    steps = int(np.clip(_STEP_CELLS / core.cost.size, _FEWEST_STEPS, most_steps))
+    steps = int(np.clip(_STEP_CELLS / core.cost.size, _FEWEST_STEPS, _MOST_STEPS))
     best, found, setup = -np.inf, (first_price, by_worker.prices, np.zeros(workers)), min(spent(), 0.99)
     for step in range(steps):
         if (progress := max(step / steps, (spent() - setup) / (1 - setup))) >= 1 and step:
@@ -70,9 +38,10 @@ def _climb(instance: Instance, most_steps: int, spent: Callable[[], float]) -> t
             core, best, renewals = _core(instance, cost, width, *found), -np.inf, renewals[1:]
         value, hours = core.values(by_job.prices, by_worker.prices)
         cutoff, total = best_pairs(value, instance.slots)
-        bound, used, regret = best_staff(instance, by_job.prices, total - by_worker.prices * instance.hours)
+        worth = total - by_worker.prices * instance.hours
+        bound, used, regret = best_staff(instance, by_job.prices, by_worker.prices, worth)
         if bound > best:
-            best, found = bound, (by_job.prices, by_worker.prices, cutoff - _WORKER_WEIGHT * np.maximum(regret, 0))
+            best, found = bound, (by_job.prices, by_worker.prices, cutoff - WORKER_WEIGHT * np.maximum(regret, 0))
         hours *= value <= cutoff[:, None]
         useful = np.minimum(hours, core.demand) * used[:, None]
         covered = np.bincount(np.broadcast_to(core.job, useful.shape).ravel(), useful.ravel(), jobs)

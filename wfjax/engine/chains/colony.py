@@ -1,0 +1,76 @@
+"""One iteration of one squad of ants that trade in chains."""
+
+from functools import partial
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from wfjax.engine.arrays import at, wall
+from wfjax.engine.chains.forest import UNCOVERED, Ant, Board, arc, bare_ant, head_of, tail_of, trade, worth
+from wfjax.engine.chance import below, branch, draw, mix
+from wfjax.engine.pheromone import deposit, suggest
+from wfjax.engine.squads import Report, Squad
+
+STEPS = 48  # in a round
+_OFFERS = 16
+_BUILDING_HEAT = 1e25  # at which any chain is accepted
+
+
+class Pace(NamedTuple):
+    """What the host decides for one iteration."""
+
+    iteration: Array
+    rounds: Array
+    rebuild: Array
+    heat: Array
+
+
+class _Kept(NamedTuple):
+    """An ant's best plan so far."""
+
+    cost: Array
+    ends: Array
+    hours: Array
+
+
+def iterate(board: Board, pace: Pace, _: None, squad: Squad) -> tuple[Squad, Report]:
+    key, count = branch(squad.key, pace.iteration), len(squad.ants.hours)
+    suggested = wall(suggest(board.guide, squad.pheromone, branch(key, -1)))
+    ants, kept, energy = jax.vmap(partial(_walk, board, pace, suggested))(squad.ants, draw(key, count))
+
+    job = head_of(ants.ends) - board.workers
+    is_stint = (ants.hours > 0) & (job < board.jobs)
+    pairs = tail_of(ants.ends).ravel(), jnp.where(is_stint, job, 0).ravel()
+    pheromone = deposit(board.guide, squad.pheromone, *pairs, is_stint.ravel() / count)
+    is_plan = ~((kept.ends == UNCOVERED) & (kept.hours > 0)).any(1)
+    report = Report(jnp.zeros(count), jnp.where(is_plan, kept.cost, jnp.inf), energy, (kept.ends, kept.hours))
+    return Squad(squad.key, ants, pheromone), report
+
+
+def _walk(board: Board, pace: Pace, suggested: Array, ant: Ant, key: Array) -> tuple[Ant, _Kept, Array]:
+    """One ant's steps. A new ant's first ones take the arcs of the start."""
+    building = jnp.where(pace.rebuild, board.start_arcs, 0)
+
+    def step(index: Array, state: tuple[Ant, _Kept, Array]) -> tuple[Ant, _Kept, Array]:
+        ant, kept, energy = state
+        words, is_building = wall(draw(branch(key, index), _OFFERS)), index < building
+        given = at(board.start, jnp.minimum(index, len(board.start) - 1))
+        offers = wall(jnp.where(is_building, given, _offers(board, suggested, words)))
+        ant = trade(board, ant, offers, mix(words), jnp.where(is_building, _BUILDING_HEAT, pace.heat))
+        cost = wall(worth(ant))
+        kept = jax.tree.map(partial(jnp.where, cost < kept.cost), _Kept(cost, ant.ends, ant.hours), kept)
+        return ant, kept, jnp.where(is_building, 0, energy + cost)
+
+    ant = jax.tree.map(partial(jnp.where, pace.rebuild), bare_ant(board), ant)
+    state = ant, _Kept(jnp.float32(jnp.inf), ant.ends, ant.hours), jnp.float32(0)
+    return lax.fori_loop(0, building + pace.rounds * STEPS, step, state)  # type: ignore[no-any-return]
+
+
+def _offers(board: Board, suggested: Array, words: Array) -> Array:
+    """Mostly a job with a worker whom the pheromone suggests, and sometimes a worker's idle hours."""
+    choices, job = suggested.shape[1], below(words, board.jobs)
+    worker = at(suggested, job * choices + (words >> 16).astype(jnp.int32) % choices)
+    is_idle = (words >> 24).astype(jnp.int32) < board.idle_share
+    return jnp.where(is_idle, arc(below(words, board.workers), len(board.hours)), arc(worker, board.workers + job))

@@ -1,0 +1,150 @@
+"""From an instance to the arrays of the ants that trade in chains, and from their trees back to stints."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wfjax.engine.anneals import Anneals
+from wfjax.engine.arrays import CHAIN_OPTIONS, padded
+from wfjax.engine.chains.colony import Pace, iterate
+from wfjax.engine.chains.forest import Ant, Board, arc, head_of, tail_of
+from wfjax.engine.shortlists import Advice, Shortlists
+from wfjax.engine.squads import Setting, Tree
+from wfjax.engine.units import in_units
+from wfjax.model.instance import Instance, Stints
+from wfjax.model.options import Options
+from wfjax.model.pairs import Flags, Floats, Indices
+
+_NODE_BUCKETS = (64, 96, 160, 256)  # workers and jobs together; a step's work grows with the square of these
+_HOUR_BITS = 22  # so that the hours of all nodes add up inside 31 bits
+_LEAST_SPLIT = 0.25  # the share of the LP's stints that must be parts of jobs
+_WIDEST_RANGE = 1e4  # of costs, which share float32 sums here
+_UNQUALIFIED = 1e28
+_CPU_SQUAD_NODES, _GPU_SQUAD_NODES = 160, 8192
+_FIRST_HEAT, _LAST_HEAT = 0.35, 0.13  # in the one-off costs of the LP's stints
+_LONGEST_ROUNDS = 0.002  # times the cube of the nodes
+_REACH = 8  # pairs for each node that are offered often; dear pairs still open good chains
+_TIGHT_IDLE_SHARE, _IDLE_SHARE = 2, 24
+
+
+def suits_chains(instance: Instance, options: Options, advice: Advice) -> bool:
+    """Small problems in which jobs are split, each stint has a one-off cost, and only hours set limits."""
+    pairs, stints = instance.pairs, advice.stints
+    nodes = np.count_nonzero(instance.slots) + np.count_nonzero(instance.demand)
+    has_limits = instance.min_hours > 0 or instance.has_bench or instance.is_counted.any()
+    if stints is None or nodes > _NODE_BUCKETS[-1] or has_limits or options.partial or pairs.cost.min() < 0:
+        return False
+    is_part = stints.hours < instance.demand[pairs.job[stints.pair]] * (1 - 1e-6)
+    dearest = (pairs.cost + pairs.rate * instance.longest).max()
+    is_narrow = dearest < _WIDEST_RANGE * _usual_cost(instance, stints)
+    return bool(is_narrow and is_part.mean() >= _LEAST_SPLIT and in_units(instance, _HOUR_BITS).exact)
+
+
+class ChainEncoding:
+    """`start` is the user's. Without one, new ants are built from the LP's solution."""
+
+    iterate = staticmethod(iterate)
+    culled = 0.0  # there are few ants, and copies of one would all end in the same valley
+    cpu_options: Mapping[str, object] = CHAIN_OPTIONS
+    is_timed_roughly = needs_timing = False
+
+    def __init__(self, instance: Instance, options: Options, advice: Advice, start: Stints | None) -> None:
+        assert advice.stints is not None
+        self.lists = lists = Shortlists(instance, advice)
+        self._instance = instance
+        self._workers, jobs = len(lists.roster), len(lists.job_list)
+        self._nodes = next(size for size in _NODE_BUCKETS if self._workers + jobs <= size)
+        self._units = units = in_units(instance, _HOUR_BITS)
+        self.money = _usual_cost(instance, advice.stints)
+        pairs, hours = instance.pairs, np.append(units.hours[lists.roster], units.demand[lists.job_list])
+        is_tight = instance.hours[lists.roster].sum() <= instance.demand.sum()
+        dearest = (pairs.cost + pairs.rate * instance.longest).max() / self.money
+        fields: dict[str, Any] = {
+            "cost": self._grid(pairs.cost, _UNQUALIFIED),
+            "rate": self._grid(pairs.rate * units.unit, 0),
+            "hours": padded(hours, self._nodes),
+            "guide": lists.guide(self._appeal(), self._nodes, options),
+            "workers": np.int32(self._workers),
+            "jobs": np.int32(jobs),
+            "idle_share": np.int32(_TIGHT_IDLE_SHARE if is_tight else _IDLE_SHARE),
+            "uncovered_price": np.float32(self._nodes * dearest),  # more than any chain could save
+        }
+        self.board = Board(**fields, **self._start(start or advice.stints))
+
+    def usual_ants(self, *, is_cpu: bool) -> int:
+        return max(int(_CPU_SQUAD_NODES if is_cpu else _GPU_SQUAD_NODES) // self._nodes, 1)
+
+    def work(self, ants: int) -> float:
+        return ants * self._nodes / _CPU_SQUAD_NODES
+
+    def schedule(self) -> "ChainCooling":
+        return ChainCooling(self._workers + len(self.lists.job_list))
+
+    def blank_ants(self, shape: tuple[int, ...], ants: int) -> Ant:
+        by_arc = *shape, ants, self._nodes
+        path = np.zeros((*shape, ants, self._nodes + 1, self._nodes), np.int8)
+        blank: Any = path, *(np.zeros(by_arc, kind) for kind in (np.int32, np.int32, np.float32, np.float32))
+        return Ant._make(blank)
+
+    def by_ant(self, tree: Tree, ants: int) -> list[NDArray[np.generic]]:
+        return list(tree)
+
+    def stints(self, plan: list[NDArray[Any]]) -> Stints:
+        ends: Indices = plan[0].astype(np.intp)
+        hours, job = plan[1], head_of(ends) - self._workers
+        is_stint = (hours > 0) & (job < len(self.lists.job_list))
+        return Stints(self.lists.pairs(tail_of(ends)[is_stint], job[is_stint]), hours[is_stint] * self._units.unit)
+
+    def starting_from(self, stints: Stints) -> Board:
+        return self.board._replace(**self._start(stints))
+
+    def _start(self, stints: Stints) -> dict[str, Any]:
+        worker, job = self.lists.places(stints.pair[_outside_in(self._instance, stints)])
+        arcs = arc(worker, self._workers + job)[: self._nodes]
+        return {"start": padded(arcs, self._nodes), "start_arcs": np.int32(len(arcs))}
+
+    def _grid(self, values: Floats, absent: float) -> NDArray[np.float32]:
+        table = np.full((self._nodes, self._nodes + 1), absent, np.float32)
+        worker, job = self.lists.places(np.arange(len(values)))
+        table[worker, self._workers + job], table[:, -1] = values / self.money, 0
+        return table
+
+    def _appeal(self) -> Floats:
+        lists = self.lists
+        reach = _REACH * (self._workers + len(lists.job_list)) / len(lists.job_list)
+        return (1 + np.arange(lists.workers.shape[1]) / np.maximum(reach, lists.hands[:, None])) ** -2.0
+
+
+class ChainCooling:
+    def __init__(self, nodes: int) -> None:
+        self._anneals = Anneals(_LONGEST_ROUNDS * nodes**3)
+
+    def next(self, iteration: int, rounds: int, rounds_left: float, has_plan: Flags) -> Setting:
+        stage = self._anneals.advance(rounds, rounds_left)
+        heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** stage.after
+        pace: Any = np.int32(iteration), np.int32(rounds), np.bool_(stage.is_new), np.float32(heat)
+        return Setting(Pace._make(pace), None, stage.is_new)
+
+
+def _usual_cost(instance: Instance, stints: Stints) -> float:
+    return float(np.median(instance.pairs.cost[stints.pair])) if len(stints.pair) else 0.0
+
+
+def _outside_in(instance: Instance, stints: Stints) -> list[int]:
+    """An order in which each stint is the last of its job, or of a worker without idle hours, where there is one.
+
+    Taken in this order, each with all the hours that it can get, the stints get their own hours back.
+    """
+    pairs, workers = instance.pairs.take(stints.pair), len(instance.hours)
+    is_idle = np.bincount(pairs.worker, stints.hours, workers) < instance.hours - 1e-6
+    left, order = np.ones(len(stints.pair), bool), []
+    while left.any():
+        is_last_of_job = np.bincount(pairs.job, left)[pairs.job] == 1
+        is_last_of_worker = (np.bincount(pairs.worker, left, workers) + is_idle)[pairs.worker] == 1
+        outer = left & (is_last_of_job | is_last_of_worker)
+        taken = np.flatnonzero(outer) if outer.any() else np.flatnonzero(left)[:1]
+        order += taken.tolist()
+        left[taken] = False
+    return order

@@ -1,0 +1,116 @@
+"""What the ants that trade in chains know and hold, and their one move.
+
+An ant is a spanning tree over the workers, the jobs and a root. An arc from a worker to a job carries the hours of
+that stint, one from a worker to the root their idle hours, and one from the root to a job its uncovered hours. Any
+other arc closes one cycle. Sending hours round it is a chain of trades: each worker on the way takes some of one job
+and gives up as much of the next. So nobody is ever overloaded, however tight the hours are.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from wfjax.engine.arrays import Whole, at, wall
+from wfjax.engine.chance import exponential
+from wfjax.engine.pheromone import Guide
+
+UNCOVERED = -1  # in place of an arc's ends
+_END_BITS = 16
+_IDLE_WEIGHT = 0.3  # of the costs of arcs without hours, which decide what later chains can do
+_NEVER = 1e30
+_MOST_HOURS = 2**30
+
+
+class Board(NamedTuple):
+    """Nodes are the workers, then the jobs, then padding; the root comes last. Hours are in whole units."""
+
+    cost: Array  # [nodes, nodes + 1], from a worker to a job or the root; huge where not qualified
+    rate: Array  # the same, for a unit of hours
+    hours: Array  # [nodes]: what a worker has, or a job needs
+    start: Array  # [nodes] of arcs, which a new ant takes in turn
+    guide: Guide
+    workers: Array
+    jobs: Array
+    start_arcs: Array  # how many there are
+    idle_share: Array  # of the offers, in 256ths, that are for an arc to the root
+    uncovered_price: Array  # for an arc from the root, and for a unit on it
+
+
+class Ant(NamedTuple):
+    path: Array  # [nodes + 1, arcs]: how each arc's hours change when one goes from the root to the node
+    ends: Array  # [arcs]
+    hours: Array
+    cost: Array
+    rate: Array
+
+
+def arc(tail: Whole, head: Whole | int) -> Whole:
+    return tail << _END_BITS | head
+
+
+def tail_of(ends: Whole) -> Whole:
+    return ends >> _END_BITS
+
+
+def head_of(ends: Whole) -> Whole:
+    return ends & (1 << _END_BITS) - 1
+
+
+def bare_ant(board: Board) -> Ant:
+    """Every worker is idle, and every job uncovered."""
+    nodes = len(board.hours)
+    node = jnp.arange(nodes)
+    is_worker = node < board.workers
+    path = jnp.eye(nodes + 1, nodes, dtype=jnp.int8) * jnp.where(is_worker, -1, 1).astype(jnp.int8)
+    price = jnp.where(is_worker, 0, board.uncovered_price)
+    return Ant(path, jnp.where(is_worker, arc(node, nodes), UNCOVERED), board.hours, price, price)
+
+
+def worth(ant: Ant) -> Array:
+    """With the price of any uncovered hours."""
+    return (jnp.where(ant.hours > 0, ant.cost, 0) + ant.hours * ant.rate).sum()
+
+
+def trade(board: Board, ant: Ant, offers: Array, words: Array, heat: Array) -> Ant:
+    """Weigh the chains that the offered arcs close, and make the first that the rule of annealing accepts.
+
+    Taking the best instead would favour chains that move no hours, and the ant would stay where it is.
+    """
+    tail, head = tail_of(offers), head_of(offers)
+    cell = tail * board.cost.shape[1] + head
+    cost, rate = wall((at(board.cost, cell), at(board.rate, cell)))
+    cycle = wall(_rows(ant.path, tail) - _rows(ant.path, head))  # [offers, arcs]
+    sent = wall(jnp.where(cycle < 0, ant.hours, _MOST_HOURS).min(1))
+    closed = (cycle < 0) & (ant.hours == sent[:, None])
+    opened = (cycle > 0) & (ant.hours == 0) & (sent[:, None] > 0)
+    by_arc = jnp.where(closed, -ant.cost, jnp.where(opened, ant.cost, 0))
+    by_arc += cycle.astype(jnp.float32) * sent[:, None].astype(jnp.float32) * ant.rate
+    change = wall(jnp.where(ant.ends == offers[:, None], _NEVER, by_arc).sum(1)) + cost + rate * sent
+    is_accepted = jnp.where(sent > 0, change, _IDLE_WEIGHT * change) < heat * exponential(words)
+
+    count = len(offers)
+    ticket = wall(jnp.where(is_accepted, jnp.arange(count) + count * (sent > 0), -1).max())
+    chosen = ticket & count - 1
+    cycle, sent = wall(jnp.where(ticket >= 0, cycle[chosen], 0)), sent[chosen]
+    leaving = _dearest((cycle < 0) & (ant.hours == sent), ant.cost)
+    is_replaced = (ticket >= 0) & (jnp.arange(len(cycle)) == leaving)
+    crosses = wall(lax.dynamic_index_in_dim(ant.path, leaving, 1, allow_negative_indices=False))
+    return Ant(
+        path=ant.path + crosses * wall(jnp.where(is_replaced, 0, cycle)),
+        ends=jnp.where(is_replaced, offers[chosen], ant.ends),
+        hours=jnp.where(is_replaced, sent, ant.hours + sent * cycle),
+        cost=jnp.where(is_replaced, cost[chosen], ant.cost),
+        rate=jnp.where(is_replaced, rate[chosen], ant.rate),
+    )
+
+
+def _rows(table: Array, index: Array) -> Array:
+    return table.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+
+
+def _dearest(among: Array, cost: Array) -> Array:
+    """Its index rides in the low bits of one `max`, where `argmax` would be slow. No cost is negative."""
+    bits = (len(cost) - 1).bit_length()
+    tagged = lax.bitcast_convert_type(cost, jnp.int32) >> bits << bits | jnp.arange(len(cost))
+    return wall(jnp.where(among, tagged, 0).max()) & (1 << bits) - 1

@@ -1,0 +1,43 @@
+"""New ants, built from the board's start and the pheromone."""
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from wfjax.engine.arrays import at, fold
+from wfjax.engine.chance import branch, draw, exponential
+from wfjax.engine.exchange.state import Board, Crew, booked
+
+_TRAIL = 0.1  # what a pair that all ants use is worth to a new ant, in assignments
+_FIRST_PRICE = 1.5  # for a stint of overload, in assignments
+
+
+def build(board: Board, like: Crew, pheromone: Array, key: Array, heat: Array) -> Crew:
+    """The most promising workers are seated with their part of the start.
+
+    Each job that the start leaves open then goes whole to the seat that suits it best.
+    """
+    (count, workers), seats, depth = like.price.shape, like.seats, len(like.slots)
+    guide, seat, price = board.guide, jnp.arange(seats), _FIRST_PRICE / board.stint
+    trail = jnp.zeros(workers).at[guide.shortlist].max(pheromone, mode="promise_in_bounds")
+    reluctance = board.reluctance - guide.a * _TRAIL * trail - heat * exponential(draw(key, count, workers))
+    worker = lax.top_k(-reluctance, seats)[1]
+    worker = jnp.where(seat < board.seats, worker, workers - 1)  # the last worker is always padding
+    max_slots, shortest = at(board.max_slots, worker), board.shortest(worker)
+
+    def place(index: Array, slots: Array) -> Array:
+        job = at(board.job_order, index)
+        filled = fold(jnp.add, (slots != 0).astype(jnp.int32))
+        room = at(board.hours, worker) - fold(jnp.add, booked(board.hours_of(slots), shortest))
+        hours = jnp.maximum(at(board.demand, job), shortest)
+        change = board.fee(worker, job, price) + price * (board.overload(room - hours) - board.overload(room))
+        if (rate := board.hourly(worker, job)) is not None:
+            change += rate * hours
+        scent = jnp.zeros(workers).at[guide.shortlist[job]].max(pheromone[job], mode="promise_in_bounds")
+        change -= guide.a * _TRAIL * at(scent, worker) + heat * exponential(draw(branch(key, index + 1), count, seats))
+        chosen = seat == jnp.where(filled < max_slots, change, jnp.inf).argmin(1)[:, None]
+        is_free = jnp.arange(depth)[:, None, None] == filled
+        return jnp.where(chosen & is_free, board.slot(job, at(board.demand, job)), slots)
+
+    slots = at(board.start, jnp.arange(depth)[:, None, None] * workers + worker)
+    slots = lax.fori_loop(0, board.open_jobs, place, slots)
+    return Crew(slots.reshape(depth, -1), worker.ravel(), jnp.broadcast_to(board.base_price + price, like.price.shape))

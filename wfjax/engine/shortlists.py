@@ -1,0 +1,95 @@
+"""Each job's most promising workers, by the regrets that the LP's prices give."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wfjax.engine.pheromone import Guide
+from wfjax.model.instance import Instance, Stints
+from wfjax.model.options import Options
+from wfjax.model.pairs import Floats, Indices
+
+_FEWEST_CHOICES, _MOST_CHOICES, _WIDENING = 32, 512, 4
+_MOST_CELLS = 1 << 17  # jobs x choices, where lists are widened
+_BLOCK = 32  # jobs at a time, which stay in the cache
+_RHO = 0.93
+_TRAIL = 0.2  # the share of the strongest pheromone that makes a pair a favourite
+
+
+class Advice(NamedTuple):
+    """What the lower bound's prices say about each choice."""
+
+    pair_regret: NDArray[np.float32]  # [workers, jobs]
+    worker_regret: Floats
+    job_price: Floats
+    hour_price: Floats
+    stints: Stints | None  # the LP's solution
+
+
+class Shortlists:
+    """Workers and jobs are numbered by their places in `roster` and `job_list`, which leave out the idle ones."""
+
+    def __init__(self, instance: Instance, advice: Advice) -> None:
+        self._instance = instance
+        self.roster, self.job_list = np.flatnonzero(instance.slots > 0), np.flatnonzero(instance.demand > 0)
+        self.hands = self._hands(advice.stints)
+        self.choices = _FEWEST_CHOICES
+        while self.choices < min(2 * self.hands.max(), len(self.roster), _MOST_CHOICES):
+            if self.choices * _WIDENING * len(self.job_list) > _MOST_CELLS:
+                break
+            self.choices *= _WIDENING
+        best = _lowest_regrets(advice.pair_regret, self.roster, self.job_list, min(self.choices, len(self.roster)))
+        self.regret = advice.pair_regret[best, self.job_list[:, None]]  # infinite past the qualified workers
+        self.is_listed = self.regret < np.inf
+        self.workers = np.where(self.is_listed, np.searchsorted(self.roster, best), -1)
+
+    def places(self, pair: Indices) -> tuple[Indices, Indices]:
+        """The workers and the jobs of the instance's pairs."""
+        pairs = self._instance.pairs
+        return np.searchsorted(self.roster, pairs.worker[pair]), np.searchsorted(self.job_list, pairs.job[pair])
+
+    def pairs(self, worker: Indices, job: Indices) -> Indices:
+        """The instance's pairs of these workers and jobs."""
+        return self._instance.locate(self.roster[worker], self.job_list[job])
+
+    def guide(self, appeal: Floats, jobs: int, options: Options) -> Guide:
+        """`appeal` has the shape of the lists, and `jobs` is the padded number."""
+        margins = (0, jobs - len(self.job_list)), (0, self.choices - self.workers.shape[1])
+        weight = np.where(self.is_listed, appeal ** (1 if options.b is None else options.b), 0)
+        guide: Any = (
+            np.pad(self.workers.clip(0), margins).astype(np.int32),
+            np.pad(weight, margins).astype(np.float32),
+            np.float32(_RHO if options.rho is None else options.rho),
+            np.float32(1 if options.a is None else options.a),
+        )
+        return Guide._make(guide)
+
+    def trails(self, pheromone: NDArray[np.float32]) -> Indices:
+        """The instance's pairs that the pheromone favours."""
+        own = pheromone[: len(self.job_list), : self.workers.shape[1]]
+        job, place = np.nonzero((own > _TRAIL * own.max(1, keepdims=True)) & self.is_listed)
+        return self.pairs(self.workers[job, place], job)
+
+    def _hands(self, stints: Stints | None) -> Indices:
+        """Per job: how many workers it takes, by the LP or else by its hours."""
+        instance = self._instance
+        if stints is None:
+            return np.array(np.ceil(instance.demand[self.job_list] / instance.hours[self.roster].mean()), np.intp)
+        hands = np.bincount(instance.pairs.job[stints.pair], minlength=len(instance.demand))
+        return np.maximum(hands[self.job_list], 1)
+
+
+def _lowest_regrets(regret: NDArray[np.float32], roster: Indices, job_list: Indices, choices: int) -> Indices:
+    """[jobs, choices] of the instance's workers, best first."""
+    lists, sample = [], regret[roster[:: len(roster) // 16 + 1]]
+    sizes = np.abs(sample[(sample < np.inf) & (sample != 0)])
+    # A little noise spreads equal choices over all workers.
+    noise = np.random.default_rng(0).random((_BLOCK, len(regret) + len(job_list)), np.float32)
+    noise *= 1e-4 * (np.quantile(sizes, 0.1) if len(sizes) else 1)
+    for first in range(0, len(job_list), _BLOCK):
+        table = regret.take(job_list[first : first + _BLOCK], 1).T.copy()
+        table += noise[: len(table), first : first + len(regret)]
+        best = np.argpartition(table, choices - 1, axis=1)[:, :choices]
+        lists.append(np.take_along_axis(best, np.take_along_axis(table, best, 1).argsort(1), 1))
+    return np.concatenate(lists)

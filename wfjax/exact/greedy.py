@@ -1,0 +1,85 @@
+"""A first plan without a search: the hours of a fractional plan where they fit, then the cheapest hours left."""
+
+import numpy as np
+
+from wfjax.exact.ranking import group_order
+from wfjax.model.instance import Instance, Stints
+from wfjax.model.pairs import Flags, Floats, Indices
+
+_NOISE = 1e-9
+_ENOUGH_CHOICES = 64  # a job with many more first tries a sample of them
+_AWKWARD = 1.5  # how much dearer a stint looks if it wastes hours or leaves its job unfinished
+
+
+def round_plan(instance: Instance, fractional: Stints, hour_price: Floats) -> Stints:
+    """It keeps every rule, but may leave hours uncovered. `hour_price` steers it away from workers in demand."""
+    draft = _Draft(instance, _staff(instance, fractional))
+    draft.keep(fractional)
+    draft.fill(hour_price)
+    return draft.stints()
+
+
+def _staff(instance: Instance, fractional: Stints) -> Flags:
+    """Under `max_workers`: those who work most in the fractional plan, then those with the most hours."""
+    booked = np.bincount(instance.pairs.worker[fractional.pair], fractional.hours, len(instance.hours))
+    order = np.lexsort((-instance.hours * (instance.slots > 0), -booked, ~instance.committed))
+    staff = np.zeros(len(order), bool)
+    staff[order[: instance.seats]] = True
+    return staff
+
+
+class _Draft:
+    def __init__(self, instance: Instance, staff: Flags) -> None:
+        self._instance = instance
+        self._room, self._slots = instance.hours * staff, instance.slots * staff
+        self._need, self._hours = instance.demand.copy(), np.zeros(len(instance.pairs.job))
+
+    def stints(self) -> Stints:
+        pair = np.flatnonzero(self._hours)
+        return Stints(pair, self._hours[pair])
+
+    def keep(self, fractional: Stints) -> None:
+        """The most nearly whole stints go first."""
+        instance, least = self._instance, self._instance.min_hours
+        share = fractional.hours / instance.longest[fractional.pair]
+        ordered = fractional.take(np.lexsort((-fractional.hours, -share.round(6))))
+        pairs = instance.pairs.take(ordered.pair)
+        for pair, wanted, worker, job in zip(*ordered, pairs.worker, pairs.job, strict=True):
+            hours = max(min(wanted, self._room[worker], self._need[job]), least)
+            fits = self._slots[worker] > 0 and _NOISE < hours <= self._room[worker] + _NOISE
+            if fits and wanted >= least / 2 and self._need[job] > _NOISE:
+                self._book(pair, hours)
+
+    def fill(self, hour_price: Floats) -> None:
+        """The longest need first, while there is still room for it."""
+        pairs, short = self._instance.pairs, np.flatnonzero(self._need > _NOISE)
+        usable = np.flatnonzero((self._need > _NOISE)[pairs.job] & (self._room > _NOISE)[pairs.worker])
+        usable = usable[group_order(pairs.job[usable])]
+        starts = np.searchsorted(pairs.job[usable], np.arange(len(self._need) + 1))
+        for job in short[np.argsort(-self._need[short], kind="stable")]:
+            choices = usable[starts[job] : starts[job + 1]]
+            if (parts := len(choices) // _ENOUGH_CHOICES) > 1:
+                self._fill_job(job, choices[job % parts :: parts], hour_price)
+            if self._need[job] > _NOISE:
+                self._fill_job(job, choices, hour_price)
+
+    def _fill_job(self, job: int, choices: Indices, hour_price: Floats) -> None:
+        pairs, least = self._instance.pairs.take(choices), self._instance.min_hours
+        hourly = pairs.rate + hour_price[pairs.worker]
+        while (need := self._need[job]) > _NOISE:
+            room, is_new = self._room[pairs.worker], self._hours[choices] == 0
+            hours = np.maximum(np.minimum(room, need), least * is_new)
+            fits = (hours > _NOISE) & (hours <= room + _NOISE) & ((self._slots[pairs.worker] > 0) | ~is_new)
+            if not fits.any():
+                return
+            price = (pairs.cost * is_new + hourly * hours) / np.minimum(hours + _NOISE, need)
+            price[(hours < need) & (need - hours < least)] *= _AWKWARD
+            best = np.where(fits, price, np.inf).argmin()
+            self._book(choices[best], hours[best])
+
+    def _book(self, pair: int, hours: float) -> None:
+        worker, job = self._instance.pairs.worker[pair], self._instance.pairs.job[pair]
+        self._slots[worker] -= not self._hours[pair]
+        self._room[worker] -= hours
+        self._need[job] -= hours
+        self._hours[pair] += hours

@@ -1,0 +1,120 @@
+"""The linear relaxation by sifting: HiGHS sees a core of cheap pairs, and others join as they price out."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from wfjax.exact.highs import Finding, Highs
+from wfjax.exact.program import Formulation, Shortfall
+from wfjax.exact.ranking import lowest_of_each
+from wfjax.model.instance import Instance, Stints
+from wfjax.model.pairs import Flags, Floats, Indices
+
+_CORE = 8  # pairs of each job and of each worker, at first
+_ENTERING = 3  # and in each later round
+_FEWEST_PIVOTS, _PIVOTS_EACH = 5000, 12  # for each worker and job; an LP that needs more is given up
+_HEADROOM = 100  # the first ceiling on costs, over what a cheap pair usually costs
+_RAISE = 1e4  # of a ceiling that proved too low
+_TOLERANCE = 1e-7  # HiGHS's, on a reduced cost
+_TIE_NOISE = 1e-3  # spreads equal choices over all workers
+
+
+class Linear(NamedTuple):
+    """The LP's prices and, if it got that far, its hours."""
+
+    job_price: Floats  # for an hour of each job
+    hour_price: Floats  # for an hour of each worker
+    stints: Stints | None = None
+    covers: bool = False  # whether those hours cover every job
+    is_optimal: bool = False  # whether no pair outside the core would pay
+
+
+def solve_linear(instance: Instance, go_on: Callable[[], bool]) -> Linear:
+    """It returns what it has once `go_on` says no."""
+    # `max_workers` seldom binds where workers may be used in part, and it makes every pivot slower.
+    sifting = _Sifting(dataclasses.replace(instance, seats=len(instance.hours)), go_on)
+    linear = sifting.solve()
+    if linear.stints is None or _seats_needed(instance, linear.stints) <= instance.seats + _TOLERANCE or not go_on():
+        return linear
+    seated = _Sifting(instance, go_on).solve()
+    return linear if seated.stints is None else seated
+
+
+def _seats_needed(instance: Instance, stints: Stints) -> float:
+    worker, workers = instance.pairs.worker[stints.pair], len(instance.hours)
+    by_hours = np.bincount(worker, stints.hours / instance.hours[worker], workers)
+    by_slots = np.bincount(worker, stints.hours / instance.longest[stints.pair] / instance.slots[worker], workers)
+    return float(np.maximum.reduce([by_hours, by_slots, instance.committed]).sum())
+
+
+class _Sifting:
+    def __init__(self, instance: Instance, go_on: Callable[[], bool]) -> None:
+        self._instance, self._go_on, pairs = instance, go_on, instance.pairs
+        self._cost = pairs.cost + pairs.rate * instance.longest
+        self._useful = np.minimum(instance.longest, instance.demand[pairs.job])
+        self._pivots_left = _FEWEST_PIVOTS + _PIVOTS_EACH * (len(instance.hours) + len(instance.demand))
+        self._core = self._first_core()
+
+    def solve(self) -> Linear:
+        """Uncovered hours are allowed at a price. That price and the ceiling on costs rise until neither matters."""
+        ceiling = _HEADROOM * _usual(self._cost[self._core])
+        while True:
+            linear = self._solve_under(ceiling)
+            if linear.stints is None or ceiling >= _RAISE * self._cost.max() or not self._go_on():
+                return linear
+            if linear.covers and (self._cost[linear.stints.pair] <= ceiling).all():
+                return linear
+            ceiling *= _RAISE
+
+    def _first_core(self) -> Flags:
+        pairs, hourly = self._instance.pairs, self._cost / self._useful
+        hourly += _TIE_NOISE * _usual(hourly[:: len(hourly) // 1000 + 1]) * np.random.default_rng(0).random(len(hourly))
+        # A pair with a negative cost brings a row of its own, so it cannot join later.
+        return lowest_of_each(hourly, (pairs.worker, pairs.job), _CORE) | (pairs.cost < 0)
+
+    def _solve_under(self, ceiling: float) -> Linear:
+        instance, stint = self._instance, float(np.median(self._useful[self._core]))
+        shortfall = Shortfall(float(instance.demand.sum()), ceiling / max(stint, 1))
+        first = Formulation(instance, np.flatnonzero(self._core), relaxed=True)
+        highs, parts = Highs(first.program(shortfall), ceiling), [first]
+        highs.ask(self._go_on)
+        while True:
+            finding, prices = self._run(highs), highs.prices()
+            linear = Linear(prices[first.job_rows], prices[first.hour_rows])
+            if finding.status != "optimal" or finding.columns is None:
+                return linear
+            entering = self._entering(linear, prices[first.slot_rows], highs)
+            if not len(entering) or not self._go_on():
+                is_short = first.lacking(finding.columns).max() > _TOLERANCE
+                stints = _stints(parts, finding.columns)
+                return linear._replace(stints=stints, covers=not is_short, is_optimal=not len(entering))
+            self._core[entering] = True
+            parts.append(Formulation(instance, entering, relaxed=True))
+            highs.add_columns(parts[-1].program(shortfall), first.first_pair_column)
+
+    def _run(self, highs: Highs) -> Finding:
+        finding = highs.run(presolve="off", simplex_iteration_limit=max(self._pivots_left, 0))
+        self._pivots_left -= finding.iterations
+        return finding
+
+    def _entering(self, linear: Linear, slot_price: Floats, highs: Highs) -> Indices:
+        instance, pairs = self._instance, self._instance.pairs
+        reduced = np.minimum(self._cost, highs.ceiling) - linear.job_price[pairs.job] * self._useful
+        reduced += linear.hour_price[pairs.worker] * instance.longest + (slot_price * instance.is_counted)[pairs.worker]
+        paying = np.flatnonzero((reduced < -_TOLERANCE * highs.money) & ~self._core)
+        gain = reduced[paying] * (1 + _TIE_NOISE * np.random.default_rng(0).random(len(paying)))
+        return paying[lowest_of_each(gain, (pairs.worker[paying], pairs.job[paying]), _ENTERING)]
+
+
+def _stints(parts: list[Formulation], columns: Floats) -> Stints:
+    ends = np.cumsum([part.pair_columns for part in parts])
+    own_columns = np.split(columns[parts[0].first_pair_column :], ends[:-1])
+    stints = [part.stints(own) for part, own in zip(parts, own_columns, strict=True)]
+    return Stints(np.concatenate([own.pair for own in stints]), np.concatenate([own.hours for own in stints]))
+
+
+def _usual(costs: Floats) -> float:
+    """A low quantile, since most costs may be huge ones that only say "never"."""
+    return float(np.quantile(np.abs(costs[costs != 0]), 0.25, method="lower")) if costs.any() else 1.0

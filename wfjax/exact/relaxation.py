@@ -1,0 +1,70 @@
+"""A lower bound, and a guide for the searches, from prices on each job's demand and each worker's hours.
+
+With Eq. 2 and 3 priced, the rest falls apart: each worker takes their most profitable pairs, and the most
+profitable workers count. Any prices give a valid bound, so it owes nothing to the tolerances of whatever found them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wfjax.exact.prices import best_pairs, best_staff, blocks
+from wfjax.model.instance import Instance, Stints
+from wfjax.model.pairs import Floats
+
+WORKER_WEIGHT = 0.3  # of a worker's own regret, beside the pair's
+_TELLING_SHARE = 1 / 3  # of a pair's longest stint; on a stint of no length, every rate would look alike
+
+
+class Relaxation(NamedTuple):
+    bound: float
+    job_price: Floats
+    hour_price: Floats
+    pair_regret: NDArray[np.float32]  # [workers, jobs]: how far a pair is from being one of a used worker's best
+    worker_regret: Floats  # how far a worker is from being used; negative for those who are
+    stints: Stints | None = None  # the LP's own hours, which may break the limits on counts and on short stints
+
+
+def relax(instance: Instance, job_price: Floats, hour_price: Floats) -> Relaxation:
+    regret, worth = np.empty(instance.cost_grid.shape, np.float32), -hour_price * instance.hours
+    is_telling = instance.min_hours >= _TELLING_SHARE * instance.longest.mean()
+    for block in blocks(instance, instance.cost_grid):
+        value = block.values(job_price, hour_price)[0]
+        cutoff, total = best_pairs(value, instance.slots[block.rows])
+        worth[block.rows] += total
+        if not is_telling:
+            telling = block._replace(shortest=np.maximum(block.shortest, _TELLING_SHARE * block.longest))
+            value = telling.values(job_price, hour_price)[0]
+        regret[block.rows] = value - cutoff[:, None]
+    bound, _, worker_regret = best_staff(instance, job_price, hour_price, worth)
+    regret += (WORKER_WEIGHT * np.maximum(worker_regret, 0)).astype(np.float32)[:, None]
+    return Relaxation(max(bound + instance.offset, 0), job_price, hour_price, regret, worker_regret)
+
+
+def bounds_with_each_pair(instance: Instance, relaxation: Relaxation) -> Floats:
+    """Per pair: a bound on the plans that use it."""
+    job_price, hour_price = relaxation.job_price, relaxation.hour_price
+    extra, worth = np.empty(instance.cost_grid.shape), -hour_price * instance.hours
+    for block in blocks(instance, instance.cost_grid):
+        value = block.values(job_price, hour_price)[0]
+        cutoff, total = best_pairs(value, instance.slots[block.rows])
+        worth[block.rows] += total
+        extra[block.rows] = np.maximum(value - cutoff[:, None], 0)
+    bound, used, worker_regret = best_staff(instance, job_price, hour_price, worth)
+    pairs = instance.pairs
+    hiring = np.where(used, 0, np.maximum(worker_regret, 0))
+    return bound + instance.offset + (extra[pairs.worker, pairs.job] + hiring[pairs.worker]) * (1 - 1e-12)
+
+
+def least_uncovered(instance: Instance, job_price: Floats, hour_price: Floats) -> float:
+    """Hours that no plan can cover: the same bound without costs, where an uncovered hour costs 1."""
+    highest = float(job_price.max(initial=0))
+    if not highest:
+        return 0.0
+    job_price, hour_price = job_price / highest, hour_price / highest
+    worth = -hour_price * instance.hours
+    for block in blocks(instance, np.where(np.isfinite(instance.cost_grid), 0, np.inf)):
+        value = block._replace(rate=np.zeros(1)).values(job_price, hour_price)[0]
+        worth[block.rows] += best_pairs(value, instance.slots[block.rows])[1]
+    return max(best_staff(instance, job_price, hour_price, worth)[0], 0.0)

@@ -1,0 +1,44 @@
+"""Plans by rounding, which take no search."""
+
+import numpy as np
+
+from wfjax.exact.flows import MaximumFlow
+from wfjax.exact.greedy import round_plan
+from wfjax.model.instance import NO_STINTS, Stints
+from wfjax.model.pairs import Floats
+from wfjax.solver.keeper import Keeper, News, Tidings
+
+_SLOW_PRICES_PAIRS = 300_000  # past this, prices take longer than anybody should wait for a first plan
+
+
+def from_flow(keeper: Keeper) -> Tidings:
+    """Where hours are short, a maximum flow covers as many as can be."""
+    if keeper.options.partial and keeper.obstacles:
+        flow = MaximumFlow(keeper.instance, keeper.instance.demand)
+        yield News(least_uncovered=flow.least_uncovered())
+        if keeper.options.uses_exact_side:
+            yield _rounded(keeper, flow.stints(), np.zeros(len(keeper.instance.hours)))
+
+
+def before_prices(keeper: Keeper) -> Tidings:
+    if keeper.options.uses_exact_side and _is_large(keeper) and not keeper.has_full_plan:
+        yield _rounded(keeper, keeper.task.start or NO_STINTS, np.zeros(len(keeper.instance.hours)))
+
+
+def from_prices(keeper: Keeper) -> Tidings:
+    relaxation = keeper.task.relaxation
+    if not keeper.options.uses_exact_side or relaxation is None:
+        return
+    # The LP's own hours are best where it is nearly whole. Elsewhere they are cut into too many stints.
+    beginnings = [relaxation.stints, keeper.task.start, None if _is_large(keeper) else NO_STINTS]
+    for stints in beginnings:
+        if stints is not None and not keeper.control.stop_reason:
+            yield _rounded(keeper, stints, relaxation.hour_price)
+
+
+def _is_large(keeper: Keeper) -> bool:
+    return len(keeper.instance.pairs.job) > _SLOW_PRICES_PAIRS
+
+
+def _rounded(keeper: Keeper, fractional: Stints, hour_price: Floats) -> News:
+    return News(keeper.task.assess(round_plan(keeper.instance, fractional, hour_price), "lp"))

@@ -1,0 +1,70 @@
+"""Prices on hours and jobs: the lower bound, and the guide for every search that follows."""
+
+from collections.abc import Callable
+
+from wfjax.exact.climb import climb_prices
+from wfjax.exact.knapsack import knapsack_width, tighten
+from wfjax.exact.linear import Linear, solve_linear
+from wfjax.exact.obstacles import NO_LP
+from wfjax.exact.relaxation import Relaxation, least_uncovered, relax
+from wfjax.model.limits import HOURS_TOLERANCE
+from wfjax.model.options import EXCHANGE
+from wfjax.solver.keeper import Keeper, News, Tidings
+
+_LP_SHARE, _CLIMB_SHARE, _KNAPSACK_SHARE = 0.4, 0.12, 0.04  # of the time that is left
+_MOST_BENCHED_PAIRS = 300_000  # past this, an LP that chooses whom to use takes ten times as long as the climb
+_BRIEF_ITERATIONS = 20  # under this, knapsacks would take longer than the search
+
+
+def relaxation(keeper: Keeper) -> Tidings:
+    """The LP, or subgradient steps where that would take too long."""
+    options, instance = keeper.options, keeper.instance
+    if not (options.algorithm == EXCHANGE or options.bound or options.prove or options.gap is not None):
+        return
+    best: Relaxation | None = None
+    if not instance.has_bench or len(instance.pairs.job) <= _MOST_BENCHED_PAIRS:
+        spent = _spent(keeper, _LP_SHARE)
+        linear = solve_linear(instance, lambda: spent() < 1)
+        if keeper.control.stop_reason:
+            return
+        best = relax(instance, linear.job_price, linear.hour_price)._replace(stints=linear.stints)
+        yield News(bound=best.bound, relaxation=best)
+        if linear.stints is not None and not linear.covers:
+            yield _shortfall(keeper, linear, best)
+        if linear.is_optimal:
+            return
+    job_price, hour_price = climb_prices(instance, _spent(keeper, _CLIMB_SHARE))
+    if keeper.control.stop_reason:
+        return
+    climbed = relax(instance, job_price, hour_price)
+    if best is None or climbed.bound > best.bound:
+        yield News(bound=climbed.bound, relaxation=climbed)
+
+
+def knapsacks(keeper: Keeper) -> Tidings:
+    """A tighter bound for few jobs."""
+    instance, guide = keeper.instance, keeper.task.relaxation
+    if guide is None or keeper.obstacles or (keeper.options.iterations or _BRIEF_ITERATIONS) < _BRIEF_ITERATIONS:
+        return
+    if width := knapsack_width(instance):
+        bound = tighten(instance, width, guide.job_price, guide.hour_price, _spent(keeper, _KNAPSACK_SHARE))
+        yield News(bound=bound + instance.offset)
+
+
+def _shortfall(keeper: Keeper, linear: Linear, guide: Relaxation) -> News:
+    """What the prices of an LP that leaves hours uncovered say about every plan."""
+    least = max(least_uncovered(keeper.instance, linear.job_price, linear.hour_price), keeper.least_uncovered)
+    is_short = least > HOURS_TOLERANCE * (len(keeper.instance.demand) + len(keeper.instance.hours))
+    # Uncovered hours save at most the highest price each.
+    partial_bound = guide.bound - float(linear.job_price.max()) * least
+    return News(least_uncovered=least, partial_bound=partial_bound, obstacles=(NO_LP,) if is_short else ())
+
+
+def _spent(keeper: Keeper, share: float) -> Callable[[], float]:
+    allowance = keeper.allow(share)
+
+    def spent() -> float:
+        keeper.control.checkpoint()
+        return allowance.spent
+
+    return spent

@@ -1,0 +1,51 @@
+"""A result's message, for a person."""
+
+from wfjax.model.fields import amount
+from wfjax.model.options import EXCHANGE
+from wfjax.solver.keeper import Keeper
+
+_NAMED_OBSTACLES = 3
+_OPENINGS = {"cancelled": "Cancelled. ", "deadline": "Stopped before the deadline. ", "shutdown": "Server stopped. "}
+
+
+def result_message(keeper: Keeper, status: str, stop_reason: str, gap: float | None) -> str:
+    opening = _OPENINGS.get(stop_reason, "")
+    if status == "optimal":
+        return "This plan is proved to be the cheapest."
+    if status == "feasible":
+        quality = "" if gap is None else f" No plan is more than {gap:.2%} cheaper."
+        return f"{opening}This is the best plan found.{quality}"
+    if status == "infeasible":
+        return f"No plan exists: {_reasons(keeper)}.{_shortfall(keeper)}"
+    remedies = "; or ".join(_remedies(keeper, stop_reason))
+    return f"{opening}No full plan was found, but one may exist. Try {remedies}.{_shortfall(keeper)}"
+
+
+def _reasons(keeper: Keeper) -> str:
+    reasons = [obstacle.message for obstacle in keeper.obstacles[:_NAMED_OBSTACLES]]
+    if (more := len(keeper.obstacles) - _NAMED_OBSTACLES) > 0:
+        reasons.append(f"and {more} more, in obstacles")
+    return "; ".join(reasons)
+
+
+def _shortfall(keeper: Keeper) -> str:
+    if keeper.best is None:
+        return ""
+    leaves = f" This partial plan leaves {amount(keeper.best.uncovered)} h uncovered."
+    if keeper.covers_most:
+        return f"{leaves} No plan covers more."
+    return f"{leaves} Up to {amount(keeper.best.uncovered - keeper.least_uncovered)} h more might be covered."
+
+
+def _remedies(keeper: Keeper, stop_reason: str) -> list[str]:
+    options = keeper.options
+    remedies = ["a longer time_limit" if options.time_limit else "more iterations"]
+    if stop_reason == "deadline":
+        remedies = ["a longer timeout"]
+    if options.algorithm != EXCHANGE:
+        remedies.append(f"the algorithm {EXCHANGE}")
+    elif keeper.best is None:
+        remedies.append("partial, to cover as much as it can")
+    if not options.prove:
+        remedies.append("prove, to settle whether a plan exists")
+    return remedies
