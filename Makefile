@@ -24,7 +24,7 @@ paper: $(INSTALLED)
 	$(BIN)/wfjax study benchmarks/instances/n20/*.json --runs 30 --out out/paper
 
 bench: $(INSTALLED) .venv-peers/installed
-	$(BIN)/python benchmarks/against_peers.py
+	for name in everyday cold_start against_peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 bench-all: bench
 	for name in quality cores paper_speed large scaling service cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done

@@ -1,6 +1,5 @@
 """wfjax beside HiGHS, SCIP and CP-SAT, on the same instances and cores, one after another.
 
-usage: against_peers.py [PYTHON_OF_THE_PEERS]
 Writes peers.md, peers.png and peers.json to out/benchmarks.
 """
 
@@ -11,13 +10,11 @@ from pathlib import Path
 from statistics import fmean, median
 from typing import Any
 
-from common import HERE, INSTANCES, above, known, output_of, scratch, table
+from common import INSTANCES, PEER_SECONDS, above, cost_at, known, peer_runs, scratch, table, warm_up
 from matplotlib.figure import Figure
 
 import wfjax
 
-_PEERS = {"CP-SAT": "cpsat", "HiGHS": "highs", "SCIP": "scip"}
-_PEER_SECONDS = 10
 _OWN_SECONDS = {"n20": 1, "n60": 2, "n200": 5}
 _STYLES = {"wfjax": ("#0072B2", "-"), "CP-SAT": ("#D55E00", "--"), "HiGHS": ("#009E73", "-."), "SCIP": ("#CC79A7", ":")}
 
@@ -26,27 +23,20 @@ Records = dict[str, dict[str, dict[str, Any]]]  # by instance and solver: its tr
 
 def own_run(path: Path, seconds: float) -> dict[str, Any]:
     problem = wfjax.read_problem(path)
-    wfjax.solve(problem, time_limit=0.05)
+    warm_up(problem)
     *progress, result = wfjax.solve_stream(problem, time_limit=seconds)
     trail = [(event.seconds, event.best_cost) for event in progress if event.assignments]
     trail.append((result.search_seconds, result.cost))
     return {"trail": trail, "bound": result.lower_bound, "proved": result.status == "optimal"}
 
 
-def measure(python: str) -> dict[str, Records]:
+def measure() -> dict[str, Records]:
     sets: dict[str, Records] = {}
     for folder, seconds in _OWN_SECONDS.items():
         for path in sorted((INSTANCES / folder).glob("*.json")):
-            runs = sets.setdefault(folder, {})[path.stem] = {"wfjax": own_run(path, seconds)}
-            for name, peer in _PEERS.items():
-                printed = output_of(python, HERE / "baselines" / "peers.py", peer, _PEER_SECONDS, path)
-                runs[name] = json.loads(printed.splitlines()[-1])
+            runs = sets.setdefault(folder, {})[path.stem] = {"wfjax": own_run(path, seconds)} | peer_runs(path)
             print(path.stem, {name: cost_at(run) for name, run in runs.items()}, file=sys.stderr)
     return sets
-
-
-def cost_at(run: dict[str, Any], seconds: float = math.inf) -> float | None:
-    return min((round(cost, 3) for when, cost in run["trail"] if when <= seconds), default=None)
 
 
 def excesses(records: Records, solver: str, seconds: float = math.inf) -> list[float]:
@@ -61,7 +51,7 @@ def summary(folder: str, records: Records, solver: str) -> list[object]:
     return [
         folder[1:],
         solver,
-        f"{_OWN_SECONDS[folder] if solver == 'wfjax' else _PEER_SECONDS} s",
+        f"{_OWN_SECONDS[folder] if solver == 'wfjax' else PEER_SECONDS} s",
         f"{len(found)} of {len(records)}",
         sum(excess <= 0 for excess in found),
         f"{fmean(found):+.2f}%" if found else "–",
@@ -102,7 +92,7 @@ def plot(sets: dict[str, Records]) -> Figure:
 
 
 def main() -> None:
-    sets = measure(sys.argv[1] if len(sys.argv) > 1 else str(HERE.parent / ".venv-peers" / "bin" / "python"))
+    sets = measure()
     scratch("peers.json").write_text(json.dumps(sets))
     header = "Workers", "Solver", "Limit", "Plans", "Best known", "Mean above", "Mean gap", "Proved", "Beats wfjax"
     rows = (summary(folder, records, solver) for folder, records in sets.items() for solver in _STYLES)

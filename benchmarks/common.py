@@ -1,6 +1,8 @@
 """What the benchmarks share: the instances, the C baselines, and tables."""
 
 import csv
+import json
+import math
 import subprocess
 import sys
 import time
@@ -14,6 +16,7 @@ HERE = Path(__file__).parent
 INSTANCES = HERE / "instances"
 OUT = HERE.parent / "out" / "benchmarks"
 WFJAX = str(Path(sys.executable).with_name("wfjax"))
+PEERS, PEER_SECONDS = {"CP-SAT": "cpsat", "HiGHS": "highs", "SCIP": "scip"}, 10
 
 
 def known(folder: Path) -> dict[str, dict[str, str]]:
@@ -28,6 +31,11 @@ def above(cost: float | None, best: float) -> float:
     return float("inf") if cost is None else 100 * (round(cost, 6) / best - 1)
 
 
+def warm_up(problem: wfjax.Problem) -> None:
+    """Compile the problem's search. The limit is long, so that the LP ends and the search has its usual shape."""
+    wfjax.solve(problem, exact=False, iterations=1, time_limit=60)
+
+
 def timed(call: Callable[[], Any]) -> float:
     began = time.perf_counter()
     call()
@@ -36,6 +44,17 @@ def timed(call: Callable[[], Any]) -> float:
 
 def output_of(*command: object) -> str:
     return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True).stdout
+
+
+def peer_runs(path: Path) -> dict[str, dict[str, Any]]:
+    """By peer: its trail of (seconds, cost), its bound, and whether it has a proof."""
+    python, script = HERE.parent / ".venv-peers" / "bin" / "python", HERE / "baselines" / "peers.py"
+    printed = {name: output_of(python, script, peer, PEER_SECONDS, path) for name, peer in PEERS.items()}
+    return {name: json.loads(text.splitlines()[-1]) for name, text in printed.items()}
+
+
+def cost_at(run: dict[str, Any], seconds: float = math.inf) -> float | None:
+    return min((round(cost, 3) for when, cost in run["trail"] if when <= seconds), default=None)
 
 
 def peak_mib() -> float:

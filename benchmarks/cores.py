@@ -13,8 +13,8 @@ CORES = len(os.sched_getaffinity(0))
 def iterations_a_second() -> float:
     """With as many runs as cores and a time limit, each run is one squad."""
     problem = wfjax.read_problem(INSTANCES / "n60" / "S60_02.json")
-    wfjax.solve(problem, runs=CORES, time_limit=0.1)
-    *progress, result = wfjax.solve_stream(problem, runs=CORES, time_limit=5)
+    wfjax.solve(problem, runs=CORES, time_limit=0.1, exact=False)
+    *progress, result = wfjax.solve_stream(problem, runs=CORES, time_limit=5, exact=False)
     return sum(len(event.rows) for event in progress) / result.search_seconds
 
 

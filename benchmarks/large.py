@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from statistics import median
 
-from common import baseline, flat_file, output_of, peak_mib, table
+from common import baseline, flat_file, output_of, peak_mib, table, warm_up
 
 import wfjax
 
 
 def compare(seed: int) -> list[object]:
     problem = wfjax.generate(2000, priced=True, seed=seed)
-    wfjax.solve(problem, time_limit=0.1)
+    warm_up(problem)
     problem = wfjax.generate(2000, priced=True, seed=seed)  # anew, so that nothing is left from the warm-up
     *progress, result = wfjax.solve_stream(problem, time_limit=10)
     first, memory = next(event.seconds for event in progress if event.assignments), peak_mib()
@@ -30,7 +30,7 @@ def step_times() -> Iterator[list[object]]:
     exchange_tiles.ExchangeSearch.tile = lambda search, *more: searches.append(search) or tile(search, *more)
     problems = [wfjax.generate(workers, priced=True, seed=1) for workers in (200, 2000)]
     for problem in problems * 3:  # in turn, as the machine's speed drifts
-        wfjax.solve(problem, iterations=40)
+        wfjax.solve(problem, iterations=40, exact=False)
     seconds = [median(search.round_seconds for search in searches[size::2]) for size in (0, 1)]
     for problem, own in zip(problems, seconds, strict=True):
         yield [len(problem.workers), f"{1000 * own:.2f} ms", f"{own / seconds[0]:.1f}"]

@@ -1,12 +1,9 @@
-"""The paper's protocol beside the same method in C, and the cost of starting cold."""
+"""The paper's protocol beside the same method in C."""
 
-import os
 import re
-import sys
-import tempfile
 from statistics import fmean, median
 
-from common import INSTANCES, WFJAX, baseline, flat_file, output_of, peak_mib, table, timed
+from common import INSTANCES, baseline, flat_file, output_of, peak_mib, table, timed
 
 import wfjax
 
@@ -37,18 +34,7 @@ def many_runs(algorithm: str) -> list[object]:
     return [algorithm, f"{few:.2f} s", f"{many:.1f} s", f"{many / few:.0f}", f"{peak_mib():.0f} MiB"]
 
 
-def whole_process() -> list[object]:
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["WFJAX_CACHE_DIR"] = cache
-        commands = [sys.executable, "-c", "import jax.numpy"], [WFJAX, "solve", _PATHS[0]]
-        first = timed(lambda: output_of(*commands[1]))
-        rounds = [[timed(lambda own=command: output_of(*own)) for command in commands] for _ in range(7)]
-    importing, solving = map(median, zip(*rounds, strict=True))
-    return [f"{seconds:.2f} s" for seconds in (first, solving, importing, 2 * importing + 1)]
-
-
 if __name__ == "__main__":
     header = "Algorithm", "wfjax", "C", "Times as fast", "Runs with a plan, wfjax / C", "Cost over C's", "Compiling"
     table(header, (against_c(*case) for case in (("aco", 0), ("aco-half", 2))))
     table(("Algorithm", "30 runs", "1,000 runs", "Ratio", "Peak memory"), map(many_runs, ("aco", "aco-half")))
-    table(("Empty cache", "Filled cache", "import jax.numpy", "Twice that + 1 s"), [whole_process()])

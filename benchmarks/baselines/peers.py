@@ -16,8 +16,20 @@ import scipy.sparse as sparse
 
 Trail = list[tuple[float, float]]
 
+_UNITS = (1, 2, 4, 8, 16, 10_000)  # of an hour, for CP-SAT
+
 
 class Model(NamedTuple):
+    """Minimise cost @ x, with 0 <= x <= upper and rows @ x <= limit."""
+
+    rows: Any
+    limit: Any
+    cost: Any
+    upper: Any
+    whole: Any
+
+
+class Data(NamedTuple):
     """The first five have an entry for each qualified pair."""
 
     worker: Any
@@ -27,50 +39,77 @@ class Model(NamedTuple):
     longest: Any
     hours: Any
     demand: Any
-    min_hours: int
+    min_hours: float
     max_jobs: int
     max_workers: int
 
 
-def read(path: str) -> Model:
+def read(path: str) -> Data:
     problem = json.loads(Path(path).read_text())
     column = {job["id"]: j for j, job in enumerate(problem["jobs"])}
+    least = problem.get("min_hours", 0)
     pairs = [
         (i, column[job], w.get("costs", {}).get(job, 0), w.get("rates", {}).get(job, 0))
         for i, w in enumerate(problem["workers"])
         for job in w.get("costs", {}) | w.get("rates", {})
+        if w["hours"] >= least
     ]
     worker, job, cost, rate = map(np.array, zip(*pairs, strict=True))
-    hours, demand = (np.array([entry["hours"] for entry in problem[key]]) for key in ("workers", "jobs"))
-    least = problem.get("min_hours", 0)
+    hours, demand = (np.array([entry["hours"] for entry in problem[key]], float) for key in ("workers", "jobs"))
     limits = least, problem.get("max_jobs", len(demand)), problem.get("max_workers", len(hours))
     longest = np.minimum(hours[worker], np.maximum(demand[job], least))
-    return Model(worker, job, cost, rate, longest, hours, demand, *limits)
+    return Data(worker, job, cost, rate, longest, hours, demand, *limits)
 
 
-def matrix(model: Model) -> tuple[Any, ...]:
-    """Rows, their upper limits, and each column's cost, upper bound and wholeness: pairs used, hours, workers used."""
-    n, m, e = len(model.hours), len(model.demand), len(model.job)
-    by_worker = sparse.csr_array((np.ones(e), (model.worker, np.arange(e))), (n, e))
-    by_job, eye = sparse.csr_array((np.ones(e), (model.job, np.arange(e))), (m, e)), sparse.eye_array(e)
-    blocks = [
-        [None, by_worker, -sparse.diags_array(model.hours * 1.0)],
-        [None, -by_job, None],
-        [by_worker, None, -model.max_jobs * sparse.eye_array(n)],
-        [model.min_hours * eye, -eye, None],
-        [-sparse.diags_array(model.longest * 1.0), eye, None],
-        [None, None, np.ones((1, n))],
-        [eye, None, -by_worker.T],
+def formulate(data: Data) -> Model:
+    """A pair gets a switch only if something counts or charges it, and hours only if its stint can vary."""
+    workers, pairs = len(data.hours), len(data.job)
+    is_counted = data.max_jobs < np.bincount(data.worker, minlength=workers)
+    is_fixed = data.longest - data.min_hours < 1e-9
+    is_switched = is_fixed | (data.cost != 0) | (data.min_hours > 0) | is_counted[data.worker]
+    is_hired = np.full(workers, data.max_workers < workers)
+    sizes = [int(mask.sum()) for mask in (is_switched, ~is_fixed, is_hired)]
+
+    def columns_for(mask: Any, block: int) -> Any:
+        at = np.flatnonzero(mask)
+        return sparse.csr_array(
+            (np.ones(len(at)), (at, sum(sizes[:block]) + np.arange(len(at)))), (len(mask), sum(sizes))
+        )
+
+    def times(values: Any, rows: Any) -> Any:
+        return sparse.diags_array(values * 1.0) @ rows
+
+    def sums_by(group: Any, count: int) -> Any:
+        return sparse.csr_array((np.ones(pairs), (group, np.arange(pairs))), (count, pairs))
+
+    used, free, hired = columns_for(is_switched, 0), columns_for(~is_fixed, 1), columns_for(is_hired, 2)
+    by_worker, by_job = sums_by(data.worker, workers), sums_by(data.job, len(data.demand))
+    booked = free + times(data.longest * is_fixed, used)
+    useful = free + times(np.minimum(data.longest, data.demand[data.job]) * is_fixed, used)
+    has_both = is_switched & ~is_fixed
+    at_work = used + times(~is_switched, free) - times(np.where(is_switched, 1, data.longest), by_worker.T @ hired)
+    blocks = [  # rows, their limits, and which of them are needed
+        (-by_job @ useful, -data.demand, data.demand > 0),
+        (by_worker @ booked - times(data.hours, hired), data.hours * ~is_hired, np.ones(workers, bool)),
+        (by_worker @ used - data.max_jobs * hired, data.max_jobs * ~is_hired, is_counted),
+        (sparse.csr_array(np.ones((1, workers))) @ hired, np.array([data.max_workers]), is_hired[:1]),
+        (free - times(data.longest, used), np.zeros(pairs), has_both),
+        (data.min_hours * used - free, np.zeros(pairs), has_both & (data.min_hours > 0)),
+        (at_work, np.zeros(pairs), is_hired[data.worker]),
     ]
-    limit = np.r_[np.zeros(n), -model.demand, np.zeros(n + 2 * e), model.max_workers, np.zeros(e)]
-    cost, upper = np.r_[model.cost, model.rate, np.zeros(n)], np.r_[np.ones(e), model.longest, np.ones(n)]
-    return sparse.block_array(blocks).tocsr(), limit, cost, upper, np.repeat([1, 0, 1], [e, e, n])
+    return Model(
+        rows=sparse.vstack([rows.tocsr()[np.flatnonzero(needed)] for rows, _, needed in blocks]).tocsr(),
+        limit=np.concatenate([limit[needed] for _, limit, needed in blocks]),
+        cost=used.T @ data.cost + booked.T @ data.rate,
+        upper=np.concatenate([np.ones(sizes[0]), data.longest[~is_fixed], np.ones(sizes[2])]),
+        whole=np.repeat([True, False, True], sizes),
+    )
 
 
 def highs(model: Model, seconds: float, trail: Trail) -> tuple[float, bool]:
     import highspy
 
-    rows, limit, cost, upper, whole = matrix(model)
+    rows, limit, cost, upper, whole = model
     solver, columns = highspy.Highs(), np.arange(len(cost))
     for name, value in ("output_flag", False), ("time_limit", seconds), ("mip_rel_gap", 0.0):
         solver.setOptionValue(name, value)
@@ -82,15 +121,17 @@ def highs(model: Model, seconds: float, trail: Trail) -> tuple[float, bool]:
         lambda event: trail.append((event.data_out.running_time, event.data_out.objective_function_value))
     )
     solver.run()
-    if (final := solver.getInfo().objective_function_value) < (trail[-1][1] - 1e-6 if trail else np.inf):
-        trail.append((solver.getRunTime(), final))
-    return solver.getInfo().mip_dual_bound, solver.getModelStatus().name == "kOptimal"
+    info = solver.getInfo()
+    if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        trail.append((solver.getRunTime(), info.objective_function_value))
+    bound = info.mip_dual_bound if whole.any() else info.objective_function_value
+    return bound, solver.getModelStatus().name == "kOptimal"
 
 
 def scip(model: Model, seconds: float, trail: Trail) -> tuple[float, bool]:
     import pyscipopt
 
-    rows, limit, *columns = matrix(model)
+    rows, limit, *columns = model
     solver = pyscipopt.Model()
     solver.hideOutput()
     x = [
@@ -112,21 +153,20 @@ def cpsat(model: Model, seconds: float, trail: Trail) -> tuple[float, bool]:
         def on_solution_callback(self) -> None:
             trail.append((time.perf_counter() - began, self.objective_value))
 
-    rules = cp_model.CpModel()
-    hired, used = ([rules.new_bool_var("") for _ in entries] for entries in (model.hours, model.job))
-    hours = [rules.new_int_var(0, int(longest), "") for longest in model.longest]
-    for pair, worker in enumerate(model.worker):
-        rules.add(hours[pair] >= model.min_hours * used[pair])
-        rules.add(hours[pair] <= int(model.longest[pair]) * used[pair])
-        rules.add_implication(used[pair], hired[worker])
-    for worker, has in enumerate(model.hours):
-        own = np.flatnonzero(model.worker == worker)
-        rules.add(sum(hours[pair] for pair in own) <= int(has) * hired[worker])
-        rules.add(sum(used[pair] for pair in own) <= model.max_jobs * hired[worker])
-    for job, need in enumerate(model.demand):
-        rules.add(sum(hours[pair] for pair in np.flatnonzero(model.job == job)) >= int(need))
-    rules.add(sum(hired) <= model.max_workers)
-    rules.minimize(cp_model.LinearExpr.weighted_sum(used + hours, model.cost.tolist() + model.rate.tolist()))
+    def scale(numbers: Any) -> int:
+        return next((k for k in _UNITS if np.allclose(numbers * k, np.rint(numbers * k), 0, 1e-9)), _UNITS[-1])
+
+    rules, rows = cp_model.CpModel(), model.rows
+    unit = np.where(model.whole, 1, 1 / scale(np.append(model.upper, model.limit)))
+    x = [rules.new_int_var(0, round(most), "") for most in model.upper / unit]
+    for row, most in enumerate(model.limit):
+        entries = slice(rows.indptr[row], rows.indptr[row + 1])
+        weights = rows.data[entries] * unit[rows.indices[entries]]
+        factor = scale(np.append(weights, most))
+        whole_weights = np.rint(weights * factor).astype(int).tolist()
+        total = cp_model.LinearExpr.weighted_sum([x[column] for column in rows.indices[entries]], whole_weights)
+        rules.add(total <= round(most * factor))
+    rules.minimize(cp_model.LinearExpr.weighted_sum(x, (model.cost * unit).tolist()))
     solver, began = cp_model.CpSolver(), time.perf_counter()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = 8  # its full portfolio, with large neighbourhood search
@@ -137,5 +177,5 @@ def cpsat(model: Model, seconds: float, trail: Trail) -> tuple[float, bool]:
 if __name__ == "__main__":
     found: Trail = []
     peer = {"highs": highs, "scip": scip, "cpsat": cpsat}[sys.argv[1]]
-    bound, proved = peer(read(sys.argv[3]), float(sys.argv[2]), found)
+    bound, proved = peer(formulate(read(sys.argv[3])), float(sys.argv[2]), found)
     print(json.dumps({"trail": found, "bound": bound, "proved": proved}))

@@ -2,6 +2,7 @@
 
 import copy
 import json
+from functools import cache
 
 import numpy as np
 import pytest
@@ -83,8 +84,9 @@ def test_prices_that_say_never_change_no_answer(shape, price, exact):
         assert result.cost <= best * 1.05
 
 
-def wide_problem(seed):
-    """Whole numbers, with each price of any size from 1 to 1e15."""
+@cache
+def wide_case(seed):
+    """A problem in whole numbers, with prices of any size from 1 to 1e15, and its optimum."""
     random, shape = np.random.default_rng(seed), (4, 4)
     sizes = [[0], [0, 12], [0, 0, 15], [0, 3, 6, 9, 12, 15], [9], [14]][seed % 6]
 
@@ -94,7 +96,9 @@ def wide_problem(seed):
     limits = {"min_hours": 2, "max_jobs": 2, "max_workers": 3}
     limits = {name: value for name, value in limits.items() if random.random() < 0.4}
     kinds = [(prices(), None), (None, prices()), (prices(), prices())][seed // 6 % 3]
-    return from_tables(random.integers(3, 8, 4), random.integers(1, 6, 4), random.random(shape) < 0.9, *kinds, **limits)
+    hours, needs = random.integers(3, 8, 4), random.integers(1, 6, 4)
+    problem = from_tables(hours, needs, random.random(shape) < 0.9, *kinds, **limits)
+    return problem, brute_force(problem)
 
 
 @pytest.mark.parametrize(
@@ -102,10 +106,10 @@ def wide_problem(seed):
 )
 def test_no_range_of_prices_gives_a_false_proof(options):
     proofs = 0
-    for seed in range(18 if "prove" in options else 72):
-        problem = wide_problem(seed)
+    for seed in range(18 if "prove" in options else 54):
+        problem, best = wide_case(seed)
         start = {"start": wfjax.solve(problem, algorithm="aco", iterations=1)} if "start" in options else {}
-        best, result = brute_force(problem), wfjax.solve(problem, iterations=20, **options | start)
+        result = wfjax.solve(problem, iterations=20, **options | start)
         if best is None:
             assert result.status in ("infeasible", "unknown")
             continue

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 _FIRST_ROUNDS = 96
 _GROWTH = 8
+_WHOLE = 1 - 1e-9
 _WORTH_ANOTHER = 60  # a further anneal in between is worth its time only if the last one is so much longer
 _WORTH_A_FIRST = 4  # and so is a short first one
 
@@ -21,6 +22,10 @@ class Stage(NamedTuple):
     after: float
     length: float  # of the anneal, in rounds
 
+    @property
+    def ends(self) -> bool:
+        return self.after >= _WHOLE
+
 
 class Anneals:
     def __init__(self, longest: float) -> None:
@@ -30,7 +35,7 @@ class Anneals:
     def advance(self, rounds: int, rounds_left: float) -> Stage:
         """`rounds_left` counts these rounds."""
         is_stub = self._is_last and rounds_left < self._length / _GROWTH
-        is_new = self._through >= 1 - 1e-9 and not is_stub
+        is_new = self._through >= _WHOLE and not is_stub
         if is_new:
             self._begin(rounds_left)
         # The estimate of the rounds left improves as the clock runs, and no anneal may outlast it.

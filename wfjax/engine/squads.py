@@ -38,6 +38,7 @@ class Setting(NamedTuple):
     pace: Tree  # for all runs
     pressure: Tree  # for each run
     rebuilds: bool  # whether new ants are built
+    ends: bool  # whether their anneal ends
 
 
 class Schedule(Protocol):

@@ -82,6 +82,7 @@ class ExchangeTile:
         self._schedule, self._has_plan = search.encoding.schedule(), np.zeros(self._shape, bool)
         self._iteration, self._rounds, self._began = 0, search.rounds, 0.0
         self._adopted: Found | None = None
+        self._is_anneal_over = False
         example = search.encoding.schedule().next(0, 1, 1, self._has_plan)
         self.program = programs.request(search.kernel, *self._arguments(example, 0), search.place)
 
@@ -97,6 +98,7 @@ class ExchangeTile:
         setting = self._schedule.next(self._iteration, self._rounds, rounds_left, self._has_plan)
         if setting.rebuilds:
             self._adopt()
+        self._is_anneal_over = setting.ends
         self._wake(len(self._squads) if search.company is None else search.company.free_cores)
         self._began = search.control.seconds
 
@@ -118,19 +120,22 @@ class ExchangeTile:
                 lane = divmod(index, self._shape[1])
                 rows.append(self._read(run, lane, reports, now))
                 self._cull(lane, reports)
+        if self._is_anneal_over:
+            self._polish()
         if search.company and self._iteration % _TRAIL_ITERATIONS == 0:
             self._tell_trails()
         return rows
 
     def finish(self) -> None:
-        """Hours that are paid for, or that were rounded, may have a better timing than trades can reach."""
-        search = self._search
-        if search.task.options.uses_exact_side:
+        if self._search.task.options.uses_exact_side:
             self._tell_trails()
-        if search.encoding.is_timed_roughly and not search.control.stop_reason:
+        self._polish()
+
+    def _polish(self) -> None:
+        """Hours that are paid for, or that were rounded, may have a better timing than trades can reach."""
+        if self._search.encoding.is_timed_roughly and not self._search.control.stop_reason:
             for run in self.runs:
-                if run.best is not None and run.best.found_by == "colony":
-                    run.best = search.task.polish(run.best)
+                run.polish()
 
     def _blank_squad(self, index: int) -> Squad:
         search, shape = self._search, self._shape

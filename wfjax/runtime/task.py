@@ -98,6 +98,7 @@ class RunLog:
         self.rough_best: Any = math.inf  # by the device's sums: only a plan that beats this is worth decoding
         self.trails: Indices | None = None  # the pairs that its pheromone favours
         self._task = task
+        self._polished: Found | None = None
 
     @property
     def cost(self) -> float | None:
@@ -107,6 +108,11 @@ class RunLog:
         if (found := self._task.assess(stints, "colony")).beats(self.best):
             self.best = found._replace(seed=self.seed, iteration=iteration, seconds=seconds)
             self.over = bool(self._task.goal_met(found, self._task.bound))
+
+    def polish(self) -> None:
+        if self.best is not None and self.best.found_by == "colony" and self.best is not self._polished:
+            self.best = self._polished = self._task.polish(self.best)
+            self.over = bool(self._task.goal_met(self.best, self._task.bound))
 
     def row(self, iteration: int, rough_cost: float, feasible_ants: int) -> Iteration:
         """`rough_cost` is the device's float32 sum, which an exact figure replaces where there is one."""

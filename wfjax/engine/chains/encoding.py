@@ -125,7 +125,7 @@ class ChainCooling:
         stage = self._anneals.advance(rounds, rounds_left)
         heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** stage.after
         pace: Any = np.int32(iteration), np.int32(rounds), np.bool_(stage.is_new), np.float32(heat)
-        return Setting(Pace._make(pace), None, stage.is_new)
+        return Setting(Pace._make(pace), None, stage.is_new, stage.ends)
 
 
 def _usual_cost(instance: Instance, stints: Stints) -> float:

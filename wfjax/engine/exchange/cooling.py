@@ -42,7 +42,7 @@ class Cooling:
         shortfall_price = 2 * (15 * self._dearest) ** stage.after
         levels = map(np.float32, (self._heat(stage.before), self._heat(stage.after), shortfall_price))
         pace: Any = np.int32(iteration), np.int32(rounds), np.bool_(stage.is_new), *levels
-        return Setting(Pace._make(pace), self._pressure(stage, has_plan), stage.is_new)
+        return Setting(Pace._make(pace), self._pressure(stage, has_plan), stage.is_new, stage.ends)
 
     def _pressure(self, stage: Stage, has_plan: Flags) -> Pressure:
         late = max(stage.after - _EARLY_SHARE, 0) / (1 - _EARLY_SHARE)

@@ -1,0 +1,169 @@
+"""Problems in the shapes that planners bring, which are not the paper's."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+import wfjax
+
+SHAPES: dict[str, Callable[[Generator], wfjax.Problem]] = {}
+
+
+def make(name: str, seed: int) -> wfjax.Problem:
+    return SHAPES[name](np.random.default_rng([seed, *name.encode()]))
+
+
+def _shape(maker: Callable[[Generator], wfjax.Problem]) -> Callable[[Generator], wfjax.Problem]:
+    SHAPES[maker.__name__] = maker
+    return maker
+
+
+def _problem(hours: Any, needs: Any, able: Any, costs: Any = None, rates: Any = None, **limits: Any) -> wfjax.Problem:
+    """Prices are broadcast to workers x jobs."""
+
+    def prices(table: Any, worker: int) -> dict[str, float]:
+        if table is None:
+            return {}
+        row = np.broadcast_to(table, able.shape)[worker]
+        return {f"J{job}": row[job].item() for job in np.flatnonzero(able[worker])}
+
+    return wfjax.Problem(
+        jobs=[wfjax.Job(f"J{job}", need) for job, need in enumerate(needs.tolist())],
+        workers=[
+            wfjax.Worker(f"W{i}", has, prices(costs, i), prices(rates, i)) for i, has in enumerate(hours.tolist())
+        ],
+        **limits,
+    )
+
+
+def _skills(random: Generator, workers: int, jobs: int, kinds: int, each: int) -> Any:
+    """Each job needs one skill, and each worker has a few."""
+    has = np.zeros((workers, kinds), bool)
+    for worker in range(workers):
+        has[worker, [worker % kinds, *random.choice(kinds, each - 1)]] = True
+    return has[:, np.arange(jobs) % kinds]
+
+
+def _spread(random: Generator, total: float, jobs: int, unit: int = 1, sigma: float = 0.6) -> Any:
+    share = random.lognormal(0, sigma, jobs)
+    return np.maximum(np.rint(share / share.sum() * total / unit), 1).astype(int) * unit
+
+
+def _matching(random: Generator, size: int) -> wfjax.Problem:
+    """One task each, from a table of costs."""
+    ones = np.ones(size, int)
+    return _problem(ones, ones, np.ones((size, size), bool), random.integers(1, 1000, (size, size)))
+
+
+def _consultancy(random: Generator, workers: int, jobs: int, **limits: int) -> wfjax.Problem:
+    """Skills and one rate a head, so that very many plans tie."""
+    hours = random.choice([20, 30, 37.5, 40], workers, p=[0.15, 0.15, 0.3, 0.4])
+    rates = random.choice([55, 70, 85, 110, 140], (workers, 1))
+    needs = _spread(random, 0.82 * hours.sum(), jobs, 2)
+    return _problem(hours, needs, _skills(random, workers, jobs, max(jobs // 5, 2), 3), rates=rates, **limits)
+
+
+@_shape
+def matching50(random: Generator) -> wfjax.Problem:
+    return _matching(random, 50)
+
+
+@_shape
+def matching400(random: Generator) -> wfjax.Problem:
+    return _matching(random, 400)
+
+
+@_shape
+def hourly(random: Generator) -> wfjax.Problem:
+    """Rates by the hour and no other rule: a linear program."""
+    hours, grid = random.choice([80, 120, 160], 100), (100, 60)
+    needs = _spread(random, 0.9 * hours.sum(), 60)
+    return _problem(hours, needs, random.random(grid) < 0.3, rates=random.integers(40, 160, grid))
+
+
+@_shape
+def reviews(random: Generator) -> wfjax.Problem:
+    """Reviewers take up to six papers each, by how far these lie from their field."""
+    grid = 120, 600
+    return _problem(np.full(120, 6), np.ones(600, int), random.random(grid) < 0.2, random.integers(0, 100, grid) / 100)
+
+
+@_shape
+def consultancy30(random: Generator) -> wfjax.Problem:
+    return _consultancy(random, 30, 20, min_hours=8, max_jobs=3)
+
+
+@_shape
+def consultancy300(random: Generator) -> wfjax.Problem:
+    return _consultancy(random, 300, 150, min_hours=8, max_jobs=3)
+
+
+@_shape
+def consultancy1500(random: Generator) -> wfjax.Problem:
+    return _consultancy(random, 1500, 600, min_hours=4, max_jobs=4, max_workers=1350)
+
+
+@_shape
+def backlog(random: Generator) -> wfjax.Problem:
+    """A small team and a long list of small tasks."""
+    needs, grid = random.choice([1, 2, 3, 5, 8], 400), (10, 400)
+    return _problem(np.full(10, int(needs.sum() / 9.3)), needs, random.random(grid) < 0.7, random.integers(5, 50, grid))
+
+
+@_shape
+def tickets(random: Generator) -> wfjax.Problem:
+    needs, grid = random.choice([0.25, 0.5, 1, 2, 4], 2000), (40, 2000)
+    return _problem(np.full(40, int(needs.sum() / 37)), needs, random.random(grid) < 0.4, random.integers(1, 30, grid))
+
+
+@_shape
+def crews(random: Generator) -> wfjax.Problem:
+    """Many hands for a few large jobs, one job each."""
+    hours, grid = random.choice([16, 24, 32, 40], 500), (500, 12)
+    needs, able = _spread(random, 0.7 * hours.sum(), 12, 8), random.random(grid) < 0.4
+    prices = random.integers(20, 200, grid), random.integers(18, 35, (500, 1))
+    return _problem(hours, needs, able, *prices, min_hours=8, max_jobs=1)
+
+
+@_shape
+def assistants(random: Generator) -> wfjax.Problem:
+    """Teaching assistants rank courses from 1 to 5, and work in blocks of 10 hours."""
+    hours, grid = random.choice([10, 20], 90), (90, 45)
+    needs, able = _spread(random, 0.92 * hours.sum(), 45, 10), random.random(grid) < 0.25
+    return _problem(hours, needs, able, random.integers(1, 6, grid), min_hours=10, max_jobs=2)
+
+
+@_shape
+def fewest(random: Generator) -> wfjax.Problem:
+    """Every assignment costs 1, so the plan with the fewest hand-overs wins."""
+    hours = random.integers(25, 45, 40)
+    return _problem(hours, _spread(random, 0.95 * hours.sum(), 50), random.random((40, 50)) < 0.4, 1)
+
+
+@_shape
+def contractors(random: Generator) -> wfjax.Problem:
+    """Salaried staff are free, and dear contractors take the rest."""
+    hours, is_outside = np.repeat([38, 60], [45, 25]), np.arange(70)[:, None] >= 45
+    able, needs = _skills(random, 70, 80, 10, 3), _spread(random, 45 * 38 * 1.2, 80)
+    prices = is_outside * random.integers(100, 600, (70, 80)), is_outside * random.integers(60, 130, (70, 1))
+    return _problem(hours, needs, able, *prices, min_hours=4, max_jobs=5)
+
+
+@_shape
+def travel(random: Generator) -> wfjax.Problem:
+    """A call-out fee by distance, plus the worker's rate."""
+    homes, sites = random.random((120, 1, 2)), random.random((1, 200, 2))
+    hours = random.choice([30, 40], 120)
+    fees = np.round(30 + 400 * np.hypot(*np.moveaxis(homes - sites, 2, 0)), 2)
+    needs, able = _spread(random, 0.8 * hours.sum(), 200), _skills(random, 120, 200, 6, 3)
+    return _problem(hours, needs, able, fees, random.integers(28, 46, (120, 1)), min_hours=2, max_jobs=6)
+
+
+@_shape
+def uneven(random: Generator) -> wfjax.Problem:
+    """Hours and costs that span three orders of magnitude."""
+    hours, grid = np.rint(random.lognormal(4, 1.0, 80)).astype(int) + 4, (80, 100)
+    needs, able = _spread(random, 0.75 * hours.sum(), 100, sigma=1.4), random.random(grid) < 0.5
+    return _problem(hours, needs, able, np.round(random.lognormal(5, 1.3, grid), 2), min_hours=2, max_jobs=8)
