@@ -1,5 +1,6 @@
 """wfjax beside HiGHS, SCIP and CP-SAT, on the same instances and cores, one after another.
 
+usage: against_peers.py [PATTERN]   (of the instances' names; default: all)
 Writes peers.md, peers.png and peers.json to out/benchmarks.
 """
 
@@ -30,10 +31,10 @@ def own_run(path: Path, seconds: float) -> dict[str, Any]:
     return {"trail": trail, "bound": result.lower_bound, "proved": result.status == "optimal"}
 
 
-def measure() -> dict[str, Records]:
+def measure(pattern: str) -> dict[str, Records]:
     sets: dict[str, Records] = {}
     for folder, seconds in _OWN_SECONDS.items():
-        for path in sorted((INSTANCES / folder).glob("*.json")):
+        for path in sorted((INSTANCES / folder).glob(f"{pattern}.json")):
             runs = sets.setdefault(folder, {})[path.stem] = {"wfjax": own_run(path, seconds)} | peer_runs(path)
             print(path.stem, {name: cost_at(run) for name, run in runs.items()}, file=sys.stderr)
     return sets
@@ -92,7 +93,7 @@ def plot(sets: dict[str, Records]) -> Figure:
 
 
 def main() -> None:
-    sets = measure()
+    sets = measure(sys.argv[1] if sys.argv[1:] else "*")
     scratch("peers.json").write_text(json.dumps(sets))
     header = "Workers", "Solver", "Limit", "Plans", "Best known", "Mean above", "Mean gap", "Proved", "Beats wfjax"
     rows = (summary(folder, records, solver) for folder, records in sets.items() for solver in _STYLES)

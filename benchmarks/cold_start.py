@@ -19,7 +19,7 @@ _TWENTY = INSTANCES / "n20" / "S20_02.json"
 _CASES = [
     *((name, []) for name in ("matching50", "matching400", "hourly", "reviews")),
     *((name, ["--timeout", "4"]) for name in ("crews", "tickets", "travel")),
-    *((name, []) for name in ("consultancy1500", "tickets", "travel")),
+    *((name, []) for name in ("consultancy1500", "travel")),
 ]
 
 

@@ -13,7 +13,6 @@ from wfjax.model.pairs import Floats, Indices
 _FEWEST_CHOICES, _MOST_CHOICES, _WIDENING = 32, 512, 4
 _MOST_CELLS = 1 << 17  # jobs x choices, where lists are widened
 _BLOCK = 32  # jobs at a time, which stay in the cache
-_RHO = 0.93
 _TRAIL = 0.2  # the share of the strongest pheromone that makes a pair a favourite
 
 
@@ -53,14 +52,14 @@ class Shortlists:
         """The instance's pairs of these workers and jobs."""
         return self._instance.locate(self.roster[worker], self.job_list[job])
 
-    def guide(self, appeal: Floats, jobs: int, options: Options) -> Guide:
-        """`appeal` has the shape of the lists, and `jobs` is the padded number."""
+    def guide(self, appeal: Floats, jobs: int, options: Options, rho: float) -> Guide:
+        """`appeal` has the shape of the lists, and `jobs` is the padded number. `rho` is the default."""
         margins = (0, jobs - len(self.job_list)), (0, self.choices - self.workers.shape[1])
         weight = np.where(self.is_listed, appeal ** (1 if options.b is None else options.b), 0)
         guide: Any = (
             np.pad(self.workers.clip(0), margins).astype(np.int32),
             np.pad(weight, margins).astype(np.float32),
-            np.float32(_RHO if options.rho is None else options.rho),
+            np.float32(rho if options.rho is None else options.rho),
             np.float32(1 if options.a is None else options.a),
         )
         return Guide._make(guide)

@@ -1,5 +1,7 @@
 """A first plan without a search: the hours of a fractional plan where they fit, then the cheapest hours left."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from wfjax.exact.ranking import group_order
@@ -32,11 +34,11 @@ class _Draft:
     def __init__(self, instance: Instance, staff: Flags) -> None:
         self._instance = instance
         self._room, self._slots = instance.hours * staff, instance.slots * staff
-        self._need, self._hours = instance.demand.copy(), np.zeros(len(instance.pairs.job))
+        self._need, self._hours = instance.demand.copy(), defaultdict[int, float](float)
+        self._is_used, self._is_hourly = np.zeros(len(instance.pairs.job), bool), bool(instance.pairs.rate.any())
 
     def stints(self) -> Stints:
-        pair = np.flatnonzero(self._hours)
-        return Stints(pair, self._hours[pair])
+        return Stints(np.fromiter(self._hours, np.intp), np.fromiter(self._hours.values(), float))
 
     def keep(self, fractional: Stints) -> None:
         """The most nearly whole stints go first."""
@@ -64,22 +66,24 @@ class _Draft:
                 self._fill_job(job, choices, hour_price)
 
     def _fill_job(self, job: int, choices: Indices, hour_price: Floats) -> None:
-        pairs, least = self._instance.pairs.take(choices), self._instance.min_hours
-        hourly = pairs.rate + hour_price[pairs.worker]
+        pairs, least = self._instance.pairs, self._instance.min_hours
+        worker, cost = pairs.worker[choices], pairs.cost[choices]
+        hourly = pairs.rate[choices] + hour_price[worker] if self._is_hourly else hour_price[worker]
         while (need := self._need[job]) > _NOISE:
-            room, is_new = self._room[pairs.worker], self._hours[choices] == 0
+            room, is_new = self._room[worker], ~self._is_used[choices]
             hours = np.maximum(np.minimum(room, need), least * is_new)
-            fits = (hours > _NOISE) & (hours <= room + _NOISE) & ((self._slots[pairs.worker] > 0) | ~is_new)
+            fits = (hours > _NOISE) & (hours <= room + _NOISE) & ((self._slots[worker] > 0) | ~is_new)
             if not fits.any():
                 return
-            price = (pairs.cost * is_new + hourly * hours) / np.minimum(hours + _NOISE, need)
+            price = (cost * is_new + hourly * hours) / np.minimum(hours + _NOISE, need)
             price[(hours < need) & (need - hours < least)] *= _AWKWARD
             best = np.where(fits, price, np.inf).argmin()
             self._book(choices[best], hours[best])
 
     def _book(self, pair: int, hours: float) -> None:
         worker, job = self._instance.pairs.worker[pair], self._instance.pairs.job[pair]
-        self._slots[worker] -= not self._hours[pair]
+        self._slots[worker] -= not self._is_used[pair]
+        self._is_used[pair] = True
         self._room[worker] -= hours
         self._need[job] -= hours
         self._hours[pair] += hours

@@ -27,6 +27,7 @@ _FIXED_SQUADS = 2  # under an iteration limit, where the plan must not depend on
 _ROUNDS = 32  # in an iteration; fewer where a round takes long
 _LONGEST_ITERATION = 4  # in those of a small problem
 _FEWEST_ITERATIONS = 4  # into which a short time is cut
+_FEWEST_USUAL, _MOST_USUAL = 20, 180  # iterations, where no limit is given
 _FIRST_GUESS = 4e-4  # seconds for a round of a small problem
 _TRAIL_ITERATIONS = 16  # between two reports of the pheromone
 
@@ -38,8 +39,6 @@ class ExchangeSearch:
         self.encoding = encoding = _encode(task)
         self.board = share(encoding.board, place)
         self.kernel = _kernel(encoding)
-        size = task.instance.seats + len(encoding.lists.job_list)
-        self.iterations = options.iterations or (MAX_ITERATIONS if options.time_limit else min(20 + size, 600))
 
         squads = _FIXED_SQUADS if place.is_cpu else 1
         if options.time_limit:
@@ -50,6 +49,13 @@ class ExchangeSearch:
         work = encoding.work(self.ants if place.is_cpu else math.ceil(self.ants / usual_ants))
         self.rounds = int(np.clip(_LONGEST_ITERATION * _ROUNDS / work, 1, _ROUNDS))
         self.round_seconds = _FIRST_GUESS * work
+        self.iterations = options.iterations or (MAX_ITERATIONS if options.time_limit else self._usual_iterations())
+
+    def _usual_iterations(self) -> int:
+        """More for a larger problem, until they take long."""
+        size = self.task.instance.seats + len(self.encoding.lists.job_list)
+        length = np.clip(self.encoding.work(self.encoding.usual_ants(is_cpu=True)), 1, _LONGEST_ITERATION)
+        return min(_FEWEST_USUAL + size, int(_MOST_USUAL / math.sqrt(length)))
 
     def tile_size(self, runs: int) -> int:
         """Runs for each device. On a CPU one squad fills the cache, and a second run would only slow it."""
@@ -149,10 +155,11 @@ class ExchangeTile:
         return (self._board, setting.pace), (setting.pressure, self._squads[squad])
 
     def _adopt(self) -> None:
-        """New ants are built from the best plan, if the exact side has just improved it."""
-        search = self._search
+        """New ants are built from the best plan if a MILP has just improved it, or if there is no LP to build from."""
+        search, relaxation = self._search, self._search.task.relaxation
         best = search.company.best if search.company else None
-        if best is not None and best.found_by == "milp" and best is not self._adopted:
+        sources = ("milp",) if relaxation and relaxation.stints else ("milp", "colony")
+        if best is not None and best.found_by in sources and best is not self._adopted:
             self._adopted, self._board = best, share(search.encoding.starting_from(best.stints), search.place)
         else:
             self._board = search.board

@@ -15,6 +15,8 @@ from wfjax.runtime.devices import Place
 from wfjax.runtime.disk_cache import private_cache
 from wfjax.runtime.threads import compile_threads
 
+_SMALL_BYTES = 1 << 14
+
 Program = Callable[[Any, Any], Any]
 """Takes what all devices share, and one device's own tile of runs."""
 
@@ -83,8 +85,13 @@ def trace(kernel: Kernel, place: Place, *, cpu: bool | None = None) -> Any:
 
 
 def share(values: Any, place: Place) -> Any:
-    """Copy arrays to every device, once."""
-    return jax.device_put(values, _shardings(place)[0])
+    """Copy arrays to every device, once. On a CPU, small ones go with each call more quickly than that."""
+
+    def put(array: Any) -> Any:
+        is_small = place.is_cpu and len(place.devices) == 1 and array.nbytes < _SMALL_BYTES
+        return array if is_small else jax.device_put(array, _shardings(place)[0])
+
+    return jax.tree.map(put, values)
 
 
 def _shardings(place: Place) -> tuple[Any, Any]:

@@ -20,10 +20,14 @@ from wfjax.model.pairs import Flags, Floats, Indices
 _NODE_BUCKETS = (64, 96, 160, 256)  # workers and jobs together; a step's work grows with the square of these
 _HOUR_BITS = 22  # so that the hours of all nodes add up inside 31 bits
 _LEAST_SPLIT = 0.25  # the share of the LP's stints that must be parts of jobs
+_TIGHT = 1.03  # the most hours for each one that is needed
 _WIDEST_RANGE = 1e4  # of costs, which share float32 sums here
 _UNQUALIFIED = 1e28
 _CPU_SQUAD_NODES, _GPU_SQUAD_NODES = 160, 8192
-_FIRST_HEAT, _LAST_HEAT = 0.35, 0.13  # in the one-off costs of the LP's stints
+_FIRST_HEAT, _LAST_HEAT = 0.3, 0.09  # in the one-off costs of the LP's stints
+# These are shared among the nodes and added: a small ant meets the best plan while warm, and freezing wastes time.
+_FIRST_WARMTH, _LAST_WARMTH = 9, 6
+_RHO = 0.99  # pheromone that followed the few ants closely would only suggest the arcs that they have
 _LONGEST_ROUNDS = 0.002  # times the cube of the nodes
 _REACH = 8  # pairs for each node that are offered often; dear pairs still open good chains
 _TIGHT_IDLE_SHARE, _IDLE_SHARE = 2, 24
@@ -32,14 +36,22 @@ _TIGHT_IDLE_SHARE, _IDLE_SHARE = 2, 24
 def suits_chains(instance: Instance, options: Options, advice: Advice) -> bool:
     """Small problems in which jobs are split, each stint has a one-off cost, and only hours set limits."""
     pairs, stints = instance.pairs, advice.stints
-    nodes = np.count_nonzero(instance.slots) + np.count_nonzero(instance.demand)
+    nodes = int(np.count_nonzero(instance.slots) + np.count_nonzero(instance.demand))
     has_limits = instance.min_hours > 0 or instance.has_bench or instance.is_counted.any()
     if stints is None or nodes > _NODE_BUCKETS[-1] or has_limits or options.partial or pairs.cost.min() < 0:
         return False
     is_part = stints.hours < instance.demand[pairs.job[stints.pair]] * (1 - 1e-6)
     dearest = (pairs.cost + pairs.rate * instance.longest).max()
     is_narrow = dearest < _WIDEST_RANGE * _usual_cost(instance, stints)
-    return bool(is_narrow and is_part.mean() >= _LEAST_SPLIT and in_units(instance, _HOUR_BITS).exact)
+    return bool(is_narrow and is_part.mean() >= _LEAST_SPLIT and _hours_are_awkward(instance, nodes))
+
+
+def _hours_are_awkward(instance: Instance, nodes: int) -> bool:
+    """Trades between two seats do better with hours to spare, or where many stints are equally long."""
+    units = in_units(instance, _HOUR_BITS)
+    is_tight = instance.hours[instance.slots > 0].sum() <= _TIGHT * instance.demand.sum()
+    are_varied = nodes <= _NODE_BUCKETS[0] or units.demand[units.demand > 0].mean() >= nodes / 2
+    return bool(units.exact and is_tight and are_varied)
 
 
 class ChainEncoding:
@@ -65,7 +77,7 @@ class ChainEncoding:
             "cost": self._grid(pairs.cost, _UNQUALIFIED),
             "rate": self._grid(pairs.rate * units.unit, 0),
             "hours": padded(hours, self._nodes),
-            "guide": lists.guide(self._appeal(), self._nodes, options),
+            "guide": lists.guide(self._appeal(), self._nodes, options, _RHO),
             "workers": np.int32(self._workers),
             "jobs": np.int32(jobs),
             "idle_share": np.int32(_TIGHT_IDLE_SHARE if is_tight else _IDLE_SHARE),
@@ -120,10 +132,11 @@ class ChainEncoding:
 class ChainCooling:
     def __init__(self, nodes: int) -> None:
         self._anneals = Anneals(_LONGEST_ROUNDS * nodes**3)
+        self._first_heat, self._last_heat = _FIRST_HEAT + _FIRST_WARMTH / nodes, _LAST_HEAT + _LAST_WARMTH / nodes
 
     def next(self, iteration: int, rounds: int, rounds_left: float, has_plan: Flags) -> Setting:
         stage = self._anneals.advance(rounds, rounds_left)
-        heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** stage.after
+        heat = self._first_heat * (self._last_heat / self._first_heat) ** stage.after
         pace: Any = np.int32(iteration), np.int32(rounds), np.bool_(stage.is_new), np.float32(heat)
         return Setting(Pace._make(pace), None, stage.is_new, stage.ends)
 

@@ -17,7 +17,7 @@ from wfjax.engine.pheromone import Guide
 
 UNCOVERED = -1  # in place of an arc's ends
 _END_BITS = 16
-_IDLE_WEIGHT = 0.3  # of the costs of arcs without hours, which decide what later chains can do
+_IDLE_WEIGHT = 0.15  # of the costs of arcs without hours, which decide what later chains can do
 _NEVER = 1e30
 _MOST_HOURS = 2**30
 

@@ -15,6 +15,7 @@ from wfjax.model.pairs import Flags
 _FIRST_HEAT = 0.25
 _LAST_HEAT = 0.1  # times the root of how much rival assignments differ
 _SMALL_WARMTH = 0.7  # with ten seats, ants meet the best plan while still warm, and freezing wastes time
+_AMPLE_ROUNDS, _HASTIEST = 8, 0.45  # for each seat; and the share of the heat that is left with far fewer
 _LONGEST_ROUNDS = 2000  # for ten seats; it grows faster than the seats do
 _RISE, _STEEPEST_RISE = 0.05, 0.03  # of a price in one round; more seats need a gentler one
 _MOST_RISE = 0.3  # however urgent
@@ -40,7 +41,7 @@ class Cooling:
     def next(self, iteration: int, rounds: int, rounds_left: float, has_plan: Flags) -> Setting:
         stage = self._anneals.advance(rounds, rounds_left)
         shortfall_price = 2 * (15 * self._dearest) ** stage.after
-        levels = map(np.float32, (self._heat(stage.before), self._heat(stage.after), shortfall_price))
+        levels = map(np.float32, (self._heat(stage, stage.before), self._heat(stage, stage.after), shortfall_price))
         pace: Any = np.int32(iteration), np.int32(rounds), np.bool_(stage.is_new), *levels
         return Setting(Pace._make(pace), self._pressure(stage, has_plan), stage.is_new, stage.ends)
 
@@ -59,5 +60,8 @@ class Cooling:
             fall = np.where(self._has_had_plan, fall, np.minimum(_DESPERATE_RISE ** (1 / stage.length), rise))
         return Pressure._make(factor.astype(np.float32) for factor in (rise, fall))
 
-    def _heat(self, through: float) -> float:
-        return float(self._first_heat * (self._last_heat / self._first_heat) ** through)
+    def _heat(self, stage: Stage, through: float) -> float:
+        # An anneal that is short for its seats could not undo what the full heat does.
+        haste = float(np.clip((stage.length / self._seats / _AMPLE_ROUNDS) ** 0.25, _HASTIEST, 1))
+        first, last = haste * self._first_heat, haste**0.7 * self._last_heat
+        return float(first * (last / first) ** through)

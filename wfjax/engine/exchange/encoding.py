@@ -25,6 +25,8 @@ _SMALL_SEATS, _SHALLOW_DEPTHS = 10, (5, 10)
 _GENEROUS_PAIRS = 400  # past this, timing every plan by LP is dear, and false near misses get likely
 _APPEAL_RANKS = 12  # a worker this far down a shortlist has a quarter of the first one's appeal
 _CPU_SQUAD_SEATS, _GPU_SQUAD_SEATS = 128, 4096
+_MARGIN = 16  # columns; rows whose length is a power of two would fight for the same lines of the cache
+_RHO = 0.93
 _DEPTH_MARGIN = 1.25  # over the most jobs that the LP gives one worker
 
 
@@ -128,7 +130,7 @@ class TradeEncoding:
             "max_slots": padded(np.append(self._max_slots, np.full(self._stand_ins, self._depth)), self._workers),
             "base_price": padded(hour_price * units.unit / self.money, self._workers),
             "demand": padded(units.demand[lists.job_list], self._jobs),
-            "guide": lists.guide(self._appeal(), self._jobs, self._options),
+            "guide": lists.guide(self._appeal(), self._jobs, self._options, _RHO),
             "workers": np.int32(len(lists.roster)),
             "seats": np.int32(self._real_seats + self._stand_ins),
             "min_hours": np.int32(units.min_hours),
@@ -139,9 +141,9 @@ class TradeEncoding:
         }
 
     def _grid(self, values: Floats, absent: float | Floats) -> NDArray[np.float32]:
-        instance, real = self._instance, len(self.lists.roster)
-        row_start, column = (np.cumsum(instance.slots > 0) - 1) * self._jobs, np.cumsum(instance.demand > 0) - 1
-        table = np.full((self._workers, self._jobs), absent, np.float32)
+        instance, real, width = self._instance, len(self.lists.roster), self._jobs + _MARGIN
+        row_start, column = (np.cumsum(instance.slots > 0) - 1) * width, np.cumsum(instance.demand > 0) - 1
+        table = np.full((self._workers, width), absent, np.float32)
         cells = row_start[instance.pairs.worker] + column[instance.pairs.job]
         table.ravel()[cells] = np.clip(values / self.money, -_DEAREST, _DEAREST)
         table[real : real + self._stand_ins] = 0
@@ -150,7 +152,7 @@ class TradeEncoding:
     def _going_rates(self, advice: Advice) -> Floats:
         """Per job: what the unqualified are paid. Otherwise one fine would buy any number of free hours."""
         rates = np.minimum(advice.job_price[self.lists.job_list], self._instance.pairs.rate.max())
-        return padded(np.minimum(rates * self._units.unit / self.money, _DEAREST), self._jobs)
+        return padded(np.minimum(rates * self._units.unit / self.money, _DEAREST), self._jobs + _MARGIN)
 
     def _appeal(self) -> Floats:
         """It falls with a worker's place on the list and with their regret, past as many as the job takes."""

@@ -28,8 +28,8 @@ def hour_bits(jobs: int) -> int:
 class Board(NamedTuple):
     """An encoded instance. Hours are in whole units, and money is scaled to about 1 per assignment."""
 
-    cost: Array  # [workers, jobs], infinite where not qualified
-    rate: Array | None  # [workers, jobs]; None where nobody is paid by the hour
+    cost: Array  # [workers, jobs and a margin], infinite where not qualified
+    rate: Array | None  # the same; None where nobody is paid by the hour
     hours: Array  # [workers]
     max_slots: Array  # [workers]
     base_price: Array  # [workers]: what the LP says a unit of their hours is worth
@@ -66,10 +66,10 @@ class Board(NamedTuple):
     def fee(self, worker: Array, job: Array, price: Array | float) -> Array:
         """The one-off cost, or a fine that follows the worker's price where they are not qualified."""
         fine = self.dearest + price * self.stint * _UNQUALIFIED_STINTS
-        return jnp.minimum(at(self.cost, worker * len(self.demand) + job), fine)
+        return jnp.minimum(at(self.cost, worker * self.cost.shape[1] + job), fine)
 
     def hourly(self, worker: Array, job: Array) -> Array | None:
-        return None if self.rate is None else at(self.rate, worker * len(self.demand) + job)
+        return None if self.rate is None else at(self.rate, worker * self.cost.shape[1] + job)
 
     def overload(self, room: Array) -> Array:
         """What the price is paid on. The step keeps a sliver of overload from looking free in fine units."""

@@ -13,6 +13,7 @@ from wfjax.solver.keeper import Keeper, News, Tidings
 _SHARE_BEFORE_PROOF = 0.3  # of the time that is left
 # Loading JAX can hold up every thread for over a second, so it does not begin this close to a deadline.
 _LOADING_SECONDS = 2.5
+_CLOSE_LOADING_SECONDS = 6  # where the MILPs do well, it is not worth slowing them for a colony that comes so late
 
 
 def check_device(options: Options, cluster: Any) -> None:
@@ -34,17 +35,22 @@ def search(keeper: Keeper, cluster: Any) -> Tidings:
         keeper.device, keeper.cores.colony_needs = "cluster", 0
         steps = cluster.search(_task(keeper), keeper.seeds, keeper.control, allowance)
         yield from (News(step=step) for step in steps)
-    elif are_colonies_loaded() or keeper.control.seconds_left(None) > _LOADING_SECONDS:
+    elif are_colonies_loaded() or keeper.control.seconds_left(None) > _loading_seconds(keeper):
         for step in _steps(keeper, allowance):
             keeper.cores.colony_needs = 1 if step.is_waiting else None
             yield News(step=step)
-    else:
+    elif keeper.options.uses_exact_side:
         keeper.cores.colony_needs = 0
-        while keeper.options.uses_exact_side and allowance.spent < 1:
+        while allowance.spent < 1:
             keeper.control.rest()
             yield News()
-        keeper.control.stop("deadline" if allowance.spent < 1 else "")
+    else:
+        keeper.control.stop("deadline")
     keeper.limit_reached = allowance.spent >= 1
+
+
+def _loading_seconds(keeper: Keeper) -> float:
+    return _CLOSE_LOADING_SECONDS if keeper.options.uses_exact_side and keeper.is_close else _LOADING_SECONDS
 
 
 def _steps(keeper: Keeper, allowance: Allowance) -> Iterator[Step]:

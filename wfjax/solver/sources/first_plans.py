@@ -9,6 +9,7 @@ from wfjax.model.pairs import Floats
 from wfjax.solver.keeper import Keeper, News, Tidings
 
 _SLOW_PRICES_PAIRS = 300_000  # past this, prices take longer than anybody should wait for a first plan
+_FEW_TOO_MANY = 1.05
 
 
 def from_flow(keeper: Keeper) -> Tidings:
@@ -30,10 +31,17 @@ def from_prices(keeper: Keeper) -> Tidings:
     if not keeper.options.uses_exact_side or relaxation is None:
         return
     # The LP's own hours are best where it is nearly whole. Elsewhere they are cut into too many stints.
-    beginnings = [relaxation.stints, keeper.task.start, None if _is_large(keeper) else NO_STINTS]
+    fractional = relaxation.stints if relaxation.stints and _is_staffable(keeper, relaxation.stints) else None
+    beginnings = [fractional, keeper.task.start, None if _is_large(keeper) else NO_STINTS]
     for stints in beginnings:
         if stints is not None and not keeper.control.stop_reason:
             yield _rounded(keeper, stints, relaxation.hour_price)
+
+
+def _is_staffable(keeper: Keeper, stints: Stints) -> bool:
+    """Whether it uses hardly more workers than a plan may."""
+    used = len(np.unique(keeper.instance.pairs.worker[stints.pair]))
+    return used <= _FEW_TOO_MANY * keeper.instance.seats
 
 
 def _is_large(keeper: Keeper) -> bool:

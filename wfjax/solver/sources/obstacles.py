@@ -1,5 +1,6 @@
 """Proofs that no plan exists."""
 
+import math
 from contextlib import closing
 
 import numpy as np
@@ -13,6 +14,7 @@ from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.solver.keeper import Keeper, News, Tidings
 
 _QUICK_LP_PAIRS = 400  # up to here, the LP takes a few milliseconds
+_TINY_PAIRS, _HURRIED_SECONDS = 40, 0.5  # under this time limit, even those are too many
 _LARGEST_LP_PAIRS, _MOST_PIVOTS = 100_000, 20_000
 _LATE = 0.3  # of a search without a plan
 
@@ -22,29 +24,42 @@ def quick_tests(keeper: Keeper) -> Tidings:
     if keeper.has_full_plan:
         return
     obstacles = find_obstacles(instance)
-    is_small = len(instance.pairs.job) <= _QUICK_LP_PAIRS
-    if not obstacles and is_small and load(_any_solution(instance)).run().status == "infeasible":
-        obstacles = (NO_LP,)
     yield News(obstacles=obstacles, least_uncovered=0 if len(instance.pairs.job) else float(instance.demand.sum()))
+    if not obstacles and _is_quick(keeper):
+        yield _lp_test(instance)
 
 
 def late_test(keeper: Keeper) -> Tidings:
-    """The same LP for a larger problem, once the colony has gone a while without a plan."""
-    if not _QUICK_LP_PAIRS < len(keeper.instance.pairs.job) <= _LARGEST_LP_PAIRS:
+    """The same LP where it was not quick enough, once the colony has gone a while without a plan."""
+    instance, is_small = keeper.instance, len(keeper.instance.pairs.job) <= _QUICK_LP_PAIRS
+    if _is_quick(keeper) or len(instance.pairs.job) > _LARGEST_LP_PAIRS:
         return
-    while keeper.searched < _LATE:
+    while keeper.searched < (1 if is_small else _LATE):
         yield None
     if keeper.has_full_plan or keeper.obstacles:
         return
-    settings = {"simplex_iteration_limit": _MOST_PIVOTS}
-    allowance = keeper.allow(_LATE)
-    with closing(optimise_apart(_any_solution(keeper.instance), None, settings)) as findings:
+    if is_small:
+        yield _lp_test(instance)
+        return
+    findings = optimise_apart(_any_solution(instance), None, {"simplex_iteration_limit": _MOST_PIVOTS})
+    with closing(findings):
         for finding in findings:
-            if finding is not None and finding.status == "infeasible":
-                yield News(obstacles=(NO_LP,))
-            if allowance.spent >= 1:
+            if finding is None and (keeper.has_full_plan or keeper.control.stop_reason):
                 return
-            keeper.control.rest()
+            if finding is None and not keeper.is_clocked:  # there, the answer must not depend on who is faster
+                keeper.control.rest()
+            else:
+                yield finding and News(obstacles=(NO_LP,) if finding.status == "infeasible" else ())
+
+
+def _is_quick(keeper: Keeper) -> bool:
+    is_hurried = (keeper.options.time_limit or math.inf) < _HURRIED_SECONDS
+    return len(keeper.instance.pairs.job) <= (_TINY_PAIRS if is_hurried else _QUICK_LP_PAIRS)
+
+
+def _lp_test(instance: Instance) -> News:
+    is_infeasible = load(_any_solution(instance)).run().status == "infeasible"
+    return News(obstacles=(NO_LP,) if is_infeasible else ())
 
 
 def _any_solution(instance: Instance) -> Program:

@@ -12,7 +12,8 @@ def given_plans(keeper: Keeper, kept: Plan) -> Tidings:
     if not len(instance.pairs.job):
         yield News(bound=instance.offset)
     for stints in instance.stints(task.charged), task.start, NO_STINTS:
-        if stints is not None:
-            yield News(task.assess(stints, "start"))
+        found = None if stints is None else task.assess(stints, "start")
+        if found is not None and (task.options.partial or not found.uncovered):
+            yield News(found)
     if kept:
         yield News(task.assess(instance.stints(kept), "start")._replace(seed=NO_RUN))
