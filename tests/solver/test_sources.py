@@ -21,6 +21,8 @@ from wfjax.model.instance import make_instance
 from wfjax.model.options import Options
 from wfjax.model.problem import as_problem
 from wfjax.runtime.control import Control
+from wfjax.runtime.devices import find_place
+from wfjax.runtime.programs import Kernel, programs
 from wfjax.solver.cores import Cores
 from wfjax.solver.solve import solve_events
 
@@ -205,3 +207,21 @@ print(programs.compilations)"""
     assert in_new_process(code, WFJAX_CACHE_DIR="off", **home) == "1"
     assert not list(tmp_path.iterdir())
     assert [in_new_process(code, WFJAX_CACHE_DIR="", **home) for _ in range(2)] == ["1", "0"]
+
+
+def test_a_process_whose_timeouts_are_all_short_still_gets_its_colony():
+    code = f"""
+import sys, time, wfjax
+problem = wfjax.read_problem({str(INSTANCES / "n20" / "S20_02.json")!r})
+for _ in range(2):
+    print("jax" in sys.modules, wfjax.solve(problem, timeout=0.3).stop_reason)
+for _ in range(300):
+    if wfjax.solve(problem, timeout=0.3).found_by == "colony":
+        sys.exit(print("colony"))"""
+    assert in_new_process(code).split() == ["False", "deadline", "False", "deadline", "colony"]
+
+
+def test_a_compiler_option_that_xla_does_not_know_is_left_out():
+    kernel = Kernel("twice", lambda shared, tile: 2 * tile, {"xla_no_such_option": True})
+    tiles = np.ones((1, 3), np.float32)
+    assert programs.request(kernel, None, tiles, find_place("cpu")).result()(None, tiles).tolist() == [[2, 2, 2]]

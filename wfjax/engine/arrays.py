@@ -32,6 +32,7 @@ CHAIN_OPTIONS = {
 }
 
 _LONGEST_UNROLL = 20
+_LARGE_TABLE = 1024
 _SMALL_GRIDS = (20, 32, 48, 64)
 
 
@@ -70,8 +71,12 @@ def at(table: Array, index: Array) -> Array:
 
 
 def power_of_two(size: int, least: int = 32) -> int:
-    """The padded size of a table that steps only look things up in."""
     return max(1 << (size - 1).bit_length(), least)
+
+
+def table_bucket(size: int) -> int:
+    """The padded size of a table that steps only look things up in: padding costs nothing but memory."""
+    return power_of_two(size) if size <= _LARGE_TABLE else coarse_bucket(size)
 
 
 def coarse_bucket(size: int) -> int:

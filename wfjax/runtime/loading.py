@@ -1,5 +1,7 @@
 """Load JAX and the colonies in the background. This module itself loads neither."""
 
+import itertools
+import sys
 import threading
 from concurrent.futures import Future
 
@@ -8,6 +10,7 @@ from wfjax.runtime.threads import compile_threads
 
 _loads: dict[str, Future[None]] = {}
 _lock = threading.Lock()
+_misses = itertools.count()
 
 
 def load_colonies(device: str) -> Future[None]:
@@ -18,8 +21,15 @@ def load_colonies(device: str) -> Future[None]:
         return _loads[device]
 
 
-def are_colonies_loaded() -> bool:
-    return any(load.done() for load in list(_loads.values()))
+def is_jax_loaded() -> bool:
+    """Or under way."""
+    return "jax" in sys.modules
+
+
+def note_missed(device: str) -> None:
+    """A solve has ended without its colony, for lack of time to load JAX. A process that solves again will need it."""
+    if next(_misses):
+        load_colonies(device)
 
 
 def compile_ahead(task: Task) -> None:

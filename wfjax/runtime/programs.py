@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
+from jax.errors import JaxRuntimeError
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from wfjax.engine.arrays import CPU_COMPILER_OPTIONS, for_cpu
@@ -53,8 +54,8 @@ class Programs:
         disk = private_cache()
         if disk and (stored := disk.load(key, place)):
             return stored  # type: ignore[no-any-return]
-        options = {**CPU_COMPILER_OPTIONS, **kernel.cpu_options} if place.is_cpu else None
-        program = trace(kernel, place).lower(*shapes).compile(options)
+        options = {**CPU_COMPILER_OPTIONS, **kernel.cpu_options} if place.is_cpu else {}
+        program = _compile(trace(kernel, place).lower(*shapes), options)
         self.compilations += 1
         if disk:
             disk.save(key, program)
@@ -62,6 +63,17 @@ class Programs:
 
 
 programs = Programs()
+
+
+def _compile(lowered: Any, options: dict[str, object]) -> Any:
+    """The options only make it faster, and not every version of XLA knows all of them."""
+    try:
+        return lowered.compile(options or None)
+    except JaxRuntimeError as error:
+        known = {name: value for name, value in options.items() if name not in str(error)}
+        if known == options:
+            raise
+        return _compile(lowered, known)
 
 
 def trace(kernel: Kernel, place: Place, *, cpu: bool | None = None) -> Any:

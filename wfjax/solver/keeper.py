@@ -53,7 +53,7 @@ class Keeper:
         self.cores, self.device = Cores(), "cpu"
 
         self.best: Found | None = None
-        self.draft: Found | None = None  # the nearest to a plan, while there is none
+        self.draft: Found | None = None  # the nearest to a plan that all runs share, for use while there is none
         self.bound: float | None = None
         self.least_uncovered, self._partial_bound = 0.0, -math.inf
         self.obstacles: tuple[Obstacle, ...] = ()
@@ -160,7 +160,7 @@ class Keeper:
 
     def _is_wanted(self, found: Found) -> bool:
         if found.uncovered and not self.options.partial:
-            return self.best is None and found.beats(self.draft)
+            return self.best is None and found.seed is None and found.beats(self.draft)
         return found.beats(self._shared if found.seed is None else self.best_of(found.seed))
 
     def _keep(self, found: Found) -> None:
@@ -172,7 +172,7 @@ class Keeper:
         elif found.beats(self._runs.get(found.seed)):
             self._runs[found.seed] = found
         if self.best is None or _precedence(found) < _precedence(self.best):
-            self.best, self.draft = found, None
+            self.best = found
 
 
 def _precedence(found: Found) -> tuple[float, float, int]:

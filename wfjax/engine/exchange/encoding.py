@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wfjax.engine.arrays import coarse_bucket, padded, power_of_two
+from wfjax.engine.arrays import coarse_bucket, padded, power_of_two, table_bucket
 from wfjax.engine.exchange.colony import iterate
 from wfjax.engine.exchange.cooling import Cooling
 from wfjax.engine.exchange.scales import money_scales
@@ -47,7 +47,7 @@ class TradeEncoding:
         seats = self._real_seats + self._stand_ins
         self._seats = _SMALL_SEATS if seats <= _SMALL_SEATS else coarse_bucket(seats)
         # The last worker is always padding.
-        self._workers, self._jobs = power_of_two(max(real + self._stand_ins, self._seats)) + 1, power_of_two(jobs)
+        self._workers, self._jobs = table_bucket(max(real + self._stand_ins, self._seats)) + 1, table_bucket(jobs)
 
         is_generous = len(instance.pairs.job) <= _GENEROUS_PAIRS and not options.partial
         bits = min(hour_bits(self._jobs), 30 - (self._depth - 1).bit_length())

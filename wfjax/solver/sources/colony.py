@@ -6,7 +6,7 @@ from typing import Any
 
 from wfjax.model.options import Options
 from wfjax.runtime.control import Allowance
-from wfjax.runtime.loading import are_colonies_loaded, compile_ahead, load_colonies
+from wfjax.runtime.loading import compile_ahead, is_jax_loaded, load_colonies, note_missed
 from wfjax.runtime.task import Step, Task
 from wfjax.solver.keeper import Keeper, News, Tidings
 
@@ -35,18 +35,24 @@ def search(keeper: Keeper, cluster: Any) -> Tidings:
         keeper.device, keeper.cores.colony_needs = "cluster", 0
         steps = cluster.search(_task(keeper), keeper.seeds, keeper.control, allowance)
         yield from (News(step=step) for step in steps)
-    elif are_colonies_loaded() or keeper.control.seconds_left(None) > _loading_seconds(keeper):
+    elif is_jax_loaded() or keeper.control.seconds_left(None) > _loading_seconds(keeper):
         for step in _steps(keeper, allowance):
             keeper.cores.colony_needs = 1 if step.is_waiting else None
             yield News(step=step)
-    elif keeper.options.uses_exact_side:
-        keeper.cores.colony_needs = 0
-        while allowance.spent < 1:
-            keeper.control.rest()
-            yield News()
     else:
-        keeper.control.stop("deadline")
+        yield from _stay_away(keeper, allowance)
     keeper.limit_reached = allowance.spent >= 1
+
+
+def _stay_away(keeper: Keeper, allowance: Allowance) -> Tidings:
+    """Leave the time and the cores to the exact side, if there is one."""
+    keeper.cores.colony_needs = 0
+    if not keeper.options.uses_exact_side:
+        keeper.control.stop("deadline")
+    while allowance.spent < 1:
+        keeper.control.rest()
+        yield News()
+    note_missed(keeper.options.device)
 
 
 def _loading_seconds(keeper: Keeper) -> float:
