@@ -10,6 +10,7 @@ import numpy as np
 from jax import Array
 from numpy.typing import NDArray
 
+from wfjax.engine.anneals import Anneals
 from wfjax.engine.shortlists import Shortlists
 from wfjax.model.instance import Stints
 from wfjax.model.pairs import Flags
@@ -42,6 +43,8 @@ class Setting(NamedTuple):
 
 
 class Schedule(Protocol):
+    anneals: Anneals
+
     def next(self, iteration: int, rounds: int, rounds_left: float, has_plan: Flags) -> Setting:
         """`rounds_left` counts this iteration's; `has_plan` says which runs saw a plan in the last one."""
 

@@ -29,6 +29,7 @@ _LONGEST_ITERATION = 4  # in those of a small problem
 _FEWEST_ITERATIONS = 4  # into which a short time is cut
 _FEWEST_USUAL, _MOST_USUAL = 20, 180  # iterations, where no limit is given
 _FIRST_GUESS = 4e-4  # seconds for a round of a small problem
+_NEAR_GAP = 0.015
 _TRAIL_ITERATIONS = 16  # between two reports of the pheromone
 
 
@@ -101,6 +102,8 @@ class ExchangeTile:
         in_time = allowance.seconds_left / search.round_seconds
         self._rounds = int(np.clip(in_time / (1 if self._iteration else _FEWEST_ITERATIONS), 1, search.rounds))
         rounds_left = min(in_time, (search.iterations - self._iteration) * search.rounds)
+        if self._needs_only_luck():
+            self._schedule.anneals.shorten()
         setting = self._schedule.next(self._iteration, self._rounds, rounds_left, self._has_plan)
         if setting.rebuilds:
             self._adopt()
@@ -153,6 +156,15 @@ class ExchangeTile:
 
     def _arguments(self, setting: Setting, squad: int) -> tuple[Tree, Tree]:
         return (self._board, setting.pace), (setting.pressure, self._squads[squad])
+
+    def _needs_only_luck(self) -> bool:
+        """So near the bound, a few choices are left to get right, and fresh tries beat a slow one.
+
+        That does not hold where the ants also choose whom to use. Without a time limit, a run must not steer its tile.
+        """
+        task, cost = self._search.task, self.runs[0].cost
+        is_free = task.options.time_limit is not None and len(self.runs) == 1 and not task.instance.has_bench
+        return is_free and cost is not None and cost - (task.bound or 0) <= _NEAR_GAP * cost
 
     def _adopt(self) -> None:
         """New ants are built from the best plan if a MILP has just improved it, or if there is no LP to build from."""

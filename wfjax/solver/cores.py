@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from wfjax.runtime.threads import cores
 
 # The small MILPs' share of the cores, after a gain of theirs and long after it.
-_CLOSE_SHARES, _FAR_SHARES = (0.8, 0.3), (0.5, 0.03)
+_CLOSE_SHARES, _FAR_SHARES = (0.8, 0.2), (0.5, 0.03)
 _PATIENCE = 0.5  # seconds in which a gain fades to about a third
 _MOST_CREDIT, _FIRST_CREDIT = 0.2, -0.03  # core seconds
 

@@ -131,11 +131,11 @@ class ChainEncoding:
 
 class ChainCooling:
     def __init__(self, nodes: int) -> None:
-        self._anneals = Anneals(_LONGEST_ROUNDS * nodes**3)
+        self.anneals = Anneals(_LONGEST_ROUNDS * nodes**3)
         self._first_heat, self._last_heat = _FIRST_HEAT + _FIRST_WARMTH / nodes, _LAST_HEAT + _LAST_WARMTH / nodes
 
     def next(self, iteration: int, rounds: int, rounds_left: float, has_plan: Flags) -> Setting:
-        stage = self._anneals.advance(rounds, rounds_left)
+        stage = self.anneals.advance(rounds, rounds_left)
         heat = self._first_heat * (self._last_heat / self._first_heat) ** stage.after
         pace: Any = np.int32(iteration), np.int32(rounds), np.bool_(stage.is_new), np.float32(heat)
         return Setting(Pace._make(pace), None, stage.is_new, stage.ends)

@@ -8,16 +8,15 @@ from wfjax.engine.chance import branch, draw, exponential
 from wfjax.engine.exchange.state import Board, Crew, booked
 
 _TRAIL = 0.1  # what a pair that all ants use is worth to a new ant, in assignments
-_FIRST_PRICE = 1.5  # for a stint of overload, in assignments
 
 
-def build(board: Board, like: Crew, pheromone: Array, key: Array, heat: Array) -> Crew:
+def build(board: Board, like: Crew, pheromone: Array, key: Array, heat: Array, price: Array) -> Crew:
     """The most promising workers are seated with their part of the start.
 
     Each job that the start leaves open then goes whole to the seat that suits it best.
     """
     (count, workers), seats, depth = like.price.shape, like.seats, len(like.slots)
-    guide, seat, price = board.guide, jnp.arange(seats), _FIRST_PRICE / board.stint
+    guide, seat = board.guide, jnp.arange(seats)
     trail = jnp.zeros(workers).at[guide.shortlist].max(pheromone, mode="promise_in_bounds")
     reluctance = board.reluctance - guide.a * _TRAIL * trail - heat * exponential(draw(key, count, workers))
     worker = lax.top_k(-reluctance, seats)[1]

@@ -16,7 +16,7 @@ from wfjax.engine.pheromone import deposit, suggest
 from wfjax.engine.squads import Report, Squad
 
 # Prices are for a stint of overload, in assignments, above the LP's own price.
-_LOWEST_PRICE, _HIGHEST_PRICE = 0.3, 1000
+_FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE = 1.5, 0.3, 1000
 _TRADES = 4  # steps of trades in a round, for each step of staff changes
 
 
@@ -29,6 +29,7 @@ class Pace(NamedTuple):
     first_heat: Array
     last_heat: Array
     shortfall_price: Array  # the most that a stint of uncovered hours costs
+    strictness: Array  # a factor on the first and the lowest price of overload
 
 
 class Pressure(NamedTuple):
@@ -49,9 +50,10 @@ class _Kept(NamedTuple):
 
 def iterate(board: Board, pace: Pace, pressure: Pressure, squad: Squad) -> tuple[Squad, Report]:
     key = branch(squad.key, pace.iteration)
+    first_price = pace.strictness * _FIRST_PRICE / board.stint
     crew = lax.cond(
         pace.rebuild,
-        lambda: build(board, squad.ants, squad.pheromone, key, pace.first_heat),
+        lambda: build(board, squad.ants, squad.pheromone, key, pace.first_heat, first_price),
         lambda: squad.ants,
     )
     suggested = wall(suggest(board.guide, squad.pheromone, branch(key, -1)))
@@ -107,5 +109,5 @@ def _review(board: Board, pace: Pace, pressure: Pressure, ants: Ants, kept: _Kep
     is_real = jnp.arange(len(board.hours)) < board.workers
     ceiling = jnp.where(is_real, _HIGHEST_PRICE * board.dearest, pace.shortfall_price)
     margin = (ants.price - board.base_price) * jnp.where(rises, pressure.rise, pressure.fall)
-    price = board.base_price + jnp.clip(margin, _LOWEST_PRICE / board.stint, ceiling / board.stint)
+    price = board.base_price + jnp.clip(margin, pace.strictness * _LOWEST_PRICE / board.stint, ceiling / board.stint)
     return ants._replace(price=price), kept, energy
