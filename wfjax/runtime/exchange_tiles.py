@@ -25,6 +25,7 @@ from wfjax.runtime.task import Company, Found, RunLog, Task
 
 _FIXED_SQUADS = 2  # under an iteration limit, where the plan must not depend on the number of cores
 _ROUNDS = 32  # in an iteration; fewer where a round takes long
+_BRIEF_ROUNDS, _BRIEF_SECONDS = 16, 0.25  # under a brief time limit, the schedule must see the clock more often
 _LONGEST_ITERATION = 4  # in those of a small problem
 _FEWEST_ITERATIONS = 4  # into which a short time is cut
 _FEWEST_USUAL, _MOST_USUAL = 20, 180  # iterations, where no limit is given
@@ -48,7 +49,8 @@ class ExchangeSearch:
         usual_ants = encoding.usual_ants(is_cpu=place.is_cpu)
         self.ants = options.ants // self.calls_per_tile if options.ants else usual_ants
         work = encoding.work(self.ants if place.is_cpu else math.ceil(self.ants / usual_ants))
-        self.rounds = int(np.clip(_LONGEST_ITERATION * _ROUNDS / work, 1, _ROUNDS))
+        most_rounds = _BRIEF_ROUNDS if (options.time_limit or math.inf) < _BRIEF_SECONDS else _ROUNDS
+        self.rounds = int(np.clip(_LONGEST_ITERATION * _ROUNDS / work, 1, most_rounds))
         self.round_seconds = _FIRST_GUESS * work
         self.iterations = options.iterations or (MAX_ITERATIONS if options.time_limit else self._usual_iterations())
 
