@@ -225,3 +225,12 @@ def test_a_compiler_option_that_xla_does_not_know_is_left_out():
     kernel = Kernel("twice", lambda shared, tile: 2 * tile, {"xla_no_such_option": True})
     tiles = np.ones((1, 3), np.float32)
     assert programs.request(kernel, None, tiles, find_place("cpu")).result()(None, tiles).tolist() == [[2, 2, 2]]
+
+
+def test_a_solve_that_is_stopped_before_it_begins_keeps_the_plans_that_it_was_given():
+    problem, control = as_problem(tiny([9, 9], {"x": 5})), Control()
+    plan = (wfjax.Assignment("a", "x", 5),)
+    control.stop()
+    for options, kept in (Options(start=plan), ()), (Options(), plan):
+        *_, result = solve_events(problem, options, control, kept=kept)
+        assert (result.assignments, result.stop_reason) == (plan, "cancelled")

@@ -63,6 +63,11 @@ class Keeper:
         self._shared: Found | None = None
         self._runs: dict[int, Found] = {}
 
+    def take_all(self, tidings: Tidings) -> None:
+        """For what is known already, which counts even if the solve was stopped before it began."""
+        for news in filter(None, tidings):
+            self._take(news)
+
     def follow(self, source: Source) -> Iterator[News]:
         """Take in a source's news for as long as there is work for it."""
         if self.is_done:

@@ -22,9 +22,10 @@ def solve_events(
     colony.check_device(options, cluster)
     control.restart_clock()
     keeper = Keeper(problem, options, control)
+    keeper.take_all(start.given_plans(keeper, kept))
     ants = partial(colony.search, cluster=cluster)
 
-    sources: list[Source] = [partial(start.given_plans, kept=kept), obstacles.quick_tests]
+    sources: list[Source] = [obstacles.quick_tests]
     sources += [first_plans.from_flow, first_plans.before_prices, prices.relaxation, first_plans.from_prices]
     sources += [proof.of_tiny_problem, prices.knapsacks]
     if keeper.is_clocked:
@@ -36,6 +37,7 @@ def solve_events(
     sources += [proof.on_request]
 
     reporter = Reporter(keeper)
+    yield from reporter.tell(News())
     for source in sources:
         for news in keeper.follow(source):
             yield from reporter.tell(news)
