@@ -29,7 +29,7 @@ _BRIEF_ROUNDS, _BRIEF_SECONDS = 16, 0.25  # under a brief time limit, the schedu
 _LONGEST_ITERATION = 4  # in those of a small problem
 _FEWEST_ITERATIONS = 4  # into which a short time is cut
 _FEWEST_USUAL, _MOST_USUAL = 20, 180  # iterations, where no limit is given
-_FIRST_GUESS = 4e-4  # seconds for a round of a small problem
+_FIRST_GUESS = 6e-4  # seconds for a round of a small problem; too low a guess would end a brief search while hot
 _NEAR_GAP = 0.015
 _TRAIL_ITERATIONS = 16  # between two reports of the pheromone
 
