@@ -57,6 +57,11 @@ def cost_at(run: dict[str, Any], seconds: float = math.inf) -> float | None:
     return min((round(cost, 3) for when, cost in run["trail"] if when <= seconds), default=None)
 
 
+def shown(cost: float | None, is_proved: bool = False) -> str:
+    """A star marks a proof."""
+    return "–" if cost is None else f"{abs(cost):,.2f}".removesuffix(".00") + "\\*" * is_proved
+
+
 def peak_mib() -> float:
     """Of this process alone: on Linux, `ru_maxrss` would include its parent's peak."""
     line = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))

@@ -1,21 +1,16 @@
 """The shapes that planners bring: wfjax, its colony alone, and the peers, one after another.
 
-usage: everyday.py [SEED]   (of the problems; default 1)
+usage: everyday.py [SEED [SHAPE...]]   (default: seed 1 of every shape)
 """
 
 import sys
 
-from common import PEERS, cost_at, peer_runs, scratch, table, warm_up
+from common import PEERS, cost_at, peer_runs, scratch, shown, table, warm_up
 from shapes import SHAPES, make
 
 import wfjax
 
 _SECONDS = 5
-
-
-def shown(cost: float | None, is_proved: bool = False) -> str:
-    """A star marks a proof."""
-    return "–" if cost is None else f"{cost:,.2f}".removesuffix(".00") + "\\*" * is_proved
 
 
 def own(result: wfjax.Result) -> str:
@@ -29,10 +24,18 @@ def compare(name: str, seed: int) -> list[object]:
     both, alone = (wfjax.solve(problem, time_limit=_SECONDS, exact=exact) for exact in (True, False))
     peers = [shown(cost_at(run), run["proved"]) for run in peer_runs(path).values()]
     took = f"{both.search_seconds:.1f} s"
-    return [f"`{name}`", own(both), took, both.found_by, shown(both.lower_bound), own(alone), *peers]
+    return [
+        f"`{name}`",
+        own(both),
+        took,
+        both.found_by,
+        shown(both.upper_bound if problem.maximize else both.lower_bound),
+        own(alone),
+        *peers,
+    ]
 
 
 if __name__ == "__main__":
     chosen_seed = int(sys.argv[1]) if sys.argv[1:] else 1
     header = "Shape", "wfjax", "Took", "Found by", "Its bound", "Colony alone", *PEERS
-    scratch("everyday.md").write_text(table(header, (compare(name, chosen_seed) for name in SHAPES)))
+    scratch("everyday.md").write_text(table(header, (compare(name, chosen_seed) for name in sys.argv[2:] or SHAPES)))

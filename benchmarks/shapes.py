@@ -1,6 +1,7 @@
 """Problems in the shapes that planners bring, which are not the paper's."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,18 @@ def _problem(hours: Any, needs: Any, able: Any, costs: Any = None, rates: Any = 
         ],
         **limits,
     )
+
+
+def _with(problem: wfjax.Problem, *, crews: Any = None, durations: Any = None, **by_worker: Any) -> wfjax.Problem:
+    """Add rules from arrays, in which 0 is none."""
+    workers = []
+    for i, worker in enumerate(problem.workers):
+        rules = {name: values[i].item() or None for name, values in by_worker.items()}
+        if durations is not None:
+            rules["durations"] = {job: durations[i, int(job[1:])].item() for job in worker.rates}
+        workers.append(replace(worker, **rules))
+    jobs = [replace(job, crew=None if crews is None else crews[j].item() or None) for j, job in enumerate(problem.jobs)]
+    return replace(problem, workers=workers, jobs=jobs)
 
 
 def _skills(random: Generator, workers: int, jobs: int, kinds: int, each: int) -> Any:
@@ -167,3 +180,77 @@ def uneven(random: Generator) -> wfjax.Problem:
     hours, grid = np.rint(random.lognormal(4, 1.0, 80)).astype(int) + 4, (80, 100)
     needs, able = _spread(random, 0.75 * hours.sum(), 100, sigma=1.4), random.random(grid) < 0.5
     return _problem(hours, needs, able, np.round(random.lognormal(5, 1.3, grid), 2), min_hours=2, max_jobs=8)
+
+
+@_shape
+def whole(random: Generator) -> wfjax.Problem:
+    """No task is split, and hours are tight."""
+    needs, grid = random.integers(2, 20, 200), (30, 200)
+    hours, able = np.full(30, int(needs.sum() / 29)), random.random(grid) < 0.6
+    return _problem(hours, needs, able, random.integers(10, 100, grid), crew=1)
+
+
+@_shape
+def speeds(random: Generator) -> wfjax.Problem:
+    """Dearer workers are faster, and each is better at some jobs."""
+    rates, needs, grid = random.integers(30, 90, (60, 1)), _spread(random, 60 * 40 * 0.95, 90), (60, 90)
+    durations = np.ceil(needs * (55 / rates) ** 0.7 * random.uniform(0.8, 1.5, grid)).astype(int)
+    problem = _problem(np.full(60, 40), needs, random.random(grid) < 0.35, rates=rates, min_hours=4, max_jobs=4)
+    return _with(problem, durations=durations)
+
+
+@_shape
+def wages(random: Generator) -> wfjax.Problem:
+    """A worker costs one wage, whatever they do."""
+    hours = random.choice([20, 30, 40], 150)
+    wage, needs = hours * random.integers(22, 40, 150), _spread(random, 0.55 * hours.sum(), 120)
+    return _with(_problem(hours, needs, _skills(random, 150, 120, 20, 3), 0, min_hours=4, max_jobs=4), hire_cost=wage)
+
+
+@_shape
+def headcount(random: Generator) -> wfjax.Problem:
+    """The fewest people for tasks that cannot be split."""
+    needs = random.integers(6, 26, 150)
+    problem = _problem(np.full(90, 40), needs, _skills(random, 90, 150, 8, 4), 0, crew=1)
+    return _with(problem, hire_cost=np.ones(90, int))
+
+
+@_shape
+def referees(random: Generator) -> wfjax.Problem:
+    """Three referees a paper, the best match in all, and everyone takes a share."""
+    most, grid = random.choice([4, 6, 10], 200), (200, 350)
+    able, scores = random.random(grid) < 0.3, random.integers(0, 100, grid)
+    problem = _problem(np.full(200, 10), np.full(350, 3), able, scores, crew=3, maximize=True)
+    return _with(problem, max_jobs=most, min_total_hours=np.full(200, 2))
+
+
+@_shape
+def contracts(random: Generator) -> wfjax.Problem:
+    """Staff are owed hours, and each has a limit on jobs of their own."""
+    hours = random.choice([24, 32, 40], 80)
+    floors, most = hours * (random.random(80) < 0.6) * 3 // 4, random.integers(2, 5, 80)
+    needs, able = _spread(random, 0.8 * hours.sum(), 70), _skills(random, 80, 70, 10, 4)
+    prices = random.integers(20, 120, (80, 70)), random.integers(25, 60, (80, 1))
+    return _with(_problem(hours, needs, able, *prices, min_hours=6), min_total_hours=floors, max_jobs=most)
+
+
+@_shape
+def billing(random: Generator) -> wfjax.Problem:
+    """The most billing from consultants' hours."""
+    hours, grid = random.choice([120, 160], 40), (40, 30)
+    rates = random.integers(80, 160, (40, 1)) + random.integers(0, 60, grid)
+    needs, able = _spread(random, 0.85 * hours.sum(), 30, 4), random.random(grid) < 0.5
+    return _problem(hours, needs, able, rates=rates, min_hours=40, max_jobs=2, maximize=True)
+
+
+@_shape
+def fieldwork(random: Generator) -> wfjax.Problem:
+    """Every rule at once: call-out fees, wages, speeds, and jobs for one, for two or for any number."""
+    homes, sites, crews = random.random((100, 1, 2)), random.random((1, 160, 2)), random.choice([0, 1, 2], 160)
+    needs = np.where(crews, random.integers(2, 9, 160) * 2, random.integers(10, 50, 160))
+    durations = np.ceil(needs * random.uniform(0.8, 1.3, (100, 1)) / 2).astype(int) * 2
+    fees = np.rint(20 + 300 * np.hypot(*np.moveaxis(homes - sites, 2, 0))).astype(int)
+    hires, floors = random.integers(200, 700, 100), 20 * (np.arange(100) < 15)
+    able, rates = _skills(random, 100, 160, 5, 3), random.integers(25, 45, (100, 1))
+    problem = _problem(np.full(100, 40), needs, able, fees, rates, min_hours=2, max_jobs=5)
+    return _with(problem, crews=crews, durations=durations, hire_cost=hires, min_total_hours=floors)

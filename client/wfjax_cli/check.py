@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import wfjax
-from wfjax.model.fields import amount
+from wfjax.model.fields import amount, money_word
 from wfjax_cli.flags import AsJson, ProblemFile, Reading, Remote, with_groups
 from wfjax_cli.printing import print_json
 
@@ -27,7 +27,6 @@ def check(
     if as_json:
         print_json(verdict)
     else:
-        print(
-            f"{'valid' if verdict.valid else 'not valid'}, cost {amount(verdict.cost)}", *verdict.violations, sep="\n"
-        )
+        total = f"{money_word(rules.maximize)} {amount(verdict.cost)}"
+        print(f"{'valid' if verdict.valid else 'not valid'}, {total}", *verdict.violations, sep="\n")
     raise typer.Exit(0 if verdict.valid else 1)

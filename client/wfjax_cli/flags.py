@@ -1,6 +1,7 @@
 """Flags that several subcommands share, in groups."""
 
 import inspect
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import wraps
@@ -10,6 +11,7 @@ from typing import Annotated, Any, get_type_hints
 import typer
 
 from wfjax.formats.problems import read_problem
+from wfjax.model.errors import InputError, quote
 from wfjax.model.problem import Problem
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
@@ -20,6 +22,19 @@ Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the
 
 def flag(text: str, default: Any = None) -> Any:
     return field(default=default, metadata={"help": text})
+
+
+def share(name: str, text: str | None) -> float | None:
+    """From 5% or 0.05. A bare 5 is refused, as it could mean either."""
+    if text is None:
+        return None
+    try:
+        number = float(text.strip().removesuffix("%"))
+    except ValueError:
+        raise InputError(f"{name}: cannot read {quote(text)}; write it as in 1% or 0.01") from None
+    if "%" not in text and 1 <= number < math.inf:
+        raise InputError(f"{name}: {number:g} would be {number:.0%}; write {number:g}% if that is what you mean")
+    return number / 100 if "%" in text else number
 
 
 def with_groups(
@@ -58,10 +73,13 @@ class Reading:
     min_hours: float | None = flag("Override the file's shortest stint.")
     max_jobs: int | None = flag("Override the file's most jobs for one worker.")
     max_workers: int | None = flag("Override the file's most workers.")
+    crew: int | None = flag("So many workers do each job that has no crew of its own. 1 never splits a job.")
+    maximize: bool = flag("Prices are what assignments are worth, and the plan worth most wins.", False)
     encoding: str | None = flag("Of text files that are not UTF-8 or UTF-16, as in cp1251.")
 
     def problem(self, path: Path) -> Problem:
-        return read_problem(path, **vars(self))
+        given: dict[str, Any] = vars(self) | {"maximize": self.maximize or None}  # without the flag, the file decides
+        return read_problem(path, **given)
 
 
 @dataclass(frozen=True)
@@ -78,6 +96,11 @@ class Search:
     b: float | None = flag("The heuristic's exponent.")
     sample: bool = flag("The paper's ants draw each node instead of taking the best.", False)
     device: str = flag("auto, cpu or gpu.", "auto")
+    balance: bool = flag("First the lowest peak load, then the cheapest plan with it.", False)
+    extra_cost: str | None = flag("Balance, among plans at most this much dearer, as in 5% or 0.05.")
+
+    def options(self) -> dict[str, Any]:
+        return vars(self) | {"extra_cost": share("extra_cost", self.extra_cost)}
 
 
 @dataclass(frozen=True)

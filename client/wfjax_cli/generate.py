@@ -17,12 +17,21 @@ def generate(
     priced: Annotated[bool, Option("--priced", help="Each worker has a price; else versatile ones cost more.")] = False,
     load: Annotated[float, Option(help="The demand, over the hours of max_workers average workers.")] = 0.97,
     seed: Annotated[int, Option(help="The same seed gives the same problem.")] = 0,
+    crew: Annotated[int | None, Option(help="So many workers do each job. 1 never splits one.")] = None,
+    maximize: Annotated[bool, Option("--maximize", help="The prices are what assignments are worth.")] = False,
+    wages: Annotated[bool, Option("--wages", help="Each worker has a hire_cost.")] = False,
+    speeds: Annotated[bool, Option("--speeds", help="Each worker has durations.")] = False,
+    floors: Annotated[bool, Option("--floors", help="Some workers have a min_total_hours.")] = False,
+    own_limits: Annotated[bool, Option("--own-limits", help="Each worker has a max_jobs of their own.")] = False,
     out: Annotated[
         Path | None, Option(help=".json, .xlsx, .csv or a folder. Default: JSON on standard output.")
     ] = None,
 ) -> None:
-    """Make a random problem like the paper's, at any size."""
-    problem = wfjax.generate(workers, jobs, structured=structured, priced=priced, load=load, seed=seed)
+    """Make a random problem like the paper's, at any size and with any of the further rules."""
+    rules = {"maximize": maximize, "wages": wages, "speeds": speeds, "floors": floors, "own_limits": own_limits}
+    problem = wfjax.generate(
+        workers, jobs, structured=structured, priced=priced, load=load, seed=seed, crew=crew, **rules
+    )
     if out:
         wfjax.write_problem(problem, out)
     else:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import nullcontext
 from typing import Any
 
-from wfjax.model.fields import amount
+from wfjax.model.fields import amount, money_word
 from wfjax.model.result import Progress
 from wfjax.studies.records import StudyProgress
 
@@ -36,9 +36,11 @@ def describe(event: Progress | StudyProgress) -> str:
         left = None if event.seconds_left is None else divmod(round(event.seconds_left), 60)
         parts = [f"{event.done:.0%} done", f"about {left[0]}:{left[1]:02} left" if left else ""]
     else:
+        word = money_word(event.upper_bound is not None)
         parts = [
             f"iteration {event.rows[-1].iteration}" if event.rows else "",
-            "no plan yet" if event.best_cost is None else f"best cost {amount(event.best_cost)}",
+            "no plan yet" if event.best_cost is None else f"best {word} {amount(event.best_cost)}",
+            "" if event.peak_load is None else f"peak load {event.peak_load:.1%}",
             "" if event.gap is None else f"gap {event.gap:.1%}",
             f"feasible ants {event.rows[-1].feasible_ants}" if event.rows else "",
         ]

@@ -13,10 +13,10 @@ from wfjax.formats.study_folder import study_tables
 from wfjax.formats.tables.plan_tables import change_rows
 from wfjax.intercriteria.records import Analysis
 from wfjax.model.errors import printable
-from wfjax.model.fields import amount, figure_text
+from wfjax.model.fields import amount, figure_text, money_word
 from wfjax.model.record import Record
 from wfjax.model.result import Result
-from wfjax.studies.records import StudyResult
+from wfjax.studies.records import StudyResult, money_words
 
 
 def say(text: str) -> None:
@@ -49,9 +49,13 @@ def print_result(result: Result) -> None:
     for table in rows, uncovered, change_rows(result):
         if len(table) > 1:
             print_table(table)
+    word = money_word(result.maximize)
     if len(result.runs) > 1 and (costs := [run.cost for run in result.runs if run.cost is not None]):
-        print(f"{len(costs)} of {len(result.runs)} runs found a plan, at a mean cost of {sum(costs) / len(costs):.2f}")
-    figures = {"cost": result.cost, "charge for changes": result.change_charge, "lower bound": result.lower_bound}
+        print(
+            f"{len(costs)} of {len(result.runs)} runs found a plan, at a mean {word} of {sum(costs) / len(costs):.2f}"
+        )
+    figures = {word: result.cost, "charge for changes": result.change_charge}
+    figures |= {"lower bound": result.lower_bound, "upper bound": result.upper_bound}
     facts = [f"{name} {amount(round(value, 4))}" for name, value in figures.items() if value is not None]
     print(f"{result.status}: {', '.join([*facts, f'{result.search_seconds:.2f} s on {result.device}'])}")
     print(printable(result.message))
@@ -65,7 +69,8 @@ def print_study(result: StudyResult) -> None:
     tables = study_tables(result)
     titles = {
         "solved": "Share of runs with a plan",
-        "cost": "Mean cost of the runs with a plan",
+        "peak_load": "Lowest peak load",
+        "cost": f"Mean {money_words(result.trials)} of the runs with a plan",
         "iterations": "Mean iterations to the best plan",
         "seconds": "Mean seconds to the best plan (runs in a batch share its clock)",
         "rankings": "Rankings (tied algorithms share the better place; one without a plan comes last)",
@@ -74,7 +79,8 @@ def print_study(result: StudyResult) -> None:
     titles["tests"] = "Tests over all algorithms"
     titles |= {f"icra_{measure}": f"ICrA of {measure}" for measure in sorted(result.icra)}
     for name, title in titles.items():
-        print_table(tables[name], title)
+        if name in tables:
+            print_table(tables[name], title)
     print(printable(result.conclusion))
 
 

@@ -12,13 +12,13 @@ from wfjax.api import run_solve
 from wfjax.formats.cells.files import check_target
 from wfjax.formats.plans import read_plan
 from wfjax.model.check import judge
-from wfjax.model.errors import InputError, quote
 from wfjax.model.options import ALGORITHMS, EXCHANGE, Options
 from wfjax.model.problem import Problem
 from wfjax.model.result import Progress, Result
+from wfjax.model.rules import peak_load
 from wfjax.saving import PLAN_SUFFIXES, write_plan
 from wfjax_cli.deadline import deadline_of, read_before, seconds_until
-from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, with_groups
+from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, share, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.local import check_place, interruptible
 from wfjax_cli.operations import Detach, RequestId, print_submitted
@@ -40,7 +40,7 @@ def solve(
         float | None, Option(help="Seconds of real time for the whole command. The answer is the best plan by then.")
     ] = None,
     no_exact: Annotated[bool, Option("--no-exact", help="The colony alone, without the LP's plans and MILPs.")] = False,
-    gap: Annotated[str | None, Option(help="Stop this close to the lower bound, as in 1% or 0.01.")] = None,
+    gap: Annotated[str | None, Option(help="Stop this close to the bound, as in 1% or 0.01.")] = None,
     prove: Annotated[bool, Option("--prove", help="Let HiGHS improve the plan and the bound until they meet.")] = False,
     bound: Annotated[bool, Option("--bound", help="Compute a lower bound for the paper's algorithms too.")] = False,
     partial: Annotated[
@@ -65,7 +65,8 @@ def solve(
         (print_json if as_json else print_result)(_unread(file, algorithm))
         raise typer.Exit(1)
     earlier = read_plan(start, problem, encoding=reading.encoding) if start else None
-    given = vars(search) | {"algorithm": algorithm, "runs": runs, "gap": _share(gap), "prove": prove, "bound": bound}
+    given = search.options() | {"algorithm": algorithm, "runs": runs, "gap": share("gap", gap)}
+    given |= {"prove": prove, "bound": bound}
     given |= {"partial": partial, "start": earlier, "change_cost": change_cost, "exact": False if no_exact else None}
     if detach:
         print_submitted(remote.client().submit_solve(problem, request_id=request_id, timeout=timeout, **given), as_json)
@@ -91,16 +92,6 @@ def _unread(file: Path, algorithm: str) -> Result:
     return Result(status="unknown", message=message, stop_reason="deadline", algorithm=algorithm, device="cpu")
 
 
-def _share(text: str | None) -> float | None:
-    try:
-        share = None if text is None else float(text.strip().removesuffix("%")) / (100 if "%" in text else 1)
-    except ValueError:
-        raise InputError(f"gap: cannot read {quote(text)}; write it as in 1% or 0.01") from None
-    if text and share and share >= 1 and "%" not in text:
-        raise InputError(f"gap: {text} would accept any plan; write {text}% if that is what you mean")
-    return share
-
-
 def _until_interrupted(events: Iterator[Any], problem: Problem, algorithm: str) -> Iterator[Progress | Result]:
     """Ctrl-C drops the call, so the result is made of the last plan that the server sent."""
     best = Progress()
@@ -117,7 +108,10 @@ def _until_interrupted(events: Iterator[Any], problem: Problem, algorithm: str) 
             stop_reason="cancelled",
             cost=verdict.cost if verdict.valid else None,
             lower_bound=best.lower_bound,
+            upper_bound=best.upper_bound,
             gap=best.gap,
+            peak_load=peak_load(problem, best.assignments) if verdict.valid else None,
+            maximize=problem.maximize,
             assignments=best.assignments if verdict.valid else (),
             search_seconds=best.seconds,
             algorithm=algorithm,

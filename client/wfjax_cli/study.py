@@ -43,7 +43,7 @@ def study(
     """Compare algorithms over problems and seeds."""
     check_place(remote, cluster, detach, bool(out))
     raise_faults(choice_faults("figures", figures, ("png", "svg", "pdf")))
-    problems, given = _read_all(files, reading), vars(search) | {"runs": runs}
+    problems, given = _read_all(files, reading), search.options() | {"runs": runs}
     if detach:
         print_submitted(remote.client().submit_study(problems, algorithms, request_id=request_id, **given), as_json)
         return

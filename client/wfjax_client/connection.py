@@ -19,6 +19,7 @@ from wfjax.model.errors import (
 )
 from wfjax.v1.address import KEEPALIVE_MS, RETRY_TRAILER, clean_token, is_loopback, read_secret
 from wfjax.v1.planner_pb2_grpc import PlannerStub
+from wfjax.v1.versions import later_fields
 from wfjax_client.calls import Call
 
 _CONNECT_SECONDS = 4  # a server that has just been started needs about this long to open its port
@@ -65,8 +66,8 @@ class Connection:
         self.address, self._stub = address, PlannerStub(self.channel)  # type: ignore[no-untyped-call]
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
 
-    def start(self, call: Call, timeout: float | None) -> Any:
-        return getattr(self._stub, call.method)(call.request, timeout=timeout, metadata=self._metadata)
+    def start(self, method: str, request: Any, timeout: float | None) -> Any:
+        return getattr(self._stub, method)(request, timeout=timeout, metadata=self._metadata)
 
 
 class Tries:
@@ -74,13 +75,15 @@ class Tries:
 
     def __init__(self, connection: Connection, call: Call, timeout: float | None) -> None:
         self._connection, self._call = connection, call
+        self._later_fields = later_fields(call.request)
         self._deadline = None if timeout is None else time.monotonic() + timeout
         self._give_up = time.monotonic() + (_CONNECT_SECONDS if call.repeatable else 0)
         self._answered = False
 
     def start(self) -> Any:
         timeout = None if self._deadline is None else max(self._deadline - time.monotonic(), 0)
-        return self._connection.start(self._call, timeout)
+        method = f"Strict{self._call.method}" if self._later_fields else self._call.method
+        return self._connection.start(method, self._call.request, timeout)
 
     def read(self, response: Any) -> Any:
         self._answered = True
@@ -111,6 +114,9 @@ class Tries:
             return UnavailableError(
                 f"the server at {self._connection.address} is out of reach; {fix} ({' '.join(lines)})"
             )
+        if code == "UNIMPLEMENTED" and self._later_fields:
+            too_old = f"the server at {self._connection.address} is too old to know"
+            return InputError(*(f"{name}: {too_old} it; upgrade the server" for name in self._later_fields))
         if code == "DEADLINE_EXCEEDED":
             return DeadlineError("the deadline passed before there was an answer; give a longer timeout")
         return ERRORS_BY_CODE.get(code, WfjaxError)(" ".join(lines))

@@ -1,4 +1,4 @@
-"""What every call passes through: the token, the status of its error, its log line and its metrics."""
+"""What every call passes through: the token, its fields, the status of its error, its log line and its metrics."""
 
 import asyncio
 import hmac
@@ -10,12 +10,14 @@ from typing import Any
 
 import grpc
 
-from wfjax.model.errors import AccessError, BusyError, WfjaxError
+from wfjax.model.errors import AccessError, BusyError, WfjaxError, raise_faults
 from wfjax.v1.address import RETRY_TRAILER
+from wfjax.v1.versions import unknown_field_faults
 from wfjax_server.logs import hidden, log
 from wfjax_server.metrics import Metrics
 
 _OPEN_SERVICE = "/grpc.health.v1.Health/"
+_OWN_SERVICE = "/wfjax.v1.Planner/"
 
 
 class Gate(grpc.aio.ServerInterceptor):
@@ -39,6 +41,8 @@ class Gate(grpc.aio.ServerInterceptor):
 
         async def answer(request: Any, context: Any) -> Any:
             async with self._call(method, context):
+                if method.startswith(_OWN_SERVICE):
+                    raise_faults(await asyncio.to_thread(unknown_field_faults, request))
                 reply = getattr(handler, kind)(request, context)
                 if not inspect.isasyncgen(reply):
                     return await reply

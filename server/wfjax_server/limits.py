@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from wfjax.model.errors import raise_faults
+from wfjax.model.schema import WORKER_MAPS
 from wfjax.v1 import planner_pb2 as pb
 from wfjax_server.settings import Settings
 
@@ -34,10 +35,14 @@ def admit(request: Request, settings: Settings) -> int:
 
 
 def _search_bytes(problems: Sequence[pb.Problem], sizes: dict[str, float]) -> int:
-    pairs = max((sum(len(w.costs) + len(w.rates) for w in problem.workers) for problem in problems), default=0)
+    pairs = max(map(_entries, problems), default=0)
     workers, jobs = sizes["workers"], sizes["jobs"]
     ant = 2000 * (workers + jobs) + workers * jobs / 2
     return int(150 * pairs + 40 * workers * jobs + max(sizes["ants"], 20) * ant + 32 * sizes["runs"] * (workers + jobs))
+
+
+def _entries(problem: pb.Problem) -> int:
+    return sum(len(getattr(worker, name)) for worker in problem.workers for name in WORKER_MAPS)
 
 
 def _faults(sizes: dict[str, float], settings: Settings) -> Iterator[str]:

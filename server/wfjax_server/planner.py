@@ -69,6 +69,8 @@ class Planner:
         await asyncio.to_thread(self._operations.delete, request.id)
         return pb.DeleteOperationResponse()
 
+    StrictSolve, StrictStudy, StrictCheck, StrictSubmitOperation = Solve, Study, Check, SubmitOperation
+
     async def _answer(self, request: Request, context: Any, kind: type[M], last_field: str) -> AsyncGenerator[M, None]:
         deadline = _stop_time(context.time_remaining())
         memory = await asyncio.to_thread(admit, request, self._settings)

@@ -7,8 +7,8 @@ from support.problems import TWENTY
 
 from wfjax.engine.paper import colony, construction, repair
 from wfjax.engine.paper.encoding import encode
-from wfjax.model.instance import make_instance
 from wfjax.model.options import Options
+from wfjax.model.reduction import make_instance
 
 COST = np.array([[worker.costs.get(job.id, np.inf) for job in TWENTY.jobs] for worker in TWENTY.workers])
 HOURS, DEMAND = (np.array([entry.hours for entry in entries]) for entries in (TWENTY.workers, TWENTY.jobs))

@@ -3,6 +3,7 @@ import subprocess
 
 import openpyxl
 import pytest
+from google.protobuf import json_format
 from hypothesis import given
 from hypothesis import strategies as st
 from support import EXAMPLES
@@ -11,6 +12,8 @@ from support.problems import tiny
 import wfjax
 from wfjax import Assignment, Job, Problem, Result, Worker
 from wfjax.formats.template import WORKSHOP, write_template
+from wfjax.v1 import planner_pb2 as pb
+from wfjax.v1.convert import from_message, to_message
 
 ODD = [
     "=SUM(A1)",
@@ -29,20 +32,28 @@ ODD = [
 ]
 NAMES = st.sampled_from(ODD) | st.text("abcXYZ019", min_size=1, max_size=5)
 NUMBERS = st.integers(0, 5000) | st.floats(0, 1e6) | st.integers(0, 99999).map(lambda n: n / 1000)
+CREWS = st.none() | st.integers(1, 4)
 
 
 @st.composite
-def problems(draw, kinds=("costs", "rates")):
+def problems(draw, kinds=("costs", "rates", "durations")):
     jobs = draw(st.lists(NAMES, min_size=1, max_size=4, unique=True))
-    prices = st.dictionaries(st.sampled_from(jobs), NUMBERS)
+    crew, counts = draw(CREWS), st.none() | st.integers(0, 9)
+    maps = {
+        kind: st.dictionaries(st.sampled_from(jobs), NUMBERS.map(lambda x: x + 1) if kind == "durations" else NUMBERS)
+        for kind in kinds
+    }
+    fields = maps | {"hire_cost": st.none() | NUMBERS, "min_total_hours": st.none() | NUMBERS, "max_jobs": counts}
     workers = draw(st.lists(NAMES, min_size=1, max_size=4, unique=True))
     return Problem(
         name=draw(st.just("") | NAMES),
         min_hours=draw(st.none() | NUMBERS),
-        max_jobs=draw(st.none() | st.integers(0, 9)),
-        max_workers=draw(st.none() | st.integers(0, 9)),
-        jobs=[Job(job, draw(NUMBERS)) for job in jobs],
-        workers=[Worker(name, draw(NUMBERS), **{kind: draw(prices) for kind in kinds}) for name in workers],
+        max_jobs=draw(counts),
+        max_workers=draw(counts),
+        crew=crew,
+        maximize=(bool(crew) or "costs" not in kinds) and draw(st.booleans()),
+        jobs=[Job(job, draw(NUMBERS), draw(CREWS)) for job in jobs],
+        workers=[Worker(name, draw(NUMBERS), **draw(st.fixed_dictionaries(fields))) for name in workers],
     )
 
 
@@ -52,9 +63,12 @@ def test_problems_come_back_unchanged_from_every_format(tmp_path_factory, proble
     for name in "p.json", "p.xlsx", "tables":
         wfjax.write_problem(problem, folder / name)
         assert wfjax.read_problem(folder / name) == problem
+    message = pb.Problem.FromString(to_message(pb.Problem, problem).SerializeToString())
+    assert from_message(Problem, message) == problem
+    assert json_format.ParseDict(problem.to_dict(), pb.Problem()) == message
 
 
-@given(problem=problems(["costs"]) | problems(["rates"]))
+@given(problem=problems(["costs"]) | problems(["rates"]) | problems(["durations"]))
 def test_problems_come_back_unchanged_from_one_csv(tmp_path_factory, problem):
     wfjax.write_problem(problem, path := tmp_path_factory.mktemp("formats") / "p.csv")
     assert wfjax.read_problem(path) == problem

@@ -12,6 +12,7 @@ import pytest
 from google.protobuf import json_format
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from support import EXAMPLES
+from support.mixes import RULES, mixed
 from support.oracle import assert_valid
 from support.problems import OPEN, TWENTY, tiny
 
@@ -36,6 +37,8 @@ def timeless(record):
         (tiny([9], {"x": 1}, max_workers=0), {}),
         (tiny([9], {"x": 12}), {"partial": True}),
         (tiny([9, 9], {"x": 5}), {"start": [wfjax.Assignment("c", "x", 5)], "change_cost": 2, "prove": True}),
+        (mixed(RULES, 1), {}),
+        (mixed(RULES, 1), {"extra_cost": 0.1}),
     ],
 )
 def test_solve(client, problem, options):

@@ -11,8 +11,8 @@ from wfjax.exact import knapsack
 from wfjax.exact.climb import climb_prices
 from wfjax.exact.linear import solve_linear
 from wfjax.exact.relaxation import relax
-from wfjax.model.instance import make_instance
 from wfjax.model.problem import as_problem
+from wfjax.model.reduction import make_instance
 
 
 @pytest.mark.parametrize("shape", SHAPES)

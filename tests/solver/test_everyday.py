@@ -124,9 +124,8 @@ def test_no_range_of_prices_gives_a_false_proof(options):
 def test_known_faults(shared):
     folder = shared / "faults"
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
-        if not name.startswith("rule_"):
-            flags, status = expected.pop("flags"), int(expected["status"] == "infeasible")
-            done = run("solve", name, *flags, "--time-limit", 10, "--json", cwd=folder, status=status)
-            result = json.loads(done.stdout)
-            result["uncovered"] = sum(row["hours"] for row in result["uncovered"])
-            assert {key: result[key] for key in expected} == expected
+        flags, status = expected.pop("flags"), int(expected["status"] == "infeasible")
+        done = run("solve", name, *flags, "--time-limit", 10, "--json", cwd=folder, status=status)
+        result = json.loads(done.stdout)
+        result["uncovered"] = sum(row["hours"] for row in result["uncovered"])
+        assert {key: result[key] for key in expected} == expected

@@ -17,9 +17,9 @@ from support.processes import run
 
 import wfjax
 from wfjax.exact.neighbourhood import Improver
-from wfjax.model.instance import make_instance
 from wfjax.model.options import Options
 from wfjax.model.problem import as_problem
+from wfjax.model.reduction import make_instance
 from wfjax.runtime.control import Control
 from wfjax.runtime.devices import find_place
 from wfjax.runtime.programs import Kernel, programs

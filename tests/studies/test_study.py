@@ -3,10 +3,15 @@ import csv
 import numpy as np
 import pytest
 from support import EXAMPLES
+from support.mixes import mixed
+from support.oracle import lowest_peak
 from support.problems import OPEN, TWENTY, tiny
 
 import wfjax
+from wfjax.model.result import Run
+from wfjax.studies.records import Trial, study_request
 from wfjax.studies.statistics import holm, rank, significance
+from wfjax.studies.summary import summarise
 
 
 @pytest.mark.parametrize(
@@ -56,3 +61,25 @@ def test_an_interrupted_study_goes_on_from_its_folder(tmp_path):
     assert {"report.html", "cost.csv", "tests.csv", "convergence.png"} <= {p.name for p in options["out"].iterdir()}
     with pytest.raises(wfjax.InputError, match="other settings"):
         wfjax.study(*arguments, **options | {"runs": 5})
+
+
+def test_under_maximize_the_higher_worth_comes_first():
+    problem = wfjax.Problem(crew=1, maximize=True)
+    request = study_request([problem], "low=aco-exchange,high=aco-exchange", {"runs": 8})
+    trials = [
+        Trial(
+            problem="problem", algorithm=label, status="feasible", runs=tuple(Run(k, worth + k, 1, 0) for k in range(8))
+        )
+        for label, worth in (("low", 10), ("high", 20))
+    ]
+    result = summarise(request, trials)
+    assert result.tables["best_cost"].values == ((17, 27),)
+    assert [row.places for row in result.rankings if row.measure == "cost"] == [(0, 1), (1, 0)]
+    assert "high finds better plans than low" in result.conclusion
+
+
+def test_a_balanced_study_reports_worth_and_peak_load(tmp_path):
+    problem = mixed(("whole", "speeds", "maximize"), 1)
+    result = wfjax.study([problem], "aco-exchange", runs=2, iterations=5, balance=True, out=tmp_path)
+    assert result.tables["peak_load"].values == ((pytest.approx(lowest_peak(problem)),),)
+    assert "Mean worth" in (tmp_path / "report.html").read_text()

@@ -31,6 +31,8 @@ CHAIN_OPTIONS = {
     "xla_cpu_experimental_ynn_fusion_type": "",
 }
 
+GRID_MARGIN = 16  # columns; rows whose length is a power of two would fight for the same lines of the cache
+_DEAREST = 1e20  # keeps fines inside float32
 _LONGEST_UNROLL = 20
 _LARGE_TABLE = 1024
 _SMALL_GRIDS = (20, 32, 48, 64)
@@ -89,6 +91,10 @@ def bucket(size: int) -> int:
     """The padded size of a grid that is scored whole at each step: four sizes to each doubling."""
     step = 1 << max((size - 1).bit_length() - 3, 0)
     return next((padded for padded in _SMALL_GRIDS if size <= padded), -(-size // step) * step)
+
+
+def tame(money: Any) -> Any:
+    return np.clip(money, -_DEAREST, _DEAREST)
 
 
 def padded(values: NDArray[Any], size: int, fill: float = 0) -> NDArray[Any]:

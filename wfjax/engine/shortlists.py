@@ -12,6 +12,7 @@ from wfjax.model.pairs import Floats, Indices
 
 _FEWEST_CHOICES, _MOST_CHOICES, _WIDENING = 32, 512, 4
 _MOST_CELLS = 1 << 17  # jobs x choices, where lists are widened
+_STAFF_LISTED = 5  # where few workers are used, a list should still hold about so many of them
 _BLOCK = 32  # jobs at a time, which stay in the cache
 _TRAIL = 0.2  # the share of the strongest pheromone that makes a pair a favourite
 
@@ -33,8 +34,11 @@ class Shortlists:
         self._instance = instance
         self.roster, self.job_list = np.flatnonzero(instance.slots > 0), np.flatnonzero(instance.demand > 0)
         self.hands = self._hands(advice.stints)
-        self.choices = _FEWEST_CHOICES
-        while self.choices < min(2 * self.hands.max(), len(self.roster), _MOST_CHOICES):
+        self.choices, wanted = (
+            _FEWEST_CHOICES,
+            max(2 * self.hands.max(), _STAFF_LISTED / self._used_share(advice.stints)),
+        )
+        while self.choices < min(wanted, len(self.roster), _MOST_CHOICES):
             if self.choices * _WIDENING * len(self.job_list) > _MOST_CELLS:
                 break
             self.choices *= _WIDENING
@@ -51,6 +55,13 @@ class Shortlists:
     def pairs(self, worker: Indices, job: Indices) -> Indices:
         """The instance's pairs of these workers and jobs."""
         return self._instance.locate(self.roster[worker], self.job_list[job])
+
+    def grid(self, values: NDArray[Any], absent: Any, shape: tuple[int, int], kind: Any) -> NDArray[Any]:
+        """[workers, jobs] at a padded `shape`, from a value for each of the instance's pairs."""
+        instance, table = self._instance, np.full(shape, absent, kind)
+        row_start, column = (np.cumsum(instance.slots > 0) - 1) * shape[1], np.cumsum(instance.demand > 0) - 1
+        table.ravel()[row_start[instance.pairs.worker] + column[instance.pairs.job]] = values
+        return table
 
     def guide(self, appeal: Floats, jobs: int, options: Options, rho: float) -> Guide:
         """`appeal` has the shape of the lists, and `jobs` is the padded number. `rho` is the default."""
@@ -70,11 +81,17 @@ class Shortlists:
         job, place = np.nonzero((own > _TRAIL * own.max(1, keepdims=True)) & self.is_listed)
         return self.pairs(self.workers[job, place], job)
 
+    def _used_share(self, stints: Stints | None) -> float:
+        if stints is None or not self._instance.chooses_staff:
+            return 1.0
+        return max(int(np.count_nonzero(self._instance.booked(stints))), 1) / len(self.roster)
+
     def _hands(self, stints: Stints | None) -> Indices:
         """Per job: how many workers it takes, by the LP or else by its hours."""
         instance = self._instance
         if stints is None:
-            return np.array(np.ceil(instance.demand[self.job_list] / instance.hours[self.roster].mean()), np.intp)
+            by_hours = np.ceil(instance.demand / instance.usual_speed / instance.hours[self.roster].mean())
+            return np.where(instance.is_crewed, instance.shares, by_hours).astype(np.intp)[self.job_list]
         hands = np.bincount(instance.pairs.job[stints.pair], minlength=len(instance.demand))
         return np.maximum(hands[self.job_list], 1)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from wfjax.exact.prices import Climb, Menu, best_pairs, best_staff, blocks, menu
+from wfjax.exact.prices import Climb, Menu, best_pairs, best_staff, blocks, idle_worth, menu
 from wfjax.exact.relaxation import WORKER_WEIGHT
 from wfjax.model.instance import Instance
 from wfjax.model.pairs import Floats
@@ -25,7 +25,8 @@ def climb_prices(instance: Instance, spent: Callable[[], float]) -> tuple[Floats
     """For an hour of each job, and of each worker. `spent` gives the share of the time that is gone."""
     workers, jobs = instance.cost_grid.shape
     cost, first_price, mean_price = _starting_point(instance)
-    by_job, by_worker = Climb(first_price, instance.demand), Climb(np.zeros(workers), instance.hours)
+    by_job = Climb(first_price, instance.demand, instance.is_capped)
+    by_worker = Climb(np.zeros(workers), instance.hours, instance.floor > 0)
     width = math.ceil(_CORE * max(jobs / workers, 1))
     width, renewals = (width, list(_CORE_RENEWALS)) if jobs > 2 * width else (jobs, [])
     core = _core(instance, cost, width, first_price, by_worker.prices, None) if renewals else menu(instance, cost)
@@ -38,37 +39,44 @@ def climb_prices(instance: Instance, spent: Callable[[], float]) -> tuple[Floats
             core, best, renewals = _core(instance, cost, width, *found), -np.inf, renewals[1:]
         value, hours = core.values(by_job.prices, by_worker.prices)
         cutoff, total = best_pairs(value, instance.slots)
-        worth = total - by_worker.prices * instance.hours
+        worth = total + idle_worth(instance, by_worker.prices)
         bound, used, regret = best_staff(instance, by_job.prices, by_worker.prices, worth)
         if bound > best:
             best, found = bound, (by_job.prices, by_worker.prices, cutoff - WORKER_WEIGHT * np.maximum(regret, 0))
         hours *= value <= cutoff[:, None]
-        useful = np.minimum(hours, core.demand) * used[:, None]
+        useful = core.cover(hours) * used[:, None]
         covered = np.bincount(np.broadcast_to(core.job, useful.shape).ravel(), useful.ravel(), jobs)
         reach = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** min(progress, 1)
-        typical = min(mean_price, float(by_job.prices.mean())) or mean_price
+        typical = min(mean_price, float(np.abs(by_job.prices).mean())) or mean_price
         by_job.step(instance.demand - covered, reach, typical)
-        by_worker.step(hours.sum(1) - instance.hours, reach, typical)
+        by_worker.step(_excess_hours(instance, hours.sum(1), by_worker.prices), reach, typical * instance.usual_speed)
     return _capped(instance, cost, core, *found) if width < jobs else found[0], found[1]
+
+
+def _excess_hours(instance: Instance, booked: Floats, hour_price: Floats) -> Floats:
+    """Per worker: over their hours, or over their floor where that is the limit at stake."""
+    is_low = (hour_price < 0) | ((hour_price == 0) & (booked < instance.floor))
+    return np.where(is_low, booked - instance.floor, booked - instance.hours)
 
 
 def _starting_point(instance: Instance) -> tuple[Floats, Floats, float]:
     """The costs in float32, each job's cheapest cost per hour, and the mean cost per hour."""
     cost: Any = instance.cost_grid.astype(np.float32)
-    cheapest = np.full(len(instance.demand), np.inf)
+    cheapest: Floats = np.full(len(instance.demand), np.inf)
     for block in blocks(instance, cost):
-        pay, useful = np.abs(block.cost) + block.rate * block.longest, np.minimum(block.longest, block.demand)
+        hourly_hire = (instance.hire / np.maximum(instance.hours, 1e-9))[block.rows, None].astype(np.float32)
+        pay, useful = np.abs(block.cost) + (block.rate + hourly_hire) * block.longest, block.cover(block.longest)
         cheapest = np.minimum(cheapest, (pay / np.maximum(useful, 1e-9)).min(0))
     cheapest[np.isinf(cheapest)] = 0
     sample = np.arange(0, len(instance.pairs.job), len(instance.pairs.job) // _SAMPLE + 1)
     pairs = instance.pairs.take(sample)
-    longest = np.maximum(np.minimum(instance.hours[pairs.worker], instance.demand[pairs.job]), instance.min_hours)
-    paid = float((np.abs(pairs.cost) + pairs.rate * longest).mean())
+    longest = instance.longest[sample]
+    paid = float((np.abs(pairs.cost) + pairs.rate * longest + instance.hire_shares[sample]).mean())
     # A little noise breaks ties, which would make a worker take more pairs than they have slots.
     noise = np.random.default_rng(0).random(cost.shape, np.float32)
     noise *= 1e-4 * (float(np.median(cheapest * instance.demand)) or paid)
     cost += noise
-    return cost, cheapest, paid / float(np.minimum(longest, instance.demand[pairs.job]).mean())
+    return cost, cheapest, paid / float(instance.cover(sample, longest).mean())
 
 
 def _core(
@@ -96,7 +104,6 @@ def _capped(
         value, hours = block.values(job_price, hour_price)
         np.put_along_axis(value, core.job[block.rows], np.inf, 1)
         gain = limit[block.rows, None].astype(np.float32) - value
-        excess = np.maximum(
-            excess, (gain / np.maximum(np.minimum(hours, block.demand), block.longest / 8 + 1e-9)).max(0)
-        )
-    return np.maximum(job_price - excess, 0)
+        useful = np.maximum(block.cover(hours), block.cover(block.longest) / 8 + 1e-9)
+        excess = np.maximum(excess, (gain / useful).max(0))
+    return np.maximum(job_price - excess, np.where(instance.is_capped, -np.inf, 0))

@@ -28,7 +28,7 @@ class MaximumFlow:
         self._instance, self._need = instance, need
         jobs, workers, pairs = len(need), len(instance.hours), instance.pairs
         self._source, sink = jobs + workers, jobs + workers + 1
-        is_whole = instance.unit and need.sum() < _FULL * instance.unit
+        is_whole = instance.is_plain and instance.unit and need.sum() < _FULL * instance.unit
         self._scale = 1 / instance.unit if is_whole else 2.0 ** np.floor(np.log2(_FULL / need.sum()))
         # Rounded in favour of a plan, so that every cut found is a true one.
         capacity = (

@@ -14,7 +14,10 @@ _AWKWARD = 1.5  # how much dearer a stint looks if it wastes hours or leaves its
 
 
 def round_plan(instance: Instance, fractional: Stints, hour_price: Floats) -> Stints:
-    """It keeps every rule, but may leave hours uncovered. `hour_price` steers it away from workers in demand."""
+    """It keeps every rule, but may leave hours uncovered and floors unmet.
+
+    `hour_price` steers it away from workers in demand.
+    """
     draft = _Draft(instance, _staff(instance, fractional))
     draft.keep(fractional)
     draft.fill(hour_price)
@@ -23,7 +26,7 @@ def round_plan(instance: Instance, fractional: Stints, hour_price: Floats) -> St
 
 def _staff(instance: Instance, fractional: Stints) -> Flags:
     """Under `max_workers`: those who work most in the fractional plan, then those with the most hours."""
-    booked = np.bincount(instance.pairs.worker[fractional.pair], fractional.hours, len(instance.hours))
+    booked = instance.booked(fractional)
     order = np.lexsort((-instance.hours * (instance.slots > 0), -booked, ~instance.committed))
     staff = np.zeros(len(order), bool)
     staff[order[: instance.seats]] = True
@@ -34,6 +37,7 @@ class _Draft:
     def __init__(self, instance: Instance, staff: Flags) -> None:
         self._instance = instance
         self._room, self._slots = instance.hours * staff, instance.slots * staff
+        self._hire = instance.hire.copy()  # what is still to be paid
         self._need, self._hours = instance.demand.copy(), defaultdict[int, float](float)
         self._is_used, self._is_hourly = np.zeros(len(instance.pairs.job), bool), bool(instance.pairs.rate.any())
 
@@ -42,15 +46,22 @@ class _Draft:
 
     def keep(self, fractional: Stints) -> None:
         """The most nearly whole stints go first."""
-        instance, least = self._instance, self._instance.min_hours
+        instance = self._instance
         share = fractional.hours / instance.longest[fractional.pair]
-        ordered = fractional.take(np.lexsort((-fractional.hours, -share.round(6))))
-        pairs = instance.pairs.take(ordered.pair)
-        for pair, wanted, worker, job in zip(*ordered, pairs.worker, pairs.job, strict=True):
-            hours = max(min(wanted, self._room[worker], self._need[job]), least)
+        pair, wanted = fractional.take(np.lexsort((-fractional.hours, -share.round(6))))
+        pairs = instance.pairs.take(pair)
+        columns = pair, wanted, pairs.worker, pairs.job, instance.shortest[pair], instance.speed[pair]
+        for index, asked, worker, job, least, speed in zip(*(column.tolist() for column in columns), strict=True):
+            need = self._need[job] / speed
+            hours = least if instance.is_crewed[job] else max(min(asked, self._room[worker], need), least)
+            if instance.is_strict and _NOISE < need - hours < instance.min_hours and not instance.is_crewed[job]:
+                hours = (
+                    need if need <= self._room[worker] else max(need - least, least)
+                )  # leave no rest too short to book
             fits = self._slots[worker] > 0 and _NOISE < hours <= self._room[worker] + _NOISE
-            if fits and wanted >= least / 2 and self._need[job] > _NOISE:
-                self._book(pair, hours)
+            overbooks = instance.is_capped[job] and hours > need + _NOISE
+            if fits and not overbooks and asked >= least / 2 and self._need[job] > _NOISE:
+                self._book(index, hours)
 
     def fill(self, hour_price: Floats) -> None:
         """The longest need first, while there is still room for it."""
@@ -66,24 +77,28 @@ class _Draft:
                 self._fill_job(job, choices, hour_price)
 
     def _fill_job(self, job: int, choices: Indices, hour_price: Floats) -> None:
-        pairs, least = self._instance.pairs, self._instance.min_hours
+        instance, pairs = self._instance, self._instance.pairs
         worker, cost = pairs.worker[choices], pairs.cost[choices]
+        least, speed = instance.shortest[choices], instance.speed[choices]
         hourly = pairs.rate[choices] + hour_price[worker] if self._is_hourly else hour_price[worker]
-        while (need := self._need[job]) > _NOISE:
-            room, is_new = self._room[worker], ~self._is_used[choices]
-            hours = np.maximum(np.minimum(room, need), least * is_new)
+        while self._need[job] > _NOISE:
+            room, is_new, need = self._room[worker], ~self._is_used[choices], self._need[job] / speed
+            hours = least * is_new if instance.is_crewed[job] else np.maximum(np.minimum(room, need), least * is_new)
             fits = (hours > _NOISE) & (hours <= room + _NOISE) & ((self._slots[worker] > 0) | ~is_new)
+            if instance.is_capped[job]:
+                fits &= hours <= need + _NOISE
             if not fits.any():
                 return
-            price = (cost * is_new + hourly * hours) / np.minimum(hours + _NOISE, need)
-            price[(hours < need) & (need - hours < least)] *= _AWKWARD
+            price = (cost * is_new + self._hire[worker] + hourly * hours) / (np.minimum(hours + _NOISE, need) * speed)
+            if not instance.is_crewed[job]:
+                price[(hours < need) & (need - hours < least)] *= _AWKWARD
             best = np.where(fits, price, np.inf).argmin()
             self._book(choices[best], hours[best])
 
     def _book(self, pair: int, hours: float) -> None:
         worker, job = self._instance.pairs.worker[pair], self._instance.pairs.job[pair]
         self._slots[worker] -= not self._is_used[pair]
-        self._is_used[pair] = True
+        self._is_used[pair], self._hire[worker] = True, 0
         self._room[worker] -= hours
-        self._need[job] -= hours
+        self._need[job] -= hours * self._instance.speed[pair]
         self._hours[pair] += hours

@@ -37,8 +37,9 @@ class Highs:
         self._doubt = self.money * (_OBJECTIVE_TOLERANCE + _DUAL_TOLERANCE * program.upper.max(initial=0))
         self._is_whole = bool(program.whole.any())
         self._set(_SETTINGS)
+        self._lowest_prices = np.where(np.isfinite(program.least), -np.inf, 0)
         rows, nothing = len(program.limit), np.zeros(0, np.int32)
-        self._highs.addRows(rows, np.full(rows, -np.inf), program.limit, 0, nothing, nothing, np.zeros(0))
+        self._highs.addRows(rows, program.least, program.limit, 0, nothing, nothing, np.zeros(0))
         self.add_columns(program, 0)
         if self._is_whole:
             columns = np.arange(len(program.cost), dtype=np.int32)
@@ -103,11 +104,11 @@ class Highs:
         return Finding("optimal" if is_optimal else "open", bound, columns, iterations)
 
     def prices(self) -> Floats:
-        """What a unit more of each row's limit would save, in an LP."""
+        """What a unit more of each row's limit would save, in an LP. Only a row with a `least` can be negative."""
         duals = np.array(self._highs.getSolution().row_dual)
         if len(duals) != self._highs.getNumRow() or not np.isfinite(duals).all():  # HiGHS failed
             return np.zeros(self._highs.getNumRow())
-        return np.asarray(np.maximum(-self.money * duals, 0))
+        return np.asarray(np.maximum(-self.money * duals, self._lowest_prices))
 
     def _run_on_one_thread(self) -> None:
         """Each calling thread has one scheduler, which keeps its first size. The host program may own it."""

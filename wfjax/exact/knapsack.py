@@ -24,9 +24,9 @@ _ABSENT = 1e30  # a cost that can be multiplied by 0
 
 
 def knapsack_width(instance: Instance) -> int:
-    """How many choices each worker can be given; 0 where the problem is too large."""
+    """How many choices each worker can be given; 0 for a problem that is too large, or not plain."""
     (workers, jobs), slots = instance.cost_grid.shape, int(instance.slots.max())
-    if jobs > _MOST_JOBS:
+    if jobs > _MOST_JOBS or not instance.is_plain:
         return 0
     skills = int(np.bincount(instance.pairs.worker).max())
     widths = range(min(skills, _FEWEST_CHOICES), min(skills, _MOST_CHOICES) + 1)

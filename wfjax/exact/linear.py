@@ -18,6 +18,7 @@ _FEWEST_PIVOTS, _PIVOTS_EACH = 5000, 12  # for each worker and job; an LP that n
 _HEADROOM = 100  # the first ceiling on costs, over what a cheap pair usually costs
 _RAISE = 1e4  # of a ceiling that proved too low
 _TOLERANCE = 1e-7  # HiGHS's, on a reduced cost
+_FLOOR_PRIORITY = 8  # a partial plan may leave hours uncovered, but may miss no floor
 _TIE_NOISE = 1e-3  # spreads equal choices over all workers
 
 
@@ -25,9 +26,9 @@ class Linear(NamedTuple):
     """The LP's prices and, if it got that far, its hours."""
 
     job_price: Floats  # for an hour of each job
-    hour_price: Floats  # for an hour of each worker
+    hour_price: Floats  # for an hour of each worker; negative where their floor binds
     stints: Stints | None = None
-    covers: bool = False  # whether those hours cover every job
+    covers: bool = False  # whether those hours cover every job and reach every floor
     is_optimal: bool = False  # whether no pair outside the core would pay
 
 
@@ -53,41 +54,46 @@ class _Sifting:
     def __init__(self, instance: Instance, go_on: Callable[[], bool]) -> None:
         self._instance, self._go_on, pairs = instance, go_on, instance.pairs
         self._cost = pairs.cost + pairs.rate * instance.longest
-        self._useful = np.minimum(instance.longest, instance.demand[pairs.job])
+        self._useful = instance.cover(slice(None), instance.longest)
+        self._burden = self._cost + instance.hire_shares if instance.hire.any() else self._cost
         self._pivots_left = _FEWEST_PIVOTS + _PIVOTS_EACH * (len(instance.hours) + len(instance.demand))
         self._core = self._first_core()
 
     def solve(self) -> Linear:
         """Uncovered hours are allowed at a price. That price and the ceiling on costs rise until neither matters."""
-        ceiling = _HEADROOM * _usual(self._cost[self._core])
+        instance, ceiling = self._instance, _HEADROOM * _usual(self._burden[self._core])
+        dearest = max(self._cost.max(), instance.hire.max(), (instance.forgone * instance.demand).max())
         while True:
             linear = self._solve_under(ceiling)
-            if linear.stints is None or ceiling >= _RAISE * self._cost.max() or not self._go_on():
+            if linear.stints is None or ceiling >= _RAISE * dearest or not self._go_on():
                 return linear
-            if linear.covers and (self._cost[linear.stints.pair] <= ceiling).all():
+            pair = linear.stints.pair
+            paid = np.maximum(self._cost[pair], instance.hire[instance.pairs.worker[pair]])
+            if linear.covers and (paid <= ceiling).all():
                 return linear
             ceiling *= _RAISE
 
     def _first_core(self) -> Flags:
-        pairs, hourly = self._instance.pairs, self._cost / self._useful
+        pairs, hourly = self._instance.pairs, self._burden / self._useful
         hourly += _TIE_NOISE * _usual(hourly[:: len(hourly) // 1000 + 1]) * np.random.default_rng(0).random(len(hourly))
         # A pair with a negative cost brings a row of its own, so it cannot join later.
         return lowest_of_each(hourly, (pairs.worker, pairs.job), _CORE) | (pairs.cost < 0)
 
     def _solve_under(self, ceiling: float) -> Linear:
         instance, stint = self._instance, float(np.median(self._useful[self._core]))
-        shortfall = Shortfall(float(instance.demand.sum()), ceiling / max(stint, 1))
+        price = ceiling / max(stint, 1)
+        shortfall = Shortfall(float(instance.demand.sum()), price, float(instance.floor.sum()), _FLOOR_PRIORITY * price)
         first = Formulation(instance, np.flatnonzero(self._core), relaxed=True)
         highs, parts = Highs(first.program(shortfall), ceiling), [first]
         highs.ask(self._go_on)
         while True:
             finding, prices = self._run(highs), highs.prices()
-            linear = Linear(prices[first.job_rows], prices[first.hour_rows])
+            linear = Linear(prices[first.job_rows], first.hour_prices(prices))
             if finding.status != "optimal" or finding.columns is None:
                 return linear
             entering = self._entering(linear, prices[first.slot_rows], highs)
             if not len(entering) or not self._go_on():
-                is_short = first.lacking(finding.columns).max() > _TOLERANCE
+                is_short = max(first.lacking(finding.columns).max(), first.owing(finding.columns).max()) > _TOLERANCE
                 stints = _stints(parts, finding.columns)
                 return linear._replace(stints=stints, covers=not is_short, is_optimal=not len(entering))
             self._core[entering] = True

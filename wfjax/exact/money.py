@@ -12,16 +12,28 @@ _SHARE_OF_COST, _SHARE_OF_FINEST_PRICE, _MOST_SLACK = 1e-9, 1e-4, 1e-3
 _DECIMALS = (1, 100)  # whole units, and cents
 _NEARLY = 0.999  # leaves room for rounding
 _SAMPLE = 1000
+_WHOLE_NUMBERS = 2**53  # up to here, floats hold them all
+_BLUR = 1e-15  # of a sum, after a few roundings
 
 
 class Money:
     def __init__(self, instance: Instance) -> None:
         pairs, self._offset = instance.pairs, instance.offset
         is_hourly = bool(pairs.rate.any())
-        self._finest = min(_finest(pairs.cost), _finest(pairs.rate) if is_hourly else math.inf)
+        self._finest = min(_finest(pairs.cost), _finest(instance.hire), _finest(pairs.rate) if is_hourly else math.inf)
         # Timing a set of pairs is a network flow, so some cheapest plan books whole multiples of the unit.
-        amounts = np.concatenate([pairs.cost, pairs.rate * instance.unit]) if is_hourly else pairs.cost
-        self.step = _common_step(amounts) if instance.unit or not is_hourly else 0.0
+        amounts = [
+            pairs.cost,
+            instance.hire,
+            instance.forgone * np.where(instance.is_crewed, instance.piece, instance.unit),
+        ]
+        amounts += [pairs.rate * instance.unit] if is_hourly else []
+        is_by_hour = is_hourly or bool(instance.forgone[~instance.is_crewed].any())
+        self.step = _common_step(np.concatenate(amounts)) if instance.unit or not is_by_hour else 0.0
+        # With `maximize`, costs are differences from the best prices. Those are exact only in whole numbers.
+        self._top = abs(instance.top or 0)
+        is_exact = self.step >= 1 and self._top < _WHOLE_NUMBERS
+        self._blur = 0.0 if is_exact else _BLUR * self._top
 
     def round_up(self, bound: float) -> float:
         """Lift a bound to the next sum that a cheapest plan can cost."""
@@ -37,7 +49,8 @@ class Money:
 
     def meets(self, cost: float, bound: float) -> bool:
         """A share of the cost is not enough: beside one huge price, it would hide all the others."""
-        return cost - bound <= min(_SHARE_OF_COST * cost, _SHARE_OF_FINEST_PRICE * self._finest, _MOST_SLACK)
+        slack = min(_SHARE_OF_FINEST_PRICE * self._finest, _MOST_SLACK)
+        return self._blur <= slack and cost - bound <= min(_SHARE_OF_COST * max(cost, self._top), slack)
 
 
 def _finest(prices: Floats) -> float:
@@ -48,7 +61,7 @@ def _common_step(amounts: Floats) -> float:
     """0 unless all amounts are whole units or whole cents."""
     for scale in _DECIMALS:
         whole = np.rint(amounts * scale)
-        if np.abs(whole).max(initial=0) >= 2**53:
+        if np.abs(whole).max(initial=0) >= _WHOLE_NUMBERS:
             break
         if (np.abs(amounts * scale - whole) <= np.minimum(1e-14 * np.abs(whole), 1e-6)).all():
             step = int(np.gcd.reduce(whole[:_SAMPLE].astype(np.int64))) or 1

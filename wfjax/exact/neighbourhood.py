@@ -13,6 +13,7 @@ from wfjax.exact.relaxation import Relaxation
 from wfjax.exact.timing import settle
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.reduction import can_fit
 
 _CORE = 8  # favoured pairs for each job, and for each worker
 _SORTED, _SPARING, _SAMPLING = 4, 0.1, 101
@@ -20,6 +21,7 @@ _FIRST_SIZE, _LEAST_SIZE, _MOST_SIZE = 60, 20, 3000  # in pairs that the plan do
 _GROWTH, _SHRINKAGE = 1.15, 0.75
 _EASY_ITERATIONS = 1500
 _CALL_ITERATIONS = 150  # what a call costs beside its simplex iterations
+_DECIMALS = 10  # of hours that are left; past them lies the noise of the subtraction
 _OWN_PULL = 5  # how much likelier the walk is to follow a pair that is in use
 _SHORTFALL_PRICE = 30  # for an uncovered hour, in dearest pairs
 _SETTINGS: dict[str, Setting] = {
@@ -81,7 +83,7 @@ class Improver:
         instance, random = self._instance, self._random
         worker, job = instance.pairs.worker[known], instance.pairs.job[known]
         free, is_open = np.zeros(len(instance.hours), bool), np.zeros(len(instance.demand), bool)
-        short = np.flatnonzero((instance.lacking(plan) > 0)[job])
+        short = np.flatnonzero((instance.lacking(plan) > 0)[job] | (instance.owing(plan) > 0)[worker])
         origin = random.choice(short) if len(short) else random.choice(np.flatnonzero(is_held))
         free[worker[origin]], is_open[job[origin]] = True, True
         pull = np.where(is_held, _OWN_PULL, 1.0)
@@ -99,33 +101,46 @@ class Improver:
 
 def _part(instance: Instance, kept: Stints, offered: Indices) -> tuple[Instance, Indices]:
     """What the kept stints leave to the offered pairs, and the instance's index of each pair in that."""
-    need = instance.lacking(kept)
+    need, booked = instance.lacking(kept), instance.booked(kept)
+    held = np.bincount(instance.pairs.worker[kept.pair], minlength=len(booked))
     offered = offered[need[instance.pairs.job[offered]] > 0]
     pairs = instance.pairs.take(offered)
     workers, worker_of = np.unique(pairs.worker, return_inverse=True)
     jobs, job_of = np.unique(pairs.job, return_inverse=True)
-    seated = instance.committed.copy()
-    seated[instance.pairs.worker[kept.pair]], seated[workers] = True, False
+    committed = instance.committed | (held > 0)
     part = dataclasses.replace(
         instance,
         pairs=pairs._replace(worker=worker_of, job=job_of),
-        hours=instance.hours[workers],
-        slots=instance.slots[workers],
-        committed=instance.committed[workers],
-        demand=need[jobs].round(9),
-        seats=instance.seats - int(np.count_nonzero(seated)),
+        hours=(instance.hours - booked)[workers].round(_DECIMALS).clip(0),
+        floor=instance.owing(kept)[workers].round(_DECIMALS),
+        slots=(instance.slots - held)[workers],
+        free_jobs=(instance.free_jobs - held)[workers],
+        committed=committed[workers],
+        hire=(instance.hire * ~committed)[workers],
+        demand=need[jobs].round(_DECIMALS),
+        piece=instance.piece[jobs],
+        is_crewed=instance.is_crewed[jobs],
+        forgone=instance.forgone[jobs],
+        seats=instance.seats - int(np.count_nonzero(committed)) + int(np.count_nonzero(committed[workers])),
         offset=0.0,
     )
-    return part, offered
+    fits = can_fit(part) & (part.hours > 0)[worker_of]
+    return (part, offered) if fits.all() else (dataclasses.replace(part, pairs=part.pairs.take(fits)), offered[fits])
 
 
 def _solve(part: Instance, start: Stints, step: float, seconds: float) -> tuple[Stints | None, bool, int]:
     formulation = Formulation(part)
-    shortfall = Shortfall(float(part.lacking(start).sum()))
-    if shortfall.most:
-        costs: Floats = np.abs(part.pairs.cost) + part.pairs.rate * part.longest
-        shortfall = shortfall._replace(price=_SHORTFALL_PRICE * (float(costs.max()) or 1) / min(shortfall.most, 1))
-    highs = load(formulation.program(shortfall), formulation.columns(start))
+    highs = load(formulation.program(_shortfall(part, start)), formulation.columns(start))
     finding = highs.run(step, time_limit=seconds, **_SETTINGS)
     found = None if finding.columns is None else settle(part, formulation, finding.columns)
     return found, finding.status == "optimal", finding.iterations
+
+
+def _shortfall(part: Instance, start: Stints) -> Shortfall:
+    """No more than the start's, and so dear that less of it always pays."""
+    uncovered, owed = float(part.lacking(start).sum()), float(part.owing(start).sum())
+    if not uncovered and not owed:
+        return Shortfall()
+    costs: Floats = np.abs(part.pairs.cost) + part.pairs.rate * part.longest + part.hire[part.pairs.worker]
+    price = _SHORTFALL_PRICE * (float(costs.max()) or 1)
+    return Shortfall(uncovered, price / min(uncovered or 1, 1), owed, price / min(owed or 1, 1))

@@ -23,25 +23,36 @@ class Menu(NamedTuple):
     demand: Floats
     longest: Floats
     shortest: Any
+    speed: Floats | None  # None where it is 1 throughout
 
     def values(self, job_price: Floats, hour_price: Floats) -> tuple[Floats, Floats]:
         """Each pair's priced cost at its better stint, and that stint."""
         kind = self.cost.dtype
         reward, hourly = job_price.astype(kind)[self.job], self.rate + hour_price.astype(kind)[..., self.rows, None]
-        hours = np.where(reward > hourly, self.longest, self.shortest)
-        return self.cost + hourly * hours - reward * np.minimum(hours, self.demand), hours
+        pays = (reward if self.speed is None else reward * self.speed) > hourly
+        hours = np.where(pays, self.longest, self.shortest)
+        return self.cost + hourly * hours - reward * self.cover(hours), hours
+
+    def cover(self, hours: Floats) -> Floats:
+        return np.minimum(hours if self.speed is None else hours * self.speed, self.demand)
 
 
 def menu(instance: Instance, cost: Floats, job: Indices | None = None, rows: slice = slice(None)) -> Menu:
     """Of the jobs in `job`, or of all, in the precision of the grid `cost`."""
 
     def chosen(grid: Floats) -> Floats:
-        return grid[rows] if job is None or grid.shape[1] == 1 else np.take_along_axis(grid[rows], job, 1)
+        own = grid[rows] if job is None or grid.shape[1] == 1 else np.take_along_axis(grid[rows], job, 1)
+        return own.astype(cost.dtype, copy=False)
 
     kind, jobs = cost.dtype, np.arange(len(instance.demand))[None] if job is None else job
-    demand, shortest = instance.demand.astype(kind)[jobs], kind.type(instance.min_hours)
-    longest = np.maximum(np.minimum(instance.hours[rows, None].astype(kind), demand), shortest)
-    return Menu(rows, jobs, chosen(cost), chosen(instance.rate_grid).astype(kind), demand, longest, shortest)
+    demand, hours = instance.demand.astype(kind)[jobs], instance.hours[rows, None].astype(kind)
+    speed = None if instance.speed_grid is None else chosen(instance.speed_grid)
+    shortest: Any = kind.type(instance.min_hours)
+    longest = np.maximum(np.minimum(hours, demand if speed is None else demand / speed), shortest)
+    if speed is not None and instance.has_crews:
+        share, is_crewed = instance.piece.astype(kind)[jobs] / speed, instance.is_crewed[jobs]
+        shortest, longest = np.where(is_crewed, share, shortest), np.where(is_crewed, share, longest)
+    return Menu(rows, jobs, chosen(cost), chosen(instance.rate_grid), demand, longest, shortest, speed)
 
 
 def blocks(instance: Instance, cost: Floats) -> Iterator[Menu]:
@@ -60,23 +71,30 @@ def best_pairs(value: Floats, slots: Indices) -> tuple[Floats, Floats]:
     return best[last], best.cumsum(1, dtype=float)[last]
 
 
+def idle_worth(instance: Instance, hour_price: Floats) -> Floats:
+    """Per worker: their priced cost if they are used, before any pair."""
+    return instance.hire - hour_price * np.where(hour_price < 0, instance.floor, instance.hours)
+
+
 def best_staff(instance: Instance, job_price: Floats, hour_price: Floats, worth: Floats) -> tuple[float, Flags, Floats]:
     """The bound, the workers who count in it, and how far each is from counting: negative for those who do."""
     order = np.argsort(np.where(instance.committed, -np.inf, worth), kind="stable")
     used = np.zeros(len(worth), bool)
     used[order[: instance.seats]] = True
-    threshold = worth[order[instance.seats]] if instance.seats < len(worth) else 0.0
-    income, outlay = float((job_price * instance.demand).sum()), float(worth[used].sum())
-    largest_sum = income - outlay + float((hour_price * instance.hours).sum())
-    return income + outlay - _ROUNDING * largest_sum, used, worth - threshold
+    used &= instance.committed | (worth <= 0)
+    threshold = min(worth[order[instance.seats]], 0.0) if instance.seats < len(worth) else 0.0
+    income, outlay = job_price * instance.demand, worth[used]
+    sizes = income, outlay, hour_price * instance.hours, instance.hire[used]
+    largest_sum = sum(float(np.abs(terms).sum()) for terms in sizes)
+    return float(income.sum()) + float(outlay.sum()) - _ROUNDING * largest_sum, used, worth - threshold
 
 
 class Climb:
-    """Subgradient steps with momentum, on prices for the quantities `sizes`."""
+    """Subgradient steps with momentum, on prices for the quantities `sizes`. Only the `signed` may be negative."""
 
-    def __init__(self, prices: Floats, sizes: Floats) -> None:
+    def __init__(self, prices: Floats, sizes: Floats, signed: Flags | bool = False) -> None:
         self.prices, self._sizes, self._direction = prices, np.maximum(sizes, 1e-9), np.zeros_like(prices)
-        self._total = self._sizes.sum()
+        self._total, self._lowest = self._sizes.sum(), np.where(signed, -np.inf, 0)
 
     def step(self, excess: Floats, reach: float, typical: float) -> None:
         slope = excess / self._sizes
@@ -86,4 +104,5 @@ class Climb:
         clipped += min(max(((slope - clipped) * self._sizes).sum() / self._total, -1), 0)
         self._direction = _MOMENTUM * self._direction + (1 - _MOMENTUM) * clipped
         # Prices can end far from the typical one, so each one's step follows its own size too.
-        self.prices = np.maximum(self.prices + reach * (self.prices + typical) / 2 * self._direction, 0)
+        stride = reach * (np.abs(self.prices) + typical) / 2
+        self.prices = np.maximum(self.prices + stride * self._direction, self._lowest)

@@ -1,7 +1,7 @@
 """The one formulation of an instance as a mixed-integer program, in the user's own numbers.
 
 A pair has one column, for its longest stint. It is a switch where the stint cannot vary, and a share where nothing
-counts or charges the pair as a whole. Only the other pairs have two: a switch for `min_hours`, and the further hours.
+counts or charges the pair as a whole. Only the others have two: a switch for the shortest stint, and further hours.
 """
 
 from typing import NamedTuple
@@ -23,25 +23,28 @@ class Entries(NamedTuple):
 
 
 class Program(NamedTuple):
-    """Minimise cost @ x, with lower <= x <= upper and each row's sum at most its limit."""
+    """Minimise cost @ x, with lower <= x <= upper and each row's sum from its `least` to its `limit`."""
 
     cost: Floats
     lower: Floats
     upper: Floats
     whole: Flags
     entries: Entries
+    least: Floats
     limit: Floats
 
 
 class Shortfall(NamedTuple):
-    """How many hours may stay uncovered in all, and what each of them costs."""
+    """How many hours may stay uncovered in all, and by how many the floors may be missed, each at a price."""
 
     most: float = 0.0
     price: float = 0.0
+    most_owed: float = 0.0
+    owed_price: float = 0.0
 
 
 class Formulation:
-    """The columns are each job's shortfall, each worker's hire, each pair's first stint, and further hours.
+    """The columns are the jobs' shortfalls, the floors', the hires, each pair's first stint, and further hours.
 
     `chosen` picks some of the instance's pairs. A `relaxed` program has no whole columns. It also leaves out
     the rows that tie each pair to its worker's hire, so its rows are the same whichever pairs are chosen.
@@ -51,70 +54,103 @@ class Formulation:
         self._instance, self._relaxed = instance, relaxed
         self.chosen = np.arange(len(instance.pairs.job)) if chosen is None else chosen
         self._pairs = pairs = instance.pairs.take(self.chosen)
-        longest = instance.longest[self.chosen]
+        shortest, longest = instance.shortest[self.chosen], instance.longest[self.chosen]
 
         is_rewarded = pairs.cost < 0  # by a change cost, which even the shortest stint earns in full
-        is_fixed = longest <= np.where(is_rewarded, 0, instance.unit).clip(instance.min_hours) + _NOISE
-        needs_switch = (pairs.cost != 0) | (instance.min_hours > 0) | instance.is_counted[pairs.worker]
+        is_fixed = longest <= np.where(is_rewarded, 0, instance.unit).clip(shortest) + _NOISE
+        needs_switch = (pairs.cost != 0) | (shortest > 0) | instance.is_counted[pairs.worker]
         self._is_switch = is_rewarded if relaxed else needs_switch
         self._varies = np.flatnonzero(self._is_switch & ~is_fixed)
-        self._first_hours = np.where(self._is_switch & ~is_fixed, instance.min_hours, longest)
-        self._further_hours = longest[self._varies] - instance.min_hours
+        self._first_hours = np.where(self._is_switch & ~is_fixed, shortest, longest)
+        self._further_hours = (longest - shortest)[self._varies]
 
         jobs, workers = len(instance.demand), len(instance.hours)
-        hires = workers if instance.has_bench else 0
-        self._short, self._hired, self._first, self._further = _ranges(jobs, hires, len(longest), len(self._varies))
-        self.first_pair_column = jobs + hires
-        ties = len(longest) if hires and not relaxed else 0
-        rows = _ranges(jobs, workers, workers, 1, 1, len(self._varies), ties)
-        self.job_rows, self.hour_rows, self.slot_rows, self._seat_row, self._short_row, self._spans, self._ties = rows
+        self._floored = np.flatnonzero(instance.floor)
+        self._is_hired = np.full(workers, instance.has_bench) | (instance.hire > 0)  # who has a column for that
+        floors, hires = len(self._floored), int(np.count_nonzero(self._is_hired))
+        self._tied = np.flatnonzero(self._is_hired[pairs.worker] & (not relaxed))
+        columns = _ranges(jobs, floors, hires, len(longest), len(self._varies))
+        self._short, self._owed, self._hired, self._first, self._further = columns
+        self.first_pair_column = jobs + floors + hires
+        rows = _ranges(jobs, workers, workers, 1, 1, floors, min(floors, 1), len(self._varies), len(self._tied))
+        self.job_rows, self.hour_rows, self.slot_rows, self._seat_row, self._short_row = rows[:5]
+        self._floor_rows, self._owed_row, self._spans, self._ties = rows[5:]
 
     def program(self, shortfall: Shortfall) -> Program:
         instance, pairs = self._instance, self._pairs
-        hires, further = len(self._hired), len(self._further)
         cost = np.concatenate(
             [
-                np.full(len(self._short), shortfall.price),
-                np.zeros(hires),
+                shortfall.price + instance.forgone,
+                np.full(len(self._owed), shortfall.owed_price),
+                instance.hire[self._is_hired],
                 pairs.cost + pairs.rate * self._first_hours,
                 pairs.rate[self._varies],
             ]
         )
         lower, whole = np.zeros(len(cost)), np.zeros(len(cost), bool)
-        lower[self._hired] = instance.committed[:hires]
+        lower[self._hired] = instance.committed[self._is_hired]
         if not self._relaxed:
             whole[self._hired], whole[self._first] = True, self._is_switch
         upper = np.ones(len(cost))
         upper[self._short], upper[self._further] = np.minimum(instance.demand, shortfall.most), self._further_hours
-        # With hires, a worker's hours and slots come with their hire.
-        own_limits = np.concatenate([instance.hours, instance.slots]) * (not hires)
-        links = np.zeros(further + len(self._ties))
-        limit = np.concatenate([-instance.demand, own_limits, [instance.seats, shortfall.most], links])
-        return Program(cost, lower, upper, whole, self._entries(shortfall), limit)
+        upper[self._owed] = np.minimum(instance.floor[self._floored], shortfall.most_owed)
+        return Program(cost, lower, upper, whole, self._entries(shortfall), *self._row_ranges(shortfall))
+
+    def _row_ranges(self, shortfall: Shortfall) -> tuple[Floats, Floats]:
+        instance = self._instance
+        limit = np.concatenate(
+            [
+                -instance.demand,
+                instance.hours * ~self._is_hired,  # otherwise a worker's hours and slots come with their hire
+                instance.slots * ~self._is_hired,
+                [instance.seats, shortfall.most],
+                -instance.floor[self._floored],
+                np.full(len(self._owed_row), shortfall.most_owed),
+                np.zeros(len(self._spans) + len(self._ties)),
+            ]
+        )
+        least = np.full(len(limit), -np.inf)
+        least[self.job_rows[instance.is_capped]] = -instance.demand[instance.is_capped]
+        return least, limit
 
     def _entries(self, shortfall: Shortfall) -> Entries:
         instance, pairs, varies = self._instance, self._pairs, self._varies
-        useful = np.minimum(self._first_hours, instance.demand[pairs.job])
         terms = [
             _term(self.hour_rows[pairs.worker], self._first, self._first_hours),  # Eq. 2
             _term(self.hour_rows[pairs.worker[varies]], self._further, 1),
-            _term(self.job_rows[pairs.job], self._first, -useful),  # Eq. 3
-            _term(self.job_rows[pairs.job[varies]], self._further, -1),
+            _term(self.job_rows[pairs.job], self._first, -instance.cover(self.chosen, self._first_hours)),  # Eq. 3
+            _term(self.job_rows[pairs.job[varies]], self._further, -instance.speed[self.chosen[varies]]),
             _term(self.job_rows, self._short, -1),
             _term(self._short_row, self._short, shortfall.most < instance.demand.sum()),
             _term(self.slot_rows[pairs.worker], self._first, instance.is_counted[pairs.worker]),  # Eq. 4
             _term(self._spans, self._further, 1),  # Eq. 5
             _term(self._spans, self._first[varies], -self._further_hours),
         ]
-        if len(self._hired):
-            terms += [
-                _term(self.hour_rows, self._hired, -instance.hours),
-                _term(self.slot_rows, self._hired, -instance.slots * instance.is_counted),
-                _term(self._seat_row, self._hired, 1),  # Eq. 6
-            ]
-        if len(self._ties):
-            terms += [_term(self._ties, self._first, 1), _term(self._ties, self._hired[pairs.worker], -1)]
+        terms += self._hire_terms() if len(self._hired) else []
+        terms += self._floor_terms(shortfall) if len(self._floored) else []
         return Entries(*(np.concatenate(part) for part in zip(*terms, strict=True)))
+
+    def _hire_terms(self) -> list[Entries]:
+        instance, is_hired = self._instance, self._is_hired
+        hire_column = self._hired[(np.cumsum(is_hired) - 1)[self._pairs.worker[self._tied]]]
+        return [
+            _term(self.hour_rows[is_hired], self._hired, -instance.hours[is_hired]),
+            _term(self.slot_rows[is_hired], self._hired, -(instance.slots * instance.is_counted)[is_hired]),
+            _term(self._seat_row, self._hired, instance.has_bench),  # Eq. 6
+            _term(self._ties, self._first[self._tied], 1),
+            _term(self._ties, hire_column, -1),
+        ]
+
+    def _floor_terms(self, shortfall: Shortfall) -> list[Entries]:
+        has_floor = self._instance.floor > 0
+        row = self._floor_rows[np.cumsum(has_floor) - 1][self._pairs.worker]
+        counts = has_floor[self._pairs.worker]
+        return [
+            _term(row, self._first, -self._first_hours * counts),
+            _term(row[self._varies], self._further, np.where(counts[self._varies], -1.0, 0)),
+            _term(self._floor_rows, self._owed, -1),
+            _term(self._owed_row, self._owed, shortfall.most_owed < self._instance.floor.sum()),
+        ]
 
     def columns(self, stints: Stints) -> Floats:
         """A plan as a solution. Its pairs must be among the chosen ones."""
@@ -124,8 +160,9 @@ class Formulation:
         hired = instance.committed.copy()
         hired[instance.pairs.worker[stints.pair]] = True
         first = np.where(self._is_switch, hours > 0, hours / np.maximum(self._first_hours, _NOISE))
-        further = np.maximum(hours[self._varies] - instance.min_hours, 0)
-        return np.concatenate([instance.lacking(stints), hired[: len(self._hired)], first, further])
+        further = np.maximum((hours - self._first_hours)[self._varies], 0)
+        owing = instance.owing(stints)[self._floored]
+        return np.concatenate([instance.lacking(stints), owing, hired[self._is_hired], first, further])
 
     def stints(self, pair_columns: Floats) -> Stints:
         """The hours in a solution's columns from `first_pair_column` on."""
@@ -139,6 +176,16 @@ class Formulation:
     def lacking(self, columns: Floats) -> Floats:
         """Per job: the hours that a solution leaves uncovered."""
         return columns[self._short]
+
+    def owing(self, columns: Floats) -> Floats:
+        """Per worker: the hours by which a solution misses their floor."""
+        return np.bincount(self._floored, columns[self._owed], len(self.hour_rows)).astype(float)
+
+    def hour_prices(self, row_prices: Floats) -> Floats:
+        """Per worker; negative where their floor binds."""
+        return row_prices[self.hour_rows] - np.bincount(
+            self._floored, row_prices[self._floor_rows], len(self.hour_rows)
+        )
 
     @property
     def pair_columns(self) -> int:

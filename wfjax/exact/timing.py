@@ -13,33 +13,42 @@ _SLIVER = 1e-5  # hours that are only HiGHS's tolerance
 
 
 def trim(instance: Instance, stints: Stints) -> Stints:
-    """Remove needless hours, the dearest first."""
-    pairs, hours = instance.pairs.take(stints.pair), stints.hours.copy()
-    surplus = np.bincount(pairs.job, hours, len(instance.demand)) - instance.demand
+    """Remove needless hours, the dearest first. A share of a crew gets its exact length."""
+    pairs, speed, shortest = (
+        instance.pairs.take(stints.pair),
+        instance.speed[stints.pair],
+        instance.shortest[stints.pair],
+    )
+    hours = np.where(instance.is_crewed[pairs.job], shortest, stints.hours)
+    surplus = np.bincount(pairs.job, hours * speed, len(instance.demand)) - instance.demand
     over = np.flatnonzero(surplus[pairs.job] > _NOISE)
     # A pair with a negative cost is one that a change cost asks to keep.
     for index in over[np.argsort(-pairs.cost[over], kind="stable")]:
-        if hours[index] <= surplus[pairs.job[index]] + _NOISE and pairs.cost[index] >= 0:
-            surplus[pairs.job[index]] -= hours[index]
+        covered = hours[index] * speed[index]
+        if covered <= surplus[pairs.job[index]] + _NOISE and pairs.cost[index] >= 0:
+            surplus[pairs.job[index]] -= covered
             hours[index] = 0
-    for index in over[np.argsort(-pairs.rate[over], kind="stable")]:
-        cut = max(min(surplus[pairs.job[index]], hours[index] - instance.min_hours), 0)
-        surplus[pairs.job[index]] -= cut
+    for index in over[np.argsort(-(pairs.rate / speed)[over], kind="stable")]:
+        cut = max(min(surplus[pairs.job[index]] / speed[index], hours[index] - shortest[index]), 0)
+        surplus[pairs.job[index]] -= cut * speed[index]
         hours[index] -= cut
-    return Stints(stints.pair[hours > _NOISE], hours[hours > _NOISE])
+    return Stints(stints.pair, hours).take(hours * np.maximum(speed, 1) > _NOISE)
 
 
-def retime(instance: Instance, stints: Stints, lacking: Floats) -> Stints | None:
-    """The cheapest hours on the same pairs that leave each job `lacking` no more, by LP."""
+def retime(instance: Instance, stints: Stints, lacking: Floats, owing: Floats | float = 0) -> Stints | None:
+    """The cheapest hours on the same pairs that leave each job `lacking` and each floor `owing` no more, by LP."""
     pairs, column, workers = instance.pairs.take(stints.pair), np.arange(len(stints.pair)), len(instance.hours)
     rows = np.concatenate([pairs.worker, workers + pairs.job])
+    covers = instance.speed[stints.pair] * ~instance.is_crewed[pairs.job]  # a crew is as complete as it was
+    most, least = instance.demand * ~instance.is_crewed, (instance.demand - lacking) * ~instance.is_crewed
     program = Program(
         cost=pairs.rate,
-        lower=np.full(len(column), float(instance.min_hours)),
+        lower=instance.shortest[stints.pair],
         upper=instance.longest[stints.pair],
         whole=np.zeros(len(column), bool),
-        entries=Entries(rows, np.tile(column, 2), np.repeat([1.0, -1.0], len(column))),
-        limit=np.concatenate([instance.hours, lacking - instance.demand]),
+        entries=Entries(rows, np.tile(column, 2), np.concatenate([np.ones(len(column)), -covers])),
+        least=np.concatenate([instance.floor - owing, np.where(instance.is_strict, -most, -np.inf)]),
+        limit=np.concatenate([instance.hours, -least]),
     )
     hours = Highs(program, _ceiling(pairs.rate)).run().columns if len(column) else None
     return None if hours is None else Stints(stints.pair, hours).take(hours > _NOISE)
@@ -52,11 +61,24 @@ def _ceiling(rates: Floats) -> float:
 
 def settle(instance: Instance, formulation: Formulation, columns: Floats) -> Stints | None:
     """The plan in a MILP's solution. Tolerances leave 79.999998 for 80 hours, so such a plan is timed again."""
-    stints, lacking = formulation.stints(columns[formulation.first_pair_column :]), formulation.lacking(columns)
-    lacking = np.where(lacking > _SLIVER, lacking, 0)
+    stints = formulation.stints(columns[formulation.first_pair_column :])
+    if instance.is_all_crews or not len(stints.pair):
+        return stints
+    lacking, owing = _without_slivers(formulation.lacking(columns)), _without_slivers(formulation.owing(columns))
     if instance.unit > _SLIVER:
-        lacking = (lacking / instance.unit).round() * instance.unit
-        whole = Stints(stints.pair, (stints.hours / instance.unit).round() * instance.unit)
+        lacking, owing = _in_whole_units(instance, lacking), _in_whole_units(instance, owing)
+        whole = Stints(stints.pair, _in_whole_units(instance, stints.hours))
         if np.abs(whole.hours - stints.hours).max(initial=0) < _NOISE:
             return whole.take(whole.hours > 0)
-    return retime(instance, stints, lacking)
+    timed = retime(instance, stints, lacking, owing)
+    if timed is None and (lacking.any() or owing.any()):
+        return retime(instance, stints, lacking + _SLIVER * (lacking > 0), owing + _SLIVER * (owing > 0))
+    return timed
+
+
+def _without_slivers(hours: Floats) -> Floats:
+    return np.where(hours > _SLIVER, hours, 0)
+
+
+def _in_whole_units(instance: Instance, hours: Floats) -> Floats:
+    return (hours / instance.unit).round() * instance.unit

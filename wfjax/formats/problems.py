@@ -7,15 +7,14 @@ from wfjax.formats.cells.csv_text import to_csv
 from wfjax.formats.cells.files import FilePath, blamed_on, check_target, notify, replacing, shown, write_text
 from wfjax.formats.cells.json_text import parse_json, to_json
 from wfjax.formats.cells.opening import as_sheets, is_json, open_file
-from wfjax.formats.cells.sheet import BLANK, Sheet, Tables, is_totals, label, name_key
-from wfjax.formats.cells.xlsx_writer import MOST_COLUMNS, write_workbook
-from wfjax.formats.tables.columns import HOURS
+from wfjax.formats.cells.sheet import Sheet
+from wfjax.formats.cells.xlsx_writer import write_workbook
+from wfjax.formats.tables.problem_sheets import one_sheet, problem_sheets, unfit_names
 from wfjax.formats.tables.problem_tables import misspelt_table, problem_data, table_of
-from wfjax.model.errors import InputError, quote, raise_faults
+from wfjax.model.errors import InputError, raise_faults
 from wfjax.model.problem import Problem, ProblemLike, as_problem
 
 PROBLEM_SUFFIXES = (".json", ".xlsx", ".csv", "")
-_SETTINGS = ("name", "min_hours", "max_jobs", "max_workers")
 
 
 def read_problem(
@@ -25,9 +24,12 @@ def read_problem(
     min_hours: float | None = None,
     max_jobs: int | None = None,
     max_workers: int | None = None,
+    crew: int | None = None,
+    maximize: bool | None = None,
 ) -> Problem:
     """Read JSON, a workbook, one CSV file or a folder of them. Limits that are given override the file's."""
     path, limits = Path(path), {"min_hours": min_hours, "max_jobs": max_jobs, "max_workers": max_workers}
+    limits |= {"crew": crew, "maximize": maximize}
     Problem.from_dict(limits)
     content = _folder_sheets(path, encoding) if path.is_dir() else open_file(path, encoding)
     if isinstance(content, str) and is_json(content, path):
@@ -50,12 +52,12 @@ def write_problem(problem: ProblemLike, path: FilePath) -> None:
         write_text(target, problem_json(problem))
         return
     with blamed_on(target):
-        raise_faults(_unfit_names(problem))
+        raise_faults(unfit_names(problem))
     if target.suffix.lower() == ".xlsx":
         write_workbook(target, problem_sheets(problem))
     elif target.suffix:
         with blamed_on(target):
-            rows = _one_sheet(problem, target)
+            rows = one_sheet(problem, table_of(target.stem))
         write_text(target, to_csv(rows))
     elif target.is_file() or any(target.glob("*")):
         raise InputError(f"{shown(target)}: is in use; choose a new or empty folder")
@@ -77,21 +79,6 @@ def problem_json(problem: Problem) -> str:
     return "{\n" + ",\n".join(f' "{key}": {text(value)}' for key, value in problem.to_dict().items()) + "\n}\n"
 
 
-def problem_sheets(problem: Problem) -> Tables:
-    tables: Tables = {
-        "workers": [["id", "hours"], *([worker.id, worker.hours] for worker in problem.workers)],
-        "jobs": [["id", "hours"], *([job.id, job.hours] for job in problem.jobs)],
-    }
-    for kind in _price_kinds(problem) if problem.workers and problem.jobs else ():
-        tables[kind] = _grid(problem, kind)
-        if len(problem.jobs) >= MOST_COLUMNS:
-            tables[kind] = [list(column) for column in zip(*tables[kind], strict=True)]
-            tables[kind][0][0] = "job"
-    tables["settings"] = [["setting", "value"], *([name, getattr(problem, name)] for name in _SETTINGS)]
-    tables["pinned"] = [["worker", "job", "hours"], *([pin.worker, pin.job, pin.hours] for pin in problem.pinned)]
-    return tables
-
-
 def _folder_sheets(folder: Path, encoding: str | None) -> list[Sheet]:
     files = [file for file in sorted(folder.iterdir()) if file.suffix.lower() in (".csv", ".tsv", ".txt")]
     files = [file for file in files if not file.name.startswith((".", "~$"))]
@@ -107,38 +94,3 @@ def _folder_sheets(folder: Path, encoding: str | None) -> list[Sheet]:
             faults += error.faults
     raise_faults(faults)
     return sheets
-
-
-def _price_kinds(problem: Problem) -> list[str]:
-    return [kind for kind in ("costs", "rates") if any(getattr(w, kind) for w in problem.workers)] or ["costs"]
-
-
-def _grid(problem: Problem, kind: str) -> list[list[Any]]:
-    jobs = [job.id for job in problem.jobs]
-    return [["worker", *jobs], *([worker.id, *map(getattr(worker, kind).get, jobs)] for worker in problem.workers)]
-
-
-def _one_sheet(problem: Problem, target: Path) -> list[list[Any]]:
-    kinds = _price_kinds(problem)
-    reserved = {*HOURS, "min hours", "max jobs", "max workers"}
-    clash = any(label(entry.id) in reserved for entry in (*problem.workers, *problem.jobs))  # type: ignore[attr-defined]
-    if len(kinds) > 1 or problem.pinned or clash or table_of(target.stem) not in ("", *kinds):
-        raise InputError("one CSV file holds costs or rates, and no pins; write .xlsx, or a folder (no suffix)")
-    grid = _grid(problem, kinds[0])
-    grid[0][0] = f"worker / {kinds[0]}"
-    for row, hours in zip(grid, ["hours", *(worker.hours for worker in problem.workers)], strict=True):
-        row.insert(1, hours)
-    settings = [[name, value] for name in _SETTINGS if (value := getattr(problem, name)) not in (None, "")]
-    return [*settings, *grid, ["hours", None, *(job.hours for job in problem.jobs)]]
-
-
-def _unfit_names(problem: Problem) -> list[str]:
-    """Ids that would not come back from a table as they are."""
-    faults = []
-    for entries in problem.workers, problem.jobs:
-        seen = set()
-        for entry in entries:
-            if entry.id != entry.id.strip(BLANK) or is_totals(entry.id) or name_key(entry.id) in seen:
-                faults.append(f"in a table, the id {quote(entry.id)} would read as another id or as totals; rename it")
-            seen.add(name_key(entry.id))
-    return faults

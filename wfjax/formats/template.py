@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from wfjax.formats.cells.xlsx_writer import write_workbook
-from wfjax.formats.problems import problem_sheets
+from wfjax.formats.tables.problem_sheets import problem_sheets
 from wfjax.formats.tables.problem_tables import NOTES_SHEET
 from wfjax.model.problem import Job, Problem, Worker
 
@@ -25,12 +25,21 @@ WORKSHOP = Problem(
 
 _NOTES = [
     ["sheet", "what to put there"],
-    ["workers", "One row for each worker: an id of your choice, and the hours that they have."],
+    [
+        "workers",
+        "One row for each worker: an id of your choice, and the hours that they have. The rest is optional.",
+    ],
+    ["", "hire_cost: paid once if the worker is used at all. min_total_hours: the hours that they must get."],
+    ["", "max_jobs: the most jobs for this worker, in place of the setting."],
     ["jobs", "One row for each job: an id, and the hours that it needs. 7.5 and 7:30 both work."],
+    ["", "crew: exactly so many workers do it, in equal shares. 1 never splits it. Empty allows any split."],
     ["costs", "What a worker costs on a job, paid once. Empty means not qualified; 0 means free."],
     ["rates", "What a worker costs on a job for each hour. A price on either sheet qualifies them."],
+    ["durations", "The hours that a worker would need for all of a job. Empty means the job's own hours."],
+    ["", "A duration qualifies the worker, as a price does."],
     ["settings", "min_hours: the shortest useful stint. Leave a value empty for no limit."],
     ["", "max_jobs: the most jobs for one worker. max_workers: the most workers to use."],
+    ["", "crew: that of each job without its own. maximize: yes if the prices are scores or earnings."],
     ["pinned", "Assignments that the plan must keep as they are. It may stay empty."],
     [],
     ["then", "Save this file, and run: wfjax solve FILE.xlsx --out plan.xlsx"],
@@ -38,4 +47,4 @@ _NOTES = [
 
 
 def write_template(target: Path) -> None:
-    write_workbook(target, {NOTES_SHEET: [*_NOTES], **problem_sheets(WORKSHOP)})
+    write_workbook(target, {NOTES_SHEET: [*_NOTES], **problem_sheets(WORKSHOP, with_blanks=True)})

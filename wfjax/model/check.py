@@ -1,6 +1,5 @@
 """The one plan checker. Every plan passes through it before it leaves the product."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +8,8 @@ from wfjax.model.fields import amount
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.plan import Plan, as_plan
 from wfjax.model.problem import Problem, ProblemLike, as_problem
-from wfjax.model.record import Record, money, tidy
-from wfjax.model.rules import assignment_costs, broken_rules, missing_hours
+from wfjax.model.record import Record, tidy
+from wfjax.model.rules import broken_rules, missing_hours, plan_cost, unmet_floors
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +22,7 @@ class Shortfall(Record):
 
 @dataclass(frozen=True, slots=True)
 class Verdict(Record):
-    """A plan's true cost, and a sentence for each rule that it breaks."""
+    """A plan's true cost (its worth, under `maximize`), and a sentence for each rule that it breaks."""
 
     valid: bool
     cost: float
@@ -38,7 +37,7 @@ def check(problem: ProblemLike, plan: Any) -> Verdict:
 
 def judge(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdict:
     """With `partial`, uncovered hours are reported but break no rule."""
-    violations = list(broken_rules(problem, plan))
+    violations = [*broken_rules(problem, plan), *unmet_floors(problem, plan)]
     booked = {(row.worker, row.job): row.hours for row in plan}
     violations += [
         f"{quote(pin.worker)} is pinned to {quote(pin.job)} for {amount(pin.hours)} h, which the plan does not keep"
@@ -48,5 +47,4 @@ def judge(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdict:
     uncovered = tuple(Shortfall(job, tidy(round(hours, 9))) for job, hours in missing_hours(problem, plan).items())
     if not partial:
         violations += [f"{quote(row.job)} is not covered: it lacks {amount(row.hours)} h" for row in uncovered]
-    cost = money(math.fsum(assignment_costs(problem, plan)))
-    return Verdict(not violations, cost, tuple(violations), uncovered)
+    return Verdict(not violations, plan_cost(problem, plan), tuple(violations), uncovered)

@@ -68,6 +68,11 @@ def amount(value: float) -> str:
     return f"{value:.6f}".rstrip("0").rstrip(".")
 
 
+def money_word(maximize: bool) -> str:
+    """What a person calls a plan's `cost`."""
+    return "worth" if maximize else "cost"
+
+
 def figure_text(value: object) -> str:
     """A table's cell for a person: text as it is, and a number to about four digits."""
     if value is None or isinstance(value, str):

@@ -1,5 +1,8 @@
 """Random problems in the ranges of the paper's Table 1, at any size."""
 
+import dataclasses
+import math
+
 import numpy as np
 
 from wfjax.model.errors import raise_faults
@@ -7,6 +10,10 @@ from wfjax.model.fields import number_faults
 from wfjax.model.limits import MAX_JOBS, MAX_SEED, MAX_WORKERS
 from wfjax.model.problem import Job, Problem, Worker
 from wfjax.model.validation import size_faults
+
+_HOURLY_WAGES = 1, 4
+_PACES = 0.8, 1.2  # a factor on a job's hours; one for the worker, and one more for each of their jobs
+_FLOORED = 0.3  # of `max_workers`
 
 
 def generate(
@@ -17,12 +24,21 @@ def generate(
     priced: bool = False,
     load: float = 0.97,
     seed: int = 0,
+    crew: int | None = None,
+    maximize: bool = False,
+    wages: bool = False,
+    speeds: bool = False,
+    floors: bool = False,
+    own_limits: bool = False,
 ) -> Problem:
     """A random problem in which half of the workers may be used.
 
     `structured` makes each job a multiple of `min_hours`. `load` is the demand over the hours of
     `max_workers` average workers. With `priced` each worker has a price of their own; otherwise
     versatile workers cost more. A high load or few workers can make a problem infeasible.
+
+    `crew` and `maximize` are the problem's own fields. The last four give the workers a `hire_cost`,
+    `durations`, a `min_total_hours` and a `max_jobs` of their own.
     """
     jobs = workers if jobs is None else jobs
     raise_faults(
@@ -31,15 +47,16 @@ def generate(
             *number_faults("jobs", jobs, MAX_JOBS, least=1, whole=True),
             *number_faults("load", load, 10, positive=True),
             *number_faults("seed", seed, MAX_SEED, whole=True),
+            *(() if crew is None else number_faults("crew", crew, MAX_WORKERS, least=1, whole=True)),
         ]
     )
     raise_faults(size_faults(workers, jobs))
-    random, seats = np.random.default_rng(seed), max(workers // 2, 1)
+    random, seats, hands = np.random.default_rng(seed), max(workers // 2, 1), int(crew or 1)
     min_hours, max_jobs = int(random.integers(10, 16)), int(random.integers(3, 6))
     hours = random.integers(50, 71, workers)
     qualified = random.random((workers, jobs)) < 0.25 * random.integers(1, 4, workers)[:, None]
     for job in range(jobs):
-        qualified[random.choice(workers, min(3, workers), replace=False), job] = True
+        qualified[random.choice(workers, min(3 * hands, workers), replace=False), job] = True
     share, total = random.uniform(0.5, 1.5, jobs), load * seats * hours.mean()
     unit = min_hours if structured else 1
     demand = np.maximum(min_hours, np.round(share / share.sum() * total / unit) * unit).astype(int)
@@ -51,14 +68,35 @@ def generate(
         premium = np.round(qualified.sum(1) * 20 / jobs).astype(int)
         cost = premium[:, None] + demand + random.integers(10, 21, qualified.shape)
     names = np.array([f"J{job + 1}" for job in range(jobs)], object)
+    staff = [
+        Worker(f"W{i + 1}", int(hours[i]), dict(zip(names[skills], cost[i, skills].tolist(), strict=True)))
+        for i, skills in enumerate(qualified)
+    ]
+    needs = dict(zip(names, demand.tolist(), strict=True))
+    if maximize and not crew:  # a job that may be split can only earn by the hour
+        staff = [dataclasses.replace(worker, costs={}, rates=worker.costs) for worker in staff]
+    if wages:
+        staff = [dataclasses.replace(w, hire_cost=w.hours * int(random.integers(*_HOURLY_WAGES))) for w in staff]
+    if speeds:
+        staff = [_with_durations(worker, needs, random) for worker in staff]
+    if floors:
+        for index in random.choice(workers, math.ceil(_FLOORED * seats), replace=False).tolist():
+            staff[index] = dataclasses.replace(staff[index], min_total_hours=staff[index].hours // 2)
+    if own_limits:
+        staff = [dataclasses.replace(w, max_jobs=hands * (max_jobs + int(random.integers(-1, 2)))) for w in staff]
     return Problem(
         name=f"{'S' if structured else 'U'}{workers}_{seed:02}",
-        min_hours=min_hours,
-        max_jobs=max_jobs,
+        min_hours=min_hours // hands,
+        max_jobs=max_jobs * hands,
         max_workers=seats,
-        jobs=[Job(name, need) for name, need in zip(names, demand.tolist(), strict=True)],
-        workers=[
-            Worker(f"W{i + 1}", int(hours[i]), dict(zip(names[skills], cost[i, skills].tolist(), strict=True)))
-            for i, skills in enumerate(qualified)
-        ],
+        crew=crew,
+        maximize=maximize,
+        jobs=[Job(name, need) for name, need in needs.items()],
+        workers=staff,
     )
+
+
+def _with_durations(worker: Worker, needs: dict[str, int], random: np.random.Generator) -> Worker:
+    jobs = [*worker.costs, *worker.rates]
+    hours = np.array([needs[job] for job in jobs]) * random.uniform(*_PACES) * random.uniform(*_PACES, len(jobs))
+    return dataclasses.replace(worker, durations=dict(zip(jobs, hours.round().astype(int).tolist(), strict=True)))

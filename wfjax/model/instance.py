@@ -1,4 +1,4 @@
-"""What is left to decide, as arrays: the problem less its pins, with any change cost folded in."""
+"""What is left to decide, as arrays: the problem less its pins, always as a cost to be lowered."""
 
 import math
 from dataclasses import dataclass
@@ -12,12 +12,15 @@ from wfjax.model.pairs import Flags, Floats, Indices, Pairs
 from wfjax.model.plan import Assignment, Plan
 from wfjax.model.problem import Problem
 from wfjax.model.record import money, tidy
-from wfjax.model.rules import assignment_costs
 from wfjax.model.unit import common_unit
+
+_DECIMALS, _NOISE = 9, 1e-9  # of a plan's hours; what lies past them is a solver's noise
+_ROUNDING = 1e-2  # of that noise, which float sums alone leave
+_SAMPLE = 20_000
 
 
 class Stints(NamedTuple):
-    """A plan for an `Instance`: indices into its pairs, and the hours booked on each."""
+    """A plan for an `Instance`: indices into its pairs, and the worker's own hours on each."""
 
     pair: Indices
     hours: Floats
@@ -29,29 +32,107 @@ class Stints(NamedTuple):
 NO_STINTS = Stints(np.zeros(0, np.intp), np.zeros(0))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Instance:
     """The search, the bounds and the proofs all work on this one view."""
 
     problem: Problem
-    pairs: Pairs  # only those that a plan can use
+    pairs: Pairs  # only those that a plan can use; a duration is for one piece of the job
     hours: Floats  # per worker
+    floor: Floats  # per worker: the hours that they must still get
     slots: Indices  # per worker: how many more jobs they can take
-    committed: Flags  # per worker: pinned, so counted against max_workers in every plan
+    free_jobs: Indices  # per worker: what `max_jobs` alone leaves them
+    committed: Flags  # per worker: pinned or owed hours, so used in every plan
+    hire: Floats  # per worker; that of the committed is in the offset
     demand: Floats  # per job
+    piece: Floats  # per job: a share of its crew, or else all of its hours
+    is_crewed: Flags  # per job
+    forgone: Floats  # per job: what an uncovered hour costs, which is 0 without `maximize`
     min_hours: float
     seats: int  # how many workers a plan may use, the committed ones included
-    offset: float  # what every plan pays: the pins, and the charge for giving up the whole start
+    is_strict: bool  # no job may be overbooked
+    peak: float  # the share of their hours that any worker may be booked for; `hours` allow for it
+    offset: float  # what every plan pays: the pins, the committed workers, and the charge for giving up the whole start
+    top: float | None  # with `maximize`, a plan is worth this less its cost
+
+    @cached_property
+    def speed(self) -> Floats:
+        """Per pair: the job's hours that an hour of the worker covers."""
+        if self.pairs.duration is None:
+            return np.broadcast_to(1.0, len(self.pairs.job))
+        return self.piece[self.pairs.job] / self.pairs.duration
+
+    @cached_property
+    def shortest(self) -> Floats:
+        """Per pair: the fewest hours that may be booked."""
+        if self.pairs.duration is None:
+            return np.broadcast_to(self.min_hours, len(self.pairs.job))
+        return np.where(self.is_crewed[self.pairs.job], self.pairs.duration, self.min_hours)
 
     @cached_property
     def longest(self) -> Floats:
         """Per pair: the most hours that are ever worth booking."""
-        return np.maximum(np.minimum(self.hours[self.pairs.worker], self.demand[self.pairs.job]), self.min_hours)
+        wanted, duration = self.demand[self.pairs.job], self.pairs.duration
+        if duration is not None:
+            wanted = np.where(self.is_crewed[self.pairs.job], duration, wanted / self.piece[self.pairs.job] * duration)
+        return np.maximum(np.minimum(self.hours[self.pairs.worker], wanted), self.shortest)
+
+    def cover(self, pair: Indices | slice, hours: Floats) -> Floats:
+        """The hours of their jobs that these stints cover."""
+        return np.minimum(hours * self.speed[pair], self.demand[self.pairs.job[pair]])
+
+    @cached_property
+    def has_speeds(self) -> bool:
+        """Whether a stint that can vary covers more or fewer hours than it takes."""
+        if self.pairs.duration is None:
+            return False
+        is_whole_piece = self.is_crewed[self.pairs.job] | (self.is_strict & (self.pairs.duration <= self.min_hours))
+        return bool((self.speed[~is_whole_piece] != 1).any())
+
+    @cached_property
+    def has_crews(self) -> bool:
+        return bool((self.is_crewed & (self.demand > 0)).any())
+
+    @cached_property
+    def is_all_crews(self) -> bool:
+        return self.has_crews and not self.demand[~self.is_crewed].any()
+
+    @cached_property
+    def shares(self) -> Indices:
+        """Per job: the places in its crew that are open and could be filled. It is 1 for any other job with demand."""
+        places = np.rint(self.demand / np.where(self.piece > 0, self.piece, 1)) * self.is_crewed
+        hands = np.minimum(np.bincount(self.pairs.job, minlength=len(places)), self.seats)
+        return np.asarray(np.maximum(np.minimum(places, hands), self.demand > 0), np.intp)
+
+    @cached_property
+    def usual_speed(self) -> float:
+        return float(np.median(self.speed[:: len(self.speed) // _SAMPLE + 1]))
+
+    @cached_property
+    def hire_shares(self) -> Floats:
+        """Per pair: its part of the worker's hire cost, if they are booked in full."""
+        if not self.hire.any():
+            return np.broadcast_to(0.0, len(self.pairs.job))
+        return self.hire[self.pairs.worker] * self.longest / self.hours[self.pairs.worker]
+
+    @cached_property
+    def is_capped(self) -> Flags:
+        """Per job: whether it must not be overbooked."""
+        return self.is_crewed | self.is_strict
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it has none but the paper's rules."""
+        return self.pairs.duration is None and not self.is_strict and not self.hire.any()
 
     @cached_property
     def unit(self) -> float:
         """All hours are whole multiples of this, and so are those of some cheapest plan. 0 where there is none."""
-        return common_unit(np.unique(np.concatenate([self.hours, self.demand, [self.min_hours]])).tolist())
+        if self.has_speeds:
+            return 0.0
+        lengths = [self.hours, self.floor, self.demand[~self.is_crewed], np.array([self.min_hours])]
+        lengths += [self.shortest] if self.has_crews else []
+        return common_unit(np.unique(np.concatenate(lengths)).tolist())
 
     @cached_property
     def is_counted(self) -> Flags:
@@ -64,16 +145,25 @@ class Instance:
         return self.seats < int(np.count_nonzero((self.slots > 0) | self.committed))
 
     @cached_property
+    def chooses_staff(self) -> bool:
+        """Whether using a worker takes a seat or a hire cost."""
+        return self.has_bench or bool(self.hire.any())
+
+    @cached_property
     def cost_grid(self) -> Floats:
         """[workers, jobs], infinite where there is no pair."""
-        return self._grid(self.pairs.cost, np.inf)
+        return self.grid(self.pairs.cost, np.inf)
 
     @cached_property
     def rate_grid(self) -> Floats:
         """The same for rates, with 0; one column where nobody is paid by the hour."""
-        return self._grid(self.pairs.rate, 0) if self.pairs.rate.any() else np.zeros((len(self.hours), 1))
+        return self.grid(self.pairs.rate, 0) if self.pairs.rate.any() else np.zeros((len(self.hours), 1))
 
-    def _grid(self, values: Floats, absent: float) -> Floats:
+    @cached_property
+    def speed_grid(self) -> Floats | None:
+        return None if self.pairs.duration is None else self.grid(self.speed, 1)
+
+    def grid(self, values: Floats, absent: float) -> Floats:
         grid = np.full((len(self.hours), len(self.demand)), absent, float)
         grid.ravel()[self._keys] = values
         return grid
@@ -92,67 +182,58 @@ class Instance:
 
     def stints(self, plan: Plan) -> Stints:
         """The part of a plan that lies on usable pairs."""
-        pair = self.locate(*_indices(self.problem, plan))
+        pair = self.locate(*plan_indices(self.problem, plan))
         return Stints(pair[pair >= 0], np.array([row.hours for row in plan], float)[pair >= 0])
+
+    def booked(self, stints: Stints) -> Floats:
+        """Per worker: their hours beside the pins."""
+        return np.bincount(self.pairs.worker[stints.pair], stints.hours, len(self.hours)).astype(float)
 
     def cost(self, stints: Stints) -> float:
         """With the pins and any charge for changes."""
-        costs = self.pairs.cost[stints.pair] + self.pairs.rate[stints.pair] * stints.hours.round(9)
-        return money(math.fsum([self.offset, *costs.tolist()]))
+        costs = (self.pairs.cost[stints.pair] + self.pairs.rate[stints.pair] * self._final_hours(stints)).tolist()
+        if not self.is_plain:
+            costs += self.hire[np.unique(self.pairs.worker[stints.pair])].tolist()
+            costs += (self.forgone * self.lacking(stints)).tolist()
+        return money(math.fsum([self.offset, *costs]))
 
     def lacking(self, stints: Stints) -> Floats:
         """Per job: the hours that are not covered."""
-        short = self.demand - np.bincount(self.pairs.job[stints.pair], stints.hours, len(self.demand))
+        short = self.demand - np.bincount(self.pairs.job[stints.pair], self.cover(*stints), len(self.demand))
         return np.where(short > HOURS_TOLERANCE, short, 0)
 
     def uncovered(self, stints: Stints) -> float:
         return round(float(self.lacking(stints).sum()), 7)
 
+    def owing(self, stints: Stints) -> Floats:
+        """Per worker: the hours by which they miss their floor."""
+        short = self.floor - self.booked(stints)
+        return np.where(short > HOURS_TOLERANCE, short, 0)
+
     def plan(self, stints: Stints) -> Plan:
         """The whole plan, pins included, in the problem's own order."""
         problem, pairs = self.problem, self.pairs.take(stints.pair)
-        rows = list(zip(pairs.worker.tolist(), pairs.job.tolist(), stints.hours.round(9).tolist(), strict=True))
+        rows = list(zip(pairs.worker.tolist(), pairs.job.tolist(), self._final_hours(stints).tolist(), strict=True))
         if problem.pinned:
-            rows += zip(*_indices(problem, tuple(problem.pinned)), (pin.hours for pin in problem.pinned), strict=True)
+            pins = tuple(problem.pinned)
+            rows += zip(*plan_indices(problem, pins), (pin.hours for pin in pins), strict=True)
         return tuple(Assignment(problem.workers[i].id, problem.jobs[j].id, tidy(hours)) for i, j, hours in sorted(rows))
 
-
-def make_instance(problem: Problem, start: Plan = (), change_cost: float = 0) -> Instance:
-    """`start` must name only workers and jobs of the problem, each pair once."""
-    pins, pairs = tuple(problem.pinned), problem._pairs
-    workers, jobs, least = len(problem.workers), len(problem.jobs), float(problem.min_hours or 0)
-    pin_worker, pin_job = _indices(problem, pins)
-    pin_hours = np.array([pin.hours for pin in pins], float)
-    hours = np.array([w.hours for w in problem.workers], float) - np.bincount(pin_worker, pin_hours, workers)
-    demand = np.array([job.hours for job in problem.jobs], float) - np.bincount(pin_job, pin_hours, jobs)
-    hours, demand = np.maximum(hours, 0), np.where(demand > HOURS_TOLERANCE, demand, 0)
-    held = np.bincount(pin_worker, minlength=workers)
-    slots = np.minimum(jobs if problem.max_jobs is None else problem.max_jobs, jobs) - held
-    if least:
-        slots = np.minimum(slots, (hours + HOURS_TOLERANCE) // least).astype(np.intp)
-    slots[hours <= 0] = 0
-    if problem.max_workers is not None and np.count_nonzero(held) >= problem.max_workers:
-        slots[held == 0] = 0
-
-    usable = (slots > 0)[pairs.worker] & (demand > 0)[pairs.job]
-    offset = math.fsum(assignment_costs(problem, pins))
-    if pins or (start and change_cost):
-        keys, pin_keys = pairs.worker * jobs + pairs.job, pin_worker * jobs + pin_job
-        usable &= ~np.isin(keys, pin_keys)
-        start_worker, start_job = _indices(problem, start)
-        start_keys = np.setdiff1d(start_worker * jobs + start_job, pin_keys)
-        # Charge for the whole start, and pay it back on each pair that is kept.
-        offset += change_cost * len(start_keys)
-        pairs = pairs._replace(cost=pairs.cost - change_cost * np.isin(keys, start_keys))
-    if not usable.all():
-        pairs = pairs.take(usable)
-    slots = np.minimum(slots, np.bincount(pairs.worker, minlength=workers))
-    useful = int(np.count_nonzero((slots > 0) | (held > 0)))
-    seats = useful if problem.max_workers is None else min(problem.max_workers, useful)
-    return Instance(problem, pairs, hours, slots, held > 0, demand, least, seats, offset)
+    def _final_hours(self, stints: Stints) -> Floats:
+        if self.pairs.duration is None:
+            return stints.hours.round(_DECIMALS)
+        # A third of an hour must keep all its digits, and so must the hours of a worker who is very fast.
+        hours, noise = stints.hours, _NOISE / np.maximum(self.speed[stints.pair], 1)
+        if self.unit:
+            whole_units = (hours / self.unit).round() * self.unit
+            hours = np.where(np.abs(whole_units - hours) < noise, whole_units, hours)
+        rounded = hours.round(_DECIMALS)
+        hours = np.where(np.abs(rounded - hours) < _ROUNDING * noise, rounded, hours)
+        return np.where(self.is_crewed[self.pairs.job[stints.pair]], self.pairs.duration[stints.pair], hours)
 
 
-def _indices(problem: Problem, plan: Plan) -> tuple[Indices, Indices]:
+def plan_indices(problem: Problem, plan: Plan) -> tuple[Indices, Indices]:
+    """The worker and the job of each assignment."""
     workers = {worker.id: index for index, worker in enumerate(problem.workers)}
     jobs = {job.id: index for index, job in enumerate(problem.jobs)}
     return np.array([workers[row.worker] for row in plan], np.intp), np.array([jobs[row.job] for row in plan], np.intp)

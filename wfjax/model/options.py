@@ -1,7 +1,7 @@
 """How to search. `Options` that exist are valid."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
@@ -31,6 +31,7 @@ _NUMBERS: dict[str, dict[str, Any]] = {
     "b": {"most": 100},
     "gap": {"most": 1},
     "change_cost": {"most": limits.MAX_MONEY},
+    "extra_cost": {"most": 1e6},
 }
 
 
@@ -48,6 +49,8 @@ class SearchOptions(TypedDict, total=False):
     b: float | None
     sample: bool
     device: str
+    balance: bool
+    extra_cost: float | None
 
 
 class SolveOptions(SearchOptions, total=False):
@@ -91,6 +94,12 @@ class Options(Record):
     device: str = "auto"
     exact: bool | None = None  # false leaves the colony of `aco-exchange` alone, as the paper's four always are
     timeout: float | None = None  # seconds of real time, with reading, imports and compiling
+    balance: bool = False  # first the lowest peak load, then the cheapest plan with it
+    extra_cost: float | None = None  # a share: 0.05 balances among plans at most 5% dearer than the best one
+
+    @property
+    def balances(self) -> bool:
+        return self.balance or self.extra_cost is not None
 
     @property
     def uses_exact_side(self) -> bool:
@@ -115,7 +124,7 @@ class Options(Record):
         for name, rule in _NUMBERS.items():
             if (value := getattr(self, name)) is not None or name in ("seed", "runs"):
                 yield from number_faults(name, value, **rule)
-        for name in "sample", "bound", "prove", "partial":
+        for name in "sample", "bound", "prove", "partial", "balance":
             if getattr(self, name) not in (True, False):
                 yield f"{name}: must be true or false, not {quote(getattr(self, name))}"
         if self.exact is not None and not isinstance(self.exact, bool):
@@ -126,6 +135,15 @@ class Options(Record):
             if self.sample:
                 yield f"sample: is for the paper's algorithms, as {EXCHANGE} always samples; leave it out"
         elif self.algorithm in ALGORITHMS:
-            for name, is_given in ("start", self.start is not None), ("partial", self.partial):
-                if is_given:
-                    yield f"{name}: {self.algorithm} cannot honour it; use the algorithm {EXCHANGE}"
+            is_given = {
+                "start": self.start is not None,
+                "partial": self.partial,
+                "balance": self.balance,
+                "extra_cost": self.extra_cost is not None,
+            }
+            yield from self.refusals(name for name, given in is_given.items() if given)
+
+    def refusals(self, names: Iterable[str]) -> Iterator[str]:
+        """For options and rules that the paper's algorithms do not know."""
+        for name in names if self.algorithm != EXCHANGE else ():
+            yield f"{name}: {self.algorithm} cannot honour it; use the algorithm {EXCHANGE}"

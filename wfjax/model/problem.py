@@ -1,6 +1,6 @@
-"""The planning problem of Eq. 1 to 7. A `Problem` that exists is valid."""
+"""The planning problem of Eq. 1 to 7, with the rules that real ones add. A `Problem` that exists is valid."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -9,25 +9,39 @@ from wfjax.model.fields import key_faults
 from wfjax.model.pairs import Pairs, collect_pairs
 from wfjax.model.plan import Assignment, as_plan
 from wfjax.model.record import Record, tidy
-from wfjax.model.validation import place_of, problem_faults
+from wfjax.model.schema import JOB_NUMBERS, PROBLEM_NUMBERS, WORKER_MAPS, WORKER_NUMBERS
+from wfjax.model.validation import clash_faults, field_faults, place_of
 
 
 @dataclass(frozen=True, slots=True)
 class Job(Record):
-    """Work to be staffed."""
+    """Work to be staffed. With a `crew`, exactly that many workers do it, in equal shares."""
 
     id: str
     hours: float
+    crew: int | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"id": self.id, "hours": self.hours} | _numbers(self, JOB_NUMBERS)
 
 
 @dataclass(frozen=True, slots=True)
 class Worker(Record):
-    """Someone qualified for each job in `costs` (paid once) or `rates` (paid per hour)."""
+    """Someone qualified for each job in `costs` (paid once), `rates` (paid per hour) or `durations`."""
 
     id: str
     hours: float
     costs: Mapping[str, float] = field(default_factory=dict)
     rates: Mapping[str, float] = field(default_factory=dict)
+    durations: Mapping[str, float] = field(default_factory=dict)  # this worker's hours for all of a job
+    hire_cost: float | None = None  # paid once if they are used at all
+    min_total_hours: float | None = None
+    max_jobs: int | None = None  # in place of the problem's
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {"id": self.id, "hours": self.hours} | _numbers(self, WORKER_NUMBERS)
+        data |= {"costs": dict(self.costs), "rates": dict(self.rates)}
+        return data | ({"durations": dict(self.durations)} if self.durations else {})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,22 +52,25 @@ class Problem(Record):
     min_hours: float | None = None
     max_jobs: int | None = None
     max_workers: int | None = None
+    crew: int | None = None  # for each job without its own
+    maximize: bool = False  # prices are what assignments are worth, and the plan worth most wins
     jobs: Sequence[Job] = ()
     workers: Sequence[Worker] = ()
     pinned: Sequence[Assignment] = ()
     _pairs: ClassVar[Pairs]  # each problem's own prices as arrays; no field, so it is not compared or shown
 
     def __post_init__(self) -> None:
-        raise_faults(problem_faults(self))
+        raise_faults(field_faults(self))
         # Copies, so that a later change to the caller's own lists cannot undo the validation.
         settled: dict[str, Any] = {
-            "jobs": tuple(Job(job.id, tidy(job.hours)) for job in self.jobs),
-            "workers": tuple(Worker(w.id, tidy(w.hours), dict(w.costs), dict(w.rates)) for w in self.workers),
+            "maximize": bool(self.maximize),
+            "jobs": tuple(Job(job.id, tidy(job.hours), **_tidied(job, JOB_NUMBERS)) for job in self.jobs),
+            "workers": tuple(map(_copy_of_worker, self.workers)),
             "pinned": as_plan(self.pinned),
         }
-        settled |= {name: tidy(value) for name in _LIMITS if (value := getattr(self, name)) is not None}
-        for name, value in settled.items():
+        for name, value in (settled | _tidied(self, PROBLEM_NUMBERS)).items():
             object.__setattr__(self, name, value)
+        raise_faults(clash_faults(self))
         object.__setattr__(self, "_pairs", collect_pairs(self))
 
     @classmethod
@@ -76,20 +93,37 @@ class Problem(Record):
     def to_dict(self) -> dict[str, Any]:
         """Problem JSON, without the fields that are absent."""
         data: dict[str, Any] = {"name": self.name} if self.name else {}
-        data |= {name: value for name in _LIMITS if (value := getattr(self, name)) is not None}
+        data |= _numbers(self, PROBLEM_NUMBERS) | ({"maximize": True} if self.maximize else {})
         data["jobs"] = [job.to_dict() for job in self.jobs]
-        data["workers"] = [
-            {"id": w.id, "hours": w.hours}
-            | {key: {job: tidy(x) for job, x in pay.items()} for key in ("costs", "rates") if (pay := getattr(w, key))}
-            for w in self.workers
-        ]
+        data["workers"] = [_worker_json(worker) for worker in self.workers]
         return data | ({"pinned": [pin.to_dict() for pin in self.pinned]} if self.pinned else {})
 
 
 ProblemLike = Problem | Mapping[str, Any]
 
-_LIMITS = ("min_hours", "max_jobs", "max_workers")
-_KEYS = ("name", *_LIMITS, "jobs", "workers", "pinned")
+_KEYS = ("name", *PROBLEM_NUMBERS, "maximize", "jobs", "workers", "pinned")
+
+
+def _numbers(record: Any, names: Iterable[str]) -> dict[str, Any]:
+    """Those that are given. A caller's own class may lack the field altogether."""
+    return {name: value for name in names if (value := getattr(record, name, None)) is not None}
+
+
+def _tidied(record: Any, names: Iterable[str]) -> dict[str, Any]:
+    return {name: tidy(value) for name, value in _numbers(record, names).items()}
+
+
+def _copy_of_worker(worker: Worker) -> Worker:
+    maps: dict[str, Any] = {name: dict(getattr(worker, name, {})) for name in WORKER_MAPS}
+    return Worker(worker.id, tidy(worker.hours), **maps, **_tidied(worker, WORKER_NUMBERS))
+
+
+def _worker_json(worker: Worker) -> dict[str, Any]:
+    data = {"id": worker.id, "hours": worker.hours} | _numbers(worker, WORKER_NUMBERS)
+    for name in WORKER_MAPS:
+        if by_job := getattr(worker, name):
+            data[name] = {job: tidy(value) for job, value in by_job.items()}
+    return data
 
 
 def _entry(kind: Any, field: str, index: int, row: Any, faults: list[str]) -> Any:

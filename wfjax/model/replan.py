@@ -8,6 +8,7 @@ from wfjax.model.plan import Assignment, Plan
 from wfjax.model.problem import Problem
 from wfjax.model.record import tidy
 from wfjax.model.result import Changes, Dropped, Retimed
+from wfjax.model.rules import cover, crew_of, full_stint, is_qualified, is_strict, most_jobs
 
 
 def possible_part(problem: Problem, start: Plan) -> tuple[Plan, list[Dropped]]:
@@ -19,7 +20,7 @@ def possible_part(problem: Problem, start: Plan) -> tuple[Plan, list[Dropped]]:
             reason = "the worker is not in the problem"
         elif row.job not in jobs:
             reason = "the job is not in the problem"
-        elif row.job not in workers[row.worker].costs and row.job not in workers[row.worker].rates:
+        elif not is_qualified(workers[row.worker], row.job):
             reason = "the worker is not qualified"
         elif not jobs[row.job].hours or not row.hours:
             reason = "the job needs nobody" if row.hours else "it has no hours"
@@ -34,42 +35,78 @@ def possible_part(problem: Problem, start: Plan) -> tuple[Plan, list[Dropped]]:
 
 def fitting_part(problem: Problem, possible: Plan) -> tuple[Plan, list[Dropped]]:
     """Cut the pairs down until they break no rule beside the pins, which they leave out."""
-    left: dict[str, float] = {worker.id: worker.hours for worker in problem.workers}
-    need: dict[str, float] = {job.id: job.hours for job in problem.jobs}
-    least, pins = problem.min_hours or 0, _merged(tuple(problem.pinned))
-    held: Counter[str] = Counter()
+    ledger, pins = _Ledger(problem), _merged(tuple(problem.pinned))
     kept, dropped = [], []
-
-    def book(row: Assignment) -> None:
-        left[row.worker] -= row.hours
-        need[row.job] -= row.hours
-        held[row.worker] += 1
-
     for pin in pins.values():
-        book(pin)
+        ledger.book(pin)
     for row in possible:
         if (row.worker, row.job) in pins:
             continue
-        wanted = max(need[row.job], least) if need[row.job] > HOURS_TOLERANCE else 0
-        hours, reason = min(
-            (row.hours + HOURS_TOLERANCE, ""),
-            (left[row.worker], "the worker has too few hours"),
-            (wanted, "the job needs fewer hours"),
-        )
-        if hours >= row.hours - HOURS_TOLERANCE:
-            hours, reason = row.hours, ""
-        if hours < max(least - HOURS_TOLERANCE, HOURS_TOLERANCE):
-            hours, reason = 0, reason or f"min_hours is {amount(least)}"
-        elif held[row.worker] == problem.max_jobs:
-            hours, reason = 0, f"max_jobs is {problem.max_jobs}"
-        elif not held[row.worker] and len(held) == problem.max_workers:
-            hours, reason = 0, f"max_workers is {problem.max_workers}"
+        hours, reason = ledger.what_fits(row)
         if reason:
             dropped.append(Dropped(row.worker, row.job, tidy(round(row.hours - hours, 9)), reason))
         if hours:
             kept.append(Assignment(row.worker, row.job, hours))
-            book(kept[-1])
+            ledger.book(kept[-1])
     return tuple(kept), dropped
+
+
+class _Ledger:
+    """What the assignments so far leave of each worker and job."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._is_strict = problem, is_strict(problem)
+        self._workers = {worker.id: worker for worker in problem.workers}
+        self._jobs = {job.id: job for job in problem.jobs}
+        self._left: dict[str, float] = {worker.id: worker.hours for worker in problem.workers}
+        self._need: dict[str, float] = {job.id: job.hours for job in problem.jobs}
+        self._held: Counter[str] = Counter()
+
+    def book(self, row: Assignment) -> None:
+        self._left[row.worker] -= row.hours
+        self._need[row.job] -= cover(self._problem, self._workers[row.worker], self._jobs[row.job], row.hours)
+        self._held[row.worker] += 1
+
+    def what_fits(self, row: Assignment) -> tuple[float, str]:
+        """The hours, and the reason if they are fewer than the row's."""
+        problem = self._problem
+        hours, reason = self._share(row) if crew_of(problem, self._jobs[row.job]) else self._part(row)
+        most = most_jobs(problem, self._workers[row.worker])
+        if hours and self._held[row.worker] == most:
+            return 0, f"max_jobs is {most}"
+        if hours and not self._held[row.worker] and len(self._held) == problem.max_workers:
+            return 0, f"max_workers is {problem.max_workers}"
+        return hours, reason
+
+    def _share(self, row: Assignment) -> tuple[float, str]:
+        share = full_stint(self._problem, self._workers[row.worker], self._jobs[row.job])
+        if self._need[row.job] <= HOURS_TOLERANCE:
+            return 0, "the job's crew is complete"
+        if share > self._left[row.worker] + HOURS_TOLERANCE:
+            return 0, "the worker has too few hours"
+        return share, f"a share of the job is {amount(share)} h" if share < row.hours - HOURS_TOLERANCE else ""
+
+    def _part(self, row: Assignment) -> tuple[float, str]:
+        least = self._problem.min_hours or 0
+        hours, reason = min(
+            (row.hours + HOURS_TOLERANCE, ""),
+            (self._left[row.worker], "the worker has too few hours"),
+            (self._wanted(row), "the job needs fewer hours"),
+        )
+        if hours >= row.hours - HOURS_TOLERANCE:
+            hours, reason = row.hours, ""
+        if hours < max(least - HOURS_TOLERANCE, HOURS_TOLERANCE):
+            return 0, reason or f"min_hours is {amount(least)}"
+        return hours, reason
+
+    def _wanted(self, row: Assignment) -> float:
+        """This worker's hours for the rest of the job."""
+        job, need = self._jobs[row.job], self._need[row.job]
+        if need <= HOURS_TOLERANCE:
+            return 0
+        hours = need * (self._workers[row.worker].durations.get(job.id, job.hours) / job.hours)
+        may_lengthen = not self._is_strict or need == job.hours
+        return max(hours, self._problem.min_hours or 0) if may_lengthen else hours
 
 
 def changes(start: Plan, plan: Plan, dropped: list[Dropped]) -> Changes:

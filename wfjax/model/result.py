@@ -32,6 +32,8 @@ class Progress(Record):
     done: float = 0  # the share of the search that is over
     message: str = ""  # what it is busy with, when that is not the search
     found_by: str = ""  # as in the result
+    upper_bound: float | None = None  # with `maximize`, in place of the lower one
+    peak_load: float | None = None  # of the best plan, with `balance`
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,11 +50,11 @@ class Run(Record):
 class Obstacle(Record):
     """One proved reason why no plan exists."""
 
-    kind: str  # unqualified, min_hours, hours, max_workers, slots, lp or milp
+    kind: str  # unqualified, min_hours, hours, max_workers, slots, crew, min_total_hours, lp or milp
     message: str
     jobs: tuple[str, ...] = ()
     workers: tuple[str, ...] = ()
-    needed: float | None = None  # hours, or assignments for the kind `slots`
+    needed: float | None = None  # hours, or a count for the kinds `slots` and `crew`
     available: float | None = None
 
 
@@ -105,9 +107,17 @@ class Result(Record):
     change_charge: float | None = None
     changes: Changes | None = None
     found_by: str = ""  # colony, lp, milp or start; empty without a plan
+    upper_bound: float | None = None  # with `maximize`, where `cost` is the plan's worth, in place of the lower one
+    peak_load: float | None = None  # the largest share of a worker's hours that is booked
+    unbalanced_cost: float | None = None  # with `balance`: that of the best plan found without it
+    maximize: bool = False  # as in the problem
 
 
-def relative_gap(cost: float | None, bound: float | None) -> float | None:
+def relative_gap(cost: float | None, bound: float | None, *, maximize: bool = False) -> float | None:
     if cost is None or bound is None:
         return None
-    return max(cost - bound, 0) / cost if cost > 0 else 0.0
+    if not maximize:
+        return max(cost - bound, 0) / cost if cost > 0 else 0.0
+    if cost >= bound:
+        return 0.0
+    return (bound - cost) / abs(bound) if bound else None

@@ -7,18 +7,29 @@ from typing import TYPE_CHECKING, Any
 from wfjax.model import limits
 from wfjax.model.errors import quote, suggest
 from wfjax.model.fields import number_faults, repeated_key_faults, text_faults
-from wfjax.model.plan import as_plan, assignment_faults
-from wfjax.model.rules import broken_rules
+from wfjax.model.plan import assignment_faults
+from wfjax.model.rules import broken_rules, crew_of
+from wfjax.model.schema import HOURS, JOB_NUMBERS, PROBLEM_NUMBERS, WORKER_MAPS, WORKER_NUMBERS, Range
 
 if TYPE_CHECKING:
     from wfjax.model.problem import Problem
 
 
-def problem_faults(problem: "Problem") -> list[str]:
-    faults = list(islice(_field_faults(problem), limits.MAX_FAULTS))
-    if faults or not problem.pinned:
-        return faults
-    return [f"pinned: {rule}" for rule in broken_rules(problem, as_plan(problem.pinned))]
+def field_faults(problem: "Problem") -> Iterator[str]:
+    """Of each value by itself."""
+    return islice(_field_faults(problem), limits.MAX_FAULTS)
+
+
+def clash_faults(problem: "Problem") -> Iterator[str]:
+    """Between values that are each valid."""
+    if problem.maximize:
+        yield from islice(_repeatable_rewards(problem), limits.MAX_FAULTS)
+    if problem.pinned:
+        yield from (f"pinned: {rule}" for rule in broken_rules(problem, tuple(problem.pinned)))
+
+
+def range_faults(place: str, value: Any, allowed: Range) -> Iterator[str]:
+    return number_faults(place, value, **allowed._asdict())
 
 
 def size_faults(workers: int, jobs: int) -> Iterator[str]:
@@ -39,11 +50,9 @@ def place_of(field: str, index: int, name: Any) -> str:
 def _field_faults(problem: "Problem") -> Iterator[str]:
     if problem.name != "" and not (isinstance(problem.name, str) and problem.name.isspace()):
         yield from text_faults("name", problem.name)
-    if problem.min_hours is not None:
-        yield from number_faults("min_hours", problem.min_hours, limits.MAX_HOURS)
-    for name in "max_jobs", "max_workers":
-        if (limit := getattr(problem, name)) is not None:
-            yield from number_faults(name, limit, 2**31 - 1, whole=True)
+    yield from _optional_faults("", problem, PROBLEM_NUMBERS)
+    if problem.maximize not in (True, False):
+        yield f"maximize: must be true or false, not {quote(problem.maximize)}"
     lists: dict[str, Any] = {}
     for name in "jobs", "workers", "pinned":
         lists[name] = getattr(problem, name)
@@ -53,18 +62,18 @@ def _field_faults(problem: "Problem") -> Iterator[str]:
     if too_large := list(size_faults(len(lists["workers"]), len(lists["jobs"]))):
         yield from too_large
         return
-    yield from _entry_faults("jobs", lists["jobs"], ("id", "hours"))
-    yield from _entry_faults("workers", lists["workers"], ("id", "hours", "costs", "rates"))
+    yield from _entry_faults("jobs", lists["jobs"], ("id", "hours"), JOB_NUMBERS)
+    yield from _entry_faults("workers", lists["workers"], ("id", "hours", "costs", "rates"), WORKER_NUMBERS)
     job_ids = {job.id for job in lists["jobs"] if isinstance(getattr(job, "id", None), str)}
     hints = count()
     for index, worker in enumerate(lists["workers"]):
-        for name in "costs", "rates":
+        for name, allowed in WORKER_MAPS.items():
             place = f"{place_of('workers', index, getattr(worker, 'id', None))}.{name}"
-            yield from _price_faults(place, getattr(worker, name, {}), job_ids, hints)
+            yield from _map_faults(place, getattr(worker, name, {}), allowed, job_ids, hints)
     yield from assignment_faults("pinned", lists["pinned"])
 
 
-def _entry_faults(field: str, entries: Any, keys: tuple[str, ...]) -> Iterator[str]:
+def _entry_faults(field: str, entries: Any, keys: tuple[str, ...], numbers: Mapping[str, Range]) -> Iterator[str]:
     seen: set[str] = set()
     for index, entry in enumerate(entries):
         if not all(hasattr(entry, key) for key in keys):
@@ -76,21 +85,40 @@ def _entry_faults(field: str, entries: Any, keys: tuple[str, ...]) -> Iterator[s
             if entry.id in seen:
                 yield f"{place}.id: is repeated; give each its own id"
             seen.add(entry.id)
-        yield from number_faults(f"{place}.hours", entry.hours, limits.MAX_HOURS)
+        yield from range_faults(f"{place}.hours", entry.hours, HOURS)
+        yield from _optional_faults(f"{place}.", entry, numbers)
 
 
-def _price_faults(place: str, prices: Any, job_ids: set[str], hints: Iterator[int]) -> Iterator[str]:
-    if not isinstance(prices, Mapping):
+def _optional_faults(prefix: str, record: Any, numbers: Mapping[str, Range]) -> Iterator[str]:
+    for name, allowed in numbers.items():
+        if (value := getattr(record, name, None)) is not None:
+            yield from range_faults(prefix + name, value, allowed)
+
+
+def _map_faults(place: str, by_job: Any, allowed: Range, job_ids: set[str], hints: Iterator[int]) -> Iterator[str]:
+    if not isinstance(by_job, Mapping):
         yield f'{place}: must map job ids to numbers, as in {{"wiring": 45}}'
         return
-    yield from repeated_key_faults(place, prices)
-    values = prices.values()
+    yield from repeated_key_faults(place, by_job)
+    values = by_job.values()
     # Millions of prices pass through here: settle the usual, clean map without a Python loop.
-    plain = job_ids.issuperset(prices) and set(map(type, values)) <= {int, float}
-    if plain and min(values, default=0) >= 0 and max(values, default=0) <= limits.MAX_MONEY and sum(values) >= 0:
+    is_plain = job_ids.issuperset(by_job) and set(map(type, values)) <= {int, float}
+    if not values or (is_plain and allowed.least <= min(values) and max(values) <= allowed.most and sum(values) >= 0):
         return
-    for job, price in prices.items():
+    for job, value in by_job.items():
         if job not in job_ids:
             hint = suggest(job, job_ids) if next(hints) < limits.MAX_HINTS else ""
             yield f"{place}: unknown job {quote(job)}{hint or '; add it to jobs or remove it here'}"
-        yield from number_faults(f"{place}[{quote(job)}]", price, limits.MAX_MONEY)
+        yield from range_faults(f"{place}[{quote(job)}]", value, allowed)
+
+
+def _repeatable_rewards(problem: "Problem") -> Iterator[str]:
+    """One fault for each job that may be split and has a one-off price."""
+    splittable = {job.id for job in problem.jobs if not crew_of(problem, job)}
+    for worker in problem.workers if splittable else ():
+        for job in [job for job, price in worker.costs.items() if price and job in splittable]:
+            splittable.remove(job)
+            yield (
+                f"workers[{quote(worker.id)}].costs[{quote(job)}]: with maximize, splitting the job would earn a "
+                "one-off price again and again; give the job a crew (1 for one worker), or give the price as a rate"
+            )

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from wfjax.model.pairs import Floats, Indices
 from wfjax.report.canvas import COLOURS, short, styled
-from wfjax.studies.records import StudyResult, Trial
+from wfjax.studies.records import StudyResult, Trial, money_words
 
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
@@ -18,7 +18,8 @@ def convergence(result: StudyResult) -> Figure:
     above, solved = figure.subplots(2, sharex=True, height_ratios=(2.2, 1))
     best: dict[str, float] = {}
     for trial in result.trials:
-        best[trial.problem] = min([best.get(trial.problem, np.inf), *(step.cost for step in trial.improvements)])
+        costs = (_sign(trial) * step.cost for step in trial.improvements)
+        best[trial.problem] = min([best.get(trial.problem, np.inf), *costs])
     lines, labels = [], result.tables["cost"].criteria
     for index, label in enumerate(labels):
         trials = [trial for trial in result.trials if trial.algorithm == label]
@@ -35,7 +36,8 @@ def convergence(result: StudyResult) -> Figure:
             above.fill_between(
                 iterations[shown], low[shown], high[shown], color=style["color"], alpha=0.12, linewidth=0
             )
-    above.set(ylabel="cost above the study's best (%)", title="Median, with the middle half of the runs shaded")
+    distance = {"cost": "cost above", "worth": "worth below"}.get(money_words(result.trials), "distance from")
+    above.set(ylabel=f"{distance} the study's best (%)", title="Median, with the middle half of the runs shaded")
     above.set_ylim(bottom=0)
     solved.set(xlabel="iteration", ylabel="runs with a plan (%)", ylim=(0, 104))
     figure.legend(
@@ -48,6 +50,10 @@ def convergence(result: StudyResult) -> Figure:
     return figure
 
 
+def _sign(trial: Trial) -> int:
+    return -1 if trial.maximize else 1
+
+
 def _excess(trials: Sequence[Trial], best: dict[str, float], iterations: Indices) -> Floats:
     """[runs, iterations]: the best cost so far, in percent above the problem's best; infinite without a plan."""
     blocks = []
@@ -57,7 +63,7 @@ def _excess(trials: Sequence[Trial], best: dict[str, float], iterations: Indices
             {r.seed: k for k, r in enumerate(trial.runs)},
         )
         for step in trial.improvements:
-            excess = 100 * (step.cost - best[trial.problem]) / (best[trial.problem] or 1)
+            excess = 100 * (_sign(trial) * step.cost - best[trial.problem]) / (abs(best[trial.problem]) or 1)
             block[rows[step.seed], np.searchsorted(iterations, step.iteration) :] = excess
         blocks.append(block[:, :-1])
     return np.concatenate(blocks)

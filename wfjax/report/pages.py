@@ -13,14 +13,14 @@ from wfjax.formats.study_folder import study_tables
 from wfjax.formats.tables.plan_tables import change_rows, plan_views
 from wfjax.intercriteria.records import Analysis
 from wfjax.model.errors import printable
-from wfjax.model.fields import amount, figure_text
+from wfjax.model.fields import amount, figure_text, money_word
 from wfjax.model.problem import Problem
 from wfjax.model.result import Result
 from wfjax.report.canvas import inline_svg
 from wfjax.report.convergence import convergence
 from wfjax.report.icra_figures import heat_map, triangle
 from wfjax.report.plan_figure import plan_figure
-from wfjax.studies.records import StudyResult
+from wfjax.studies.records import StudyResult, money_words
 
 _TEMPLATES = Environment(loader=PackageLoader("wfjax.report"), autoescape=True, undefined=StrictUndefined)
 _TEMPLATES.filters |= {"svg": lambda figure: Markup(inline_svg(figure)), "cell": figure_text, "amount": amount}
@@ -30,7 +30,15 @@ _MOST_PAIRS = 2000
 def plan_page(problem: Problem, result: Result) -> str:
     figure = plan_figure(problem, result) if result.assignments else None
     views, changes = plan_views(problem, result), change_rows(result)
-    return _render("plan.html", problem=problem, result=result, views=views, changes=changes, figure=figure)
+    return _render(
+        "plan.html",
+        problem=problem,
+        result=result,
+        views=views,
+        changes=changes,
+        figure=figure,
+        money=money_word(problem.maximize),
+    )
 
 
 def analysis_page(analysis: Analysis) -> str:
@@ -52,7 +60,9 @@ def study_figures(result: StudyResult) -> dict[str, Figure]:
 
 
 def study_page(result: StudyResult, figures: dict[str, Figure]) -> str:
-    return _render("study.html", result=result, tables=study_tables(result), figures=figures)
+    return _render(
+        "study.html", result=result, tables=study_tables(result), figures=figures, money=money_words(result.trials)
+    )
 
 
 def _render(template: str, **values: Any) -> str:

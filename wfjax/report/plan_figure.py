@@ -2,12 +2,15 @@
 
 import math
 from collections import defaultdict
+from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from wfjax.model.fields import amount
+from wfjax.model.fields import amount, money_word
 from wfjax.model.plan import Assignment
 from wfjax.model.problem import Problem, Worker
 from wfjax.model.result import Result
@@ -15,6 +18,7 @@ from wfjax.report.canvas import short, styled
 
 # Light enough for black names. Colour only parts neighbours: the name says which job it is.
 _FILLS = ("#8CC5EB", "#F3C45F", "#74D0B0", "#E3AECB", "#F2EA85", "#F0A878")
+_FLOOR_MARK: dict[str, Any] = {"marker": "^", "markersize": 5, "color": "#333333", "linestyle": "none"}
 _COLUMN_ROWS, _MOST_WORKERS = 50, 400
 _COLUMN_INCHES, _LETTER_INCHES = 5.2, 0.062
 
@@ -38,13 +42,16 @@ def plan_figure(problem: Problem, result: Result) -> Figure:
         _draw_bars(axes, own, stints, fills, (inches - 1.4) / _LETTER_INCHES / longest)
         axes.set(xlim=(0, longest * 1.01), ylim=(rows - 0.4, -0.6), xlabel="hours")
     title = f"{len(stints)} of {len(problem.workers)} workers used"
-    title += "" if result.cost is None else f", cost {amount(result.cost)}"
+    title += "" if result.cost is None else f", {money_word(problem.maximize)} {amount(round(result.cost, 4))}"
+    title += "" if result.unbalanced_cost is None else f", peak load {result.peak_load:.1%}"
     figure.suptitle(title + (f"; the first {_MOST_WORKERS} are shown" if len(stints) > _MOST_WORKERS else ""))
-    keys = [
+    keys: list[Artist] = [
         Patch(facecolor=_FILLS[0], label="booked on a job"),
         Patch(fill=False, edgecolor="#777777", label="available"),
     ]
-    figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
+    if any(worker.min_total_hours for worker in workers):
+        keys.append(Line2D([], [], label="min_total_hours", **_FLOOR_MARK))
+    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False)
     return figure
 
 
@@ -72,4 +79,7 @@ def _draw_bars(
     axes.barh(
         range(len(workers)), [worker.hours for worker in workers], 0.8, fill=False, edgecolor="#777777", linewidth=0.6
     )
+    floors = [(worker.min_total_hours, y + 0.38) for y, worker in enumerate(workers) if worker.min_total_hours]
+    if floors:
+        axes.plot(*zip(*floors, strict=True), **_FLOOR_MARK)
     axes.set_yticks(range(len(workers)), [short(worker.id, 16) for worker in workers], fontsize=8)

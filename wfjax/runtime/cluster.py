@@ -12,10 +12,10 @@ from typing import Any
 
 from wfjax._version import __version__
 from wfjax.model.errors import InputError, UnavailableError, quote
-from wfjax.model.instance import make_instance
 from wfjax.model.options import EXCHANGE, Options
 from wfjax.model.pairs import Indices
 from wfjax.model.problem import Problem
+from wfjax.model.reduction import make_instance
 from wfjax.model.result import Iteration
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import find_place
@@ -79,9 +79,8 @@ class Cluster:
         groups = [seeds[first : first + size] for first in range(0, len(seeds), size)]
         seconds, name = allowance.seconds_left / math.ceil(len(groups) / self.slots), f"wfjax-{uuid.uuid4().hex}"
         parts = {field.name: getattr(task, field.name) for field in dataclasses.fields(task)[1:]}
-        remote = self._client.submit(
-            _make_task, __version__, self._send(task.instance.problem), _Parcel(parts), pure=False
-        )
+        problem = self._send(task.instance.problem)
+        remote = self._client.submit(_make_task, __version__, problem, _Parcel(parts), task.instance.peak, pure=False)
         stop, ended = Event(name, self._client), queue.SimpleQueue[Any]()
         futures = [
             self._client.submit(_run_tile, __version__, remote, group, seconds, name, pure=False) for group in groups
@@ -160,10 +159,11 @@ def _open_problem(parcel: _Parcel) -> Problem:
     return Problem.from_dict(parcel.content)
 
 
-def _make_task(version: str, problem: Problem, parcel: _Parcel) -> Task:
+def _make_task(version: str, problem: Problem, parcel: _Parcel, peak: float) -> Task:
     options: Options = parcel.content["options"]
     _check_version("that joined late", __version__, version)
-    return Task(make_instance(problem, parcel.content["charged"], options.change_cost or 0), **parcel.content)
+    instance = make_instance(problem, parcel.content["charged"], options.change_cost or 0, peak)
+    return Task(instance, **parcel.content)
 
 
 def _run_tile(version: str, task: Task, seeds: Sequence[int], seconds: float, name: str) -> tuple[Any, ...]:

@@ -94,6 +94,18 @@ class Allowance:
     def seconds_left(self) -> float:
         return min(self._began + self._seconds - self._control.seconds, self._control.seconds_left(None))
 
+    def part(self, share: float) -> "Allowance":
+        """A share of what is left of it, from now."""
+        return Allowance(self._control, share * self.seconds_left)
+
+    def look(self) -> float:
+        """`spent`, for work that asks between its steps, where a server gives other solves their turn."""
+        self._control.checkpoint()
+        return self.spent
+
+    def lasts(self) -> bool:
+        return self.look() < 1
+
     @property
     def spent(self) -> float:
         """The share that is gone: 0 for ever without a limit, and 1 once the solve is stopped."""

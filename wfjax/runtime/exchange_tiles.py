@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from wfjax.engine.chains.encoding import ChainEncoding, suits_chains
 from wfjax.engine.chance import seed_words
 from wfjax.engine.exchange.encoding import TradeEncoding
+from wfjax.engine.shares.encoding import ShareEncoding, suits_shares
 from wfjax.engine.shortlists import Advice
 from wfjax.engine.squads import Encoding, Report, Setting, Squad, Tree
 from wfjax.exact.timing import retime
@@ -30,7 +31,6 @@ _LONGEST_ITERATION = 4  # in those of a small problem
 _FEWEST_ITERATIONS = 4  # into which a short time is cut
 _FEWEST_USUAL, _MOST_USUAL = 20, 180  # iterations, where no limit is given
 _FIRST_GUESS = 6e-4  # seconds for a round of a small problem; too low a guess would end a brief search while hot
-_NEAR_GAP = 0.015
 _TRAIL_ITERATIONS = 16  # between two reports of the pheromone
 
 
@@ -76,10 +76,14 @@ class ExchangeSearch:
         stints, instance = self.encoding.stints(plan), self.task.instance
         if not self.encoding.needs_timing:
             return stints
-        timed = retime(instance, stints, np.zeros(len(instance.demand)))
-        if timed is None or (found := self.task.assess(timed, "colony")).uncovered:
-            return None
-        return timed if self.task.allows(found) else None
+        if not instance.is_plain and self._is_answer(stints):
+            return stints
+        timed = retime(instance, stints, instance.lacking(stints) * self.task.options.partial)
+        return timed if timed is not None and self._is_answer(timed) else None
+
+    def _is_answer(self, stints: Stints) -> bool:
+        found = self.task.assess(stints, "colony")
+        return not self.task.is_draft(found) and self.task.allows(found)
 
 
 class ExchangeTile:
@@ -164,9 +168,9 @@ class ExchangeTile:
 
         That does not hold where the ants also choose whom to use. Without a time limit, a run must not steer its tile.
         """
-        task, cost = self._search.task, self.runs[0].cost
-        is_free = task.options.time_limit is not None and len(self.runs) == 1 and not task.instance.has_bench
-        return is_free and cost is not None and cost - (task.bound or 0) <= _NEAR_GAP * cost
+        task = self._search.task
+        is_free = task.options.time_limit is not None and len(self.runs) == 1 and not task.instance.chooses_staff
+        return is_free and task.is_near(self.runs[0].best, task.bound)
 
     def _adopt(self) -> None:
         """New ants are built from the best plan if a MILP has just improved it, or if there is no LP to build from."""
@@ -222,7 +226,9 @@ class ExchangeTile:
 def _encode(task: Task) -> Encoding:
     guide, instance, options = task.relaxation, task.instance, task.options
     assert guide is not None
-    advice = Advice(guide.pair_regret, guide.worker_regret, guide.job_price, guide.hour_price, guide.stints)
+    advice = Advice(guide.pair_regret, guide.worker_regret, *guide.guiding_prices, guide.stints)
+    if suits_shares(instance, options):
+        return ShareEncoding(instance, options, advice, task.start)
     if suits_chains(instance, options, advice):
         return ChainEncoding(instance, options, advice, task.start)
     return TradeEncoding(instance, options, advice, task.start)

@@ -9,29 +9,37 @@ from wfjax.exact.relaxation import Relaxation
 from wfjax.exact.timing import retime, trim
 from wfjax.model.check import judge
 from wfjax.model.instance import Instance, Stints
+from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.options import Options
 from wfjax.model.pairs import Indices
 from wfjax.model.plan import Plan
 from wfjax.model.record import money
 from wfjax.model.result import Iteration, relative_gap
+from wfjax.model.rules import broken_rules, plan_cost
 
 NO_RUN = 2**62  # in place of a seed, for a plan that belongs to no run and yields to any that is as good
+_NEAR_GAP = 0.015
 
 
 class Found(NamedTuple):
     """A plan without needless hours, and its exact worth."""
 
     uncovered: float
-    cost: float  # with any charge for changes
+    cost: float  # the instance's, with any charge for changes
     stints: Stints
     found_by: str
     seed: int | None = None  # of the run that it stems from; None for a plan that all runs share
     iteration: int = 1
     seconds: float = 0.0
+    owed: float = 0.0  # hours by which it misses the floors; then it is only a draft
 
     @property
-    def rank(self) -> tuple[float, float]:
-        return self.uncovered, self.cost
+    def rank(self) -> tuple[float, float, float]:
+        return self.owed, self.uncovered, self.cost
+
+    @property
+    def is_full(self) -> bool:
+        return not self.owed and not self.uncovered
 
     def beats(self, other: "Found | None") -> bool:
         return other is None or self.rank < other.rank
@@ -57,10 +65,41 @@ class Task:
     relaxation: Relaxation | None = None
     bound: float | None = None
     incumbent: Found | None = None  # a plan that every run begins with
+    target: float | None = None  # where only one thing is asked: whether a plan costs at most this
 
     def assess(self, stints: Stints, found_by: str) -> Found:
         stints = trim(self.instance, stints)
-        return Found(self.instance.uncovered(stints), self.instance.cost(stints), stints, found_by)
+        owed = round(float(self.instance.owing(stints).sum()), 7)
+        return Found(self.instance.uncovered(stints), self.instance.cost(stints), stints, found_by, owed=owed)
+
+    def is_draft(self, found: Found) -> bool:
+        """Whether it can be no answer, though a source may complete it."""
+        return bool(found.owed or (found.uncovered and not self.options.partial))
+
+    def total(self, found: Found) -> float:
+        """In the user's terms: its cost plus any charge for changes, or with `maximize` its worth less that."""
+        return found.cost if self.instance.top is None else money(self.plan_cost(found) - self.charge(found))
+
+    def plan_cost(self, found: Found) -> float:
+        """The same without the charge."""
+        if self.instance.top is None:
+            return money(found.cost - self.charge(found))
+        return plan_cost(self.instance.problem, self.instance.plan(found.stints))
+
+    def shown(self, cost: float) -> float:
+        """The same for a bound, or for a rough cost. It turns the user's terms back too."""
+        if self.instance.top is None:
+            return cost
+        return money(self.instance.top - cost) if math.isfinite(cost) else -cost
+
+    def gap(self, cost: float, bound: float) -> float:
+        """Infinite where the bound is a worth of 0."""
+        gap = relative_gap(self.shown(cost), self.shown(bound), maximize=self.instance.top is not None)
+        return math.inf if gap is None else gap
+
+    def is_near(self, found: Found | None, bound: float | None) -> bool:
+        """So near the bound that the LP must be nearly whole."""
+        return found is not None and found.is_full and bound is not None and self.gap(found.cost, bound) <= _NEAR_GAP
 
     def charge(self, found: Found) -> float:
         if not self.options.change_cost:
@@ -78,16 +117,26 @@ class Task:
         return retimed._replace(seed=found.seed, iteration=found.iteration, seconds=found.seconds)
 
     def allows(self, found: Found) -> bool:
-        """Whether it keeps every rule of the user's problem, apart from the hours that it says are uncovered."""
-        return judge(self.instance.problem, self.instance.plan(found.stints), partial=bool(found.uncovered)).valid
+        """Whether it keeps every rule of the user's problem, but for the hours that it says are uncovered or owed."""
+        problem, plan = self.instance.problem, self.instance.plan(found.stints)
+        if (
+            self.instance.peak < 1
+            and (self.instance.booked(found.stints) > self.instance.hours + HOURS_TOLERANCE).any()
+        ):
+            return False
+        if found.owed:
+            return not any(broken_rules(problem, plan))
+        return judge(problem, plan, partial=bool(found.uncovered)).valid
 
     def goal_met(self, found: Found | None, bound: float | None) -> str:
-        """`optimal`, `gap`, or empty if the search should go on."""
-        if found is None or found.uncovered or bound is None:
+        """`optimal`, `gap`, `target`, or empty if the search should go on."""
+        if found is not None and found.is_full and self.target is not None and found.cost <= self.target:
+            return "target"
+        if found is None or not found.is_full or bound is None:
             return ""
         if self.money.meets(found.cost, bound):
             return "optimal"
-        return "gap" if (relative_gap(found.cost, bound) or 0) <= (self.options.gap or -1) else ""
+        return "gap" if self.gap(found.cost, bound) <= (self.options.gap or -1) else ""
 
 
 class RunLog:
@@ -99,13 +148,11 @@ class RunLog:
         self.trails: Indices | None = None  # the pairs that its pheromone favours
         self._task = task
         self._polished: Found | None = None
-
-    @property
-    def cost(self) -> float | None:
-        return None if self.best is None or self.best.uncovered else self.best.cost
+        self._totalled: tuple[Found | None, float] = None, 0.0
 
     def offer(self, stints: Stints, iteration: int, seconds: float) -> None:
-        if (found := self._task.assess(stints, "colony")).beats(self.best):
+        found = self._task.assess(stints, "colony")
+        if found.beats(self.best) and not self._task.is_draft(found):
             self.best = found._replace(seed=self.seed, iteration=iteration, seconds=seconds)
             self.over = bool(self._task.goal_met(found, self._task.bound))
 
@@ -116,11 +163,17 @@ class RunLog:
 
     def row(self, iteration: int, rough_cost: float, feasible_ants: int) -> Iteration:
         """`rough_cost` is the device's float32 sum, which an exact figure replaces where there is one."""
-        best, cost = self.cost, None
-        if best is not None and self.best is not None and rough_cost < math.inf:
-            is_best = iteration == self.best.iteration and self.best is not self._task.incumbent
-            cost = best if is_best or rough_cost <= best * (1 + 1e-6) else float(f"{rough_cost:.6g}")
-        return Iteration(self.seed, iteration, cost, best, feasible_ants)
+        best = self.best
+        if best is None or not best.is_full:
+            return Iteration(self.seed, iteration, None, None, feasible_ants)
+        if self._totalled[0] is not best:
+            self._totalled = best, self._task.total(best)
+        total, cost = self._totalled[1], None
+        if rough_cost < math.inf:
+            is_new = iteration == best.iteration and best is not self._task.incumbent
+            is_best = is_new or rough_cost <= best.cost * (1 + 1e-6)
+            cost = total if is_best else float(f"{self._task.shown(rough_cost):.6g}")
+        return Iteration(self.seed, iteration, cost, total, feasible_ants)
 
 
 class Step(NamedTuple):

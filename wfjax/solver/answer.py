@@ -3,18 +3,28 @@
 import math
 import time
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from wfjax.model.check import Verdict, judge
 from wfjax.model.plan import Plan
-from wfjax.model.record import money
 from wfjax.model.replan import changes
 from wfjax.model.result import Iteration, Progress, Result, Run, relative_gap
+from wfjax.model.rules import peak_load
 from wfjax.runtime.task import Found
 from wfjax.solver.keeper import Keeper, News
 from wfjax.solver.wording import result_message
 
 _PROGRESS_SECONDS = 0.04
 _PROGRESS_SHARE = 1 / 30  # of the time, for checking and sending plans
+
+
+class _Standing(NamedTuple):
+    """In the user's terms: the best full plan's cost or worth with any charge for changes, and the bound on that."""
+
+    total: float | None = None
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    gap: float | None = None
 
 
 class Reporter:
@@ -48,13 +58,14 @@ class Reporter:
     def _progress(self, found: Found | None, message: str) -> Progress:
         keeper, rows = self._keeper, tuple(self._rows)
         self._rows, self._shown, self._told = [], found or self._shown, (keeper.bound, message)
-        cost, bound = _total_and_bound(keeper)
+        standing = _standing(keeper)
         return Progress(
             rows=rows,
-            best_cost=cost,
-            assignments=_checked(keeper, found)[0] if found else (),
-            lower_bound=bound,
-            gap=relative_gap(cost, bound),
+            best_cost=standing.total,
+            assignments=checked(keeper, found)[0] if found else (),
+            lower_bound=standing.lower_bound,
+            upper_bound=standing.upper_bound,
+            gap=standing.gap,
             seconds=keeper.control.seconds,
             done=keeper.searched,
             message=message,
@@ -64,16 +75,18 @@ class Reporter:
 
 def make_result(keeper: Keeper) -> Result:
     options, best, status = keeper.options, keeper.best, _status(keeper)
-    plan, verdict = _checked(keeper, best) if best else ((), None)
-    total, bound = _total_and_bound(keeper)
-    stop_reason, gap = _stop_reason(keeper), relative_gap(total, bound)
+    plan, verdict = checked(keeper, best) if best else ((), None)
+    standing = _Standing() if best and best.uncovered else _standing(keeper)
+    stop_reason = _stop_reason(keeper)
     return Result(
         status=status,
-        message=result_message(keeper, status, stop_reason, gap),
+        message=result_message(keeper, status, stop_reason, standing.gap),
         stop_reason=stop_reason,
         cost=verdict.cost if verdict else None,
-        lower_bound=None if best and best.uncovered else bound,
-        gap=gap,
+        lower_bound=standing.lower_bound,
+        upper_bound=standing.upper_bound,
+        gap=standing.gap,
+        peak_load=peak_load(keeper.instance.problem, plan) if best else None,
         assignments=plan,
         uncovered=verdict.uncovered if verdict else (),
         runs=tuple(_runs(keeper)),
@@ -85,6 +98,7 @@ def make_result(keeper: Keeper) -> Result:
         change_charge=keeper.task.charge(best) if best and options.change_cost is not None else None,
         changes=changes(options.start, plan, keeper.dropped) if options.start is not None and best else None,
         found_by=best.found_by if best else "",
+        maximize=keeper.instance.problem.maximize,
     )
 
 
@@ -95,11 +109,14 @@ def _status(keeper: Keeper) -> str:
 
 
 def _stop_reason(keeper: Keeper) -> str:
-    control = keeper.control
     if keeper.goal:
         return keeper.goal
-    if keeper.is_settled:
-        return "infeasible"
+    return "infeasible" if keeper.is_settled else why_it_ended(keeper)
+
+
+def why_it_ended(keeper: Keeper) -> str:
+    """For a search that has not settled its question."""
+    control = keeper.control
     if control.stop_reason:
         return control.stop_reason
     if not keeper.limit_reached:
@@ -108,14 +125,17 @@ def _stop_reason(keeper: Keeper) -> str:
     return "deadline" if is_deadline_first else "time_limit"
 
 
-def _total_and_bound(keeper: Keeper) -> tuple[float | None, float | None]:
-    """The best full plan's cost with any charge for changes, and the bound on that."""
-    if keeper.best is None or keeper.best.uncovered:
-        return None, None if keeper.obstacles else keeper.bound
-    return keeper.best.cost, keeper.best.cost if keeper.goal == "optimal" else keeper.bound
+def _standing(keeper: Keeper) -> _Standing:
+    task, maximize = keeper.task, keeper.instance.problem.maximize
+    total = task.total(keeper.best) if keeper.best and keeper.has_full_plan else None
+    bound = None if keeper.bound is None or (total is None and keeper.obstacles) else task.shown(keeper.bound)
+    if keeper.goal == "optimal":
+        bound = total
+    gap = relative_gap(total, bound, maximize=maximize)
+    return _Standing(total, upper_bound=bound, gap=gap) if maximize else _Standing(total, lower_bound=bound, gap=gap)
 
 
-def _checked(keeper: Keeper, found: Found) -> tuple[Plan, Verdict]:
+def checked(keeper: Keeper, found: Found) -> tuple[Plan, Verdict]:
     plan = keeper.instance.plan(found.stints)
     verdict = judge(keeper.instance.problem, plan, partial=keeper.options.partial)
     if not verdict.valid:
@@ -129,4 +149,4 @@ def _runs(keeper: Keeper) -> Iterator[Run]:
         if found is None or found.uncovered:
             yield Run(seed)
         else:
-            yield Run(seed, money(found.cost - keeper.task.charge(found)), found.iteration, found.seconds)
+            yield Run(seed, keeper.task.plan_cost(found), found.iteration, found.seconds)

@@ -8,19 +8,22 @@ from typing import NamedTuple
 
 from wfjax.exact.money import Money
 from wfjax.exact.relaxation import Relaxation
-from wfjax.model.instance import make_instance
+from wfjax.model.errors import raise_faults
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.options import Options
 from wfjax.model.pairs import Indices
 from wfjax.model.problem import Problem
+from wfjax.model.reduction import make_instance
 from wfjax.model.replan import fitting_part, possible_part
 from wfjax.model.result import Obstacle
+from wfjax.model.rules import added_rules
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.task import NO_RUN, Found, Step, Task
 from wfjax.solver.cores import Cores
 
-_CLOSE_GAP = 0.015
 _NO_STEP = Step()
+_FULL_ITERATIONS = 200
+_NEARLY = 1 - 1e-6  # a partial plan's bound allows a hair more of shortfall, and so never quite meets it
 
 
 class News(NamedTuple):
@@ -28,7 +31,7 @@ class News(NamedTuple):
 
     found: Found | None = None
     bound: float = -math.inf  # on the cost of a full plan
-    least_uncovered: float = 0.0  # hours that no plan covers
+    least_uncovered: float = 0.0  # hours that no plan covers; infinite if there is not even a partial plan
     partial_bound: float = -math.inf  # on the cost of a plan that leaves only those hours uncovered
     obstacles: tuple[Obstacle, ...] = ()
     relaxation: Relaxation | None = None
@@ -41,14 +44,28 @@ Tidings = Generator[News | None, None, None]
 Source = Callable[["Keeper"], Tidings]
 
 
+class Stage(NamedTuple):
+    """The part of a solve that one keeper looks after. Only `balance` has more than one."""
+
+    peak: float = 1  # no worker's load may pass it
+    until: float = math.inf  # on the solve's clock
+    target: float | None = None  # in the user's terms; any plan that is as good ends the stage
+
+
+_WHOLE_SOLVE = Stage()
+
+
 class Keeper:
-    def __init__(self, problem: Problem, options: Options, control: Control) -> None:
+    def __init__(self, problem: Problem, options: Options, control: Control, stage: Stage = _WHOLE_SOLVE) -> None:
+        raise_faults(options.refusals(added_rules(problem)))
         possible, impossible = possible_part(problem, options.start or ())
         fitting, unfit = fitting_part(problem, possible)
-        self.instance = instance = make_instance(problem, possible, options.change_cost or 0)
+        self.instance = instance = make_instance(problem, possible, options.change_cost or 0, stage.peak)
         start = instance.stints(fitting) if fitting else None
         self.task = Task(instance, options, Money(instance), start, charged=possible)
-        self.options, self.control, self.dropped = options, control, impossible + unfit
+        if stage.target is not None:
+            self.task = dataclasses.replace(self.task, target=self.task.shown(stage.target))
+        self.options, self.control, self.stage, self.dropped = options, control, stage, impossible + unfit
         self.seeds = range(options.seed, options.seed + options.runs)
         self.cores, self.device = Cores(), "cpu"
 
@@ -66,7 +83,7 @@ class Keeper:
     def take_all(self, tidings: Tidings) -> None:
         """For what is known already, which counts even if the solve was stopped before it began."""
         for news in filter(None, tidings):
-            self._take(news)
+            self.take(news)
 
     def follow(self, source: Source) -> Iterator[News]:
         """Take in a source's news for as long as there is work for it."""
@@ -79,7 +96,7 @@ class Keeper:
                 if news is None:
                     self.control.rest()
                 else:
-                    self._take(news)
+                    self.take(news)
                     yield news
                 if self.is_settled and not self._owes_runs:
                     return
@@ -87,7 +104,7 @@ class Keeper:
 
     def allow(self, share: float) -> Allowance:
         """A share of the time that is left."""
-        return Allowance(self.control, share * self.control.seconds_left(self.options.time_limit))
+        return Allowance(self.control, share * self.seconds_left)
 
     def best_of(self, seed: int) -> Found | None:
         own = self._runs.get(seed)
@@ -98,8 +115,17 @@ class Keeper:
         return dataclasses.replace(self.task, bound=self.bound, incumbent=self._shared)
 
     @property
+    def seconds_left(self) -> float:
+        return min(self.control.seconds_left(self.options.time_limit), self.stage.until - self.control.seconds)
+
+    @property
     def is_clocked(self) -> bool:
-        return self.control.seconds_left(self.options.time_limit) < math.inf
+        return self.seconds_left < math.inf
+
+    @property
+    def effort(self) -> float:
+        """The share of its usual counted work that the exact side may do. A colony of few iterations is in a hurry."""
+        return min((self.options.iterations or _FULL_ITERATIONS) / _FULL_ITERATIONS, 1)
 
     @property
     def is_done(self) -> bool:
@@ -109,10 +135,9 @@ class Keeper:
     def has_full_plan(self) -> bool:
         return self.best is not None and not self.best.uncovered
 
-    @property
-    def covers_most(self) -> bool:
-        """Whether no plan covers more hours than the best one."""
-        return self.best is not None and self.best.uncovered <= self.least_uncovered + HOURS_TOLERANCE
+    def covers_most(self, found: Found | None) -> bool:
+        """Whether no plan covers more hours."""
+        return found is not None and found.uncovered <= self.least_uncovered + HOURS_TOLERANCE
 
     @property
     def goal(self) -> str:
@@ -120,23 +145,27 @@ class Keeper:
 
     @property
     def is_close(self) -> bool:
-        return self.best is not None and self.is_near_bound(self.best)
-
-    def is_near_bound(self, found: Found) -> bool:
-        """Near enough that the LP must be nearly whole, which is where MILPs do well."""
-        return not found.uncovered and self.bound is not None and found.cost - self.bound <= _CLOSE_GAP * found.cost
+        """That is where MILPs do well."""
+        return self.task.is_near(self.best, self.bound)
 
     @property
     def free_cores(self) -> int:
         return self.cores.free
 
     @property
+    def is_target_ruled_out(self) -> bool:
+        return self.task.target is not None and self.bound is not None and self.bound > self.task.target
+
+    @property
     def is_settled(self) -> bool:
+        if self.is_target_ruled_out and not self.options.partial:
+            return True
         if self.has_full_plan or not self.obstacles:
             return bool(self.goal)
-        if not self.options.partial or not len(self.instance.pairs.job):
+        if not self.options.partial or not len(self.instance.pairs.job) or self.least_uncovered == math.inf:
             return True
-        return self.best is not None and self.covers_most and self.task.money.meets(self.best.cost, self._partial_bound)
+        best = self.best
+        return best is not None and self.covers_most(best) and best.cost * _NEARLY <= self._partial_bound
 
     @property
     def _owes_runs(self) -> bool:
@@ -145,7 +174,7 @@ class Keeper:
             return False
         return not (self.is_clocked and self.options.uses_exact_side)
 
-    def _take(self, news: News) -> None:
+    def take(self, news: News) -> None:
         money, step = self.task.money, news.step
         if news.relaxation is not None:
             self.task = dataclasses.replace(self.task, relaxation=news.relaxation)
@@ -164,12 +193,12 @@ class Keeper:
         self.searched = self.searched if step.done is None else step.done
 
     def _is_wanted(self, found: Found) -> bool:
-        if found.uncovered and not self.options.partial:
+        if self.task.is_draft(found):
             return self.best is None and found.seed is None and found.beats(self.draft)
         return found.beats(self._shared if found.seed is None else self.best_of(found.seed))
 
     def _keep(self, found: Found) -> None:
-        if found.uncovered and not self.options.partial:
+        if self.task.is_draft(found):
             self.draft = found
             return
         if found.seed is None:

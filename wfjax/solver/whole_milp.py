@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from wfjax.exact.highs import Finding
-from wfjax.exact.obstacles import NO_MILP
+from wfjax.exact.obstacles.wording import clash
 from wfjax.exact.program import Formulation, Program, Shortfall
 from wfjax.exact.relaxation import bounds_with_each_pair
 from wfjax.exact.timing import settle
-from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Floats, Indices
 from wfjax.runtime.task import Found
 from wfjax.solver.keeper import Keeper, News, Tidings
@@ -43,7 +42,7 @@ class WholeMilp:
 
     def solve(self, start: Found | None) -> Tidings:
         self.best = start
-        if self._keeper.options.partial and not self._covers_most:
+        if self._keeper.options.partial and not self._keeper.covers_most(start):
             yield from self._cover_most()
         for _ in range(_MOST_TRIES):
             before = self.best
@@ -51,10 +50,6 @@ class WholeMilp:
             # Money is scaled by the plan at hand. After one with a "never" price, the real prices need another look.
             if self.best is None or (before is not None and self.best.cost * _COLLAPSE >= before.cost):
                 return
-
-    @property
-    def _covers_most(self) -> bool:
-        return self.best is not None and self.best.uncovered <= self._keeper.least_uncovered + HOURS_TOLERANCE
 
     def _cover_most(self) -> Tidings:
         instance = self._keeper.instance
@@ -67,8 +62,9 @@ class WholeMilp:
                 if finding is None:
                     yield None
                     continue
-                obstacles = (NO_MILP,) if finding.bound > _CLEAR_SHORTFALL else ()
-                yield News(self._plan(formulation, finding), least_uncovered=finding.bound, obstacles=obstacles)
+                least = math.inf if finding.status == "infeasible" and start is None else finding.bound
+                obstacles = (clash(instance, "milp"),) if least > _CLEAR_SHORTFALL else ()
+                yield News(self._plan(formulation, finding), least_uncovered=least, obstacles=obstacles)
 
     def _cheapest(self) -> Tidings:
         """Among the plans that leave no more hours uncovered than the best."""
@@ -85,7 +81,9 @@ class WholeMilp:
                 found = self._plan(formulation, finding)
                 # A plan with a pair that was left out costs no less than the given one.
                 bound = min(finding.bound + keeper.instance.offset, given.cost if given else math.inf)
-                obstacles = (NO_MILP,) if finding.status == "infeasible" and given is None else ()
+                obstacles = (
+                    (clash(keeper.instance, "milp"),) if finding.status == "infeasible" and given is None else ()
+                )
                 yield News(found, partial_bound=bound) if is_partial else News(found, bound, obstacles=obstacles)
 
     def _plan(self, formulation: Formulation, finding: Finding) -> Found | None:
@@ -94,7 +92,7 @@ class WholeMilp:
         if stints is None:
             return None
         found = task.assess(stints, "milp")._replace(seed=self._seed, iteration=self.best.iteration if self.best else 1)
-        if not found.beats(self.best) or (found.uncovered and not task.options.partial) or not task.allows(found):
+        if not found.beats(self.best) or task.is_draft(found) or not task.allows(found):
             return None
         self.best = found
         return found

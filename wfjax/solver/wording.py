@@ -9,16 +9,27 @@ _OPENINGS = {"cancelled": "Cancelled. ", "deadline": "Stopped before the deadlin
 
 
 def result_message(keeper: Keeper, status: str, stop_reason: str, gap: float | None) -> str:
-    opening = _OPENINGS.get(stop_reason, "")
+    maximize = keeper.instance.problem.maximize
     if status == "optimal":
-        return "This plan is proved to be the cheapest."
+        return f"This plan is proved to be {'worth the most' if maximize else 'the cheapest'}."
     if status == "feasible":
-        quality = "" if gap is None else f" No plan is more than {gap:.2%} cheaper."
-        return f"{opening}This is the best plan found.{quality}"
+        return f"{opening(stop_reason)}This is the best plan found.{quality(gap, maximize)}"
     if status == "infeasible":
         return f"No plan exists: {_reasons(keeper)}.{_shortfall(keeper)}"
     remedies = "; or ".join(_remedies(keeper, stop_reason))
-    return f"{opening}No full plan was found, but one may exist. Try {remedies}.{_shortfall(keeper)}"
+    return f"{opening(stop_reason)}No full plan was found, but one may exist. Try {remedies}.{_shortfall(keeper)}"
+
+
+def opening(stop_reason: str) -> str:
+    return _OPENINGS.get(stop_reason, "")
+
+
+def quality(gap: float | None, maximize: bool) -> str:
+    if gap is None:
+        return ""
+    if maximize:
+        return f" It is within {gap:.2%} of the most that a plan could be worth."
+    return f" No plan is more than {gap:.2%} cheaper."
 
 
 def _reasons(keeper: Keeper) -> str:
@@ -32,7 +43,7 @@ def _shortfall(keeper: Keeper) -> str:
     if keeper.best is None:
         return ""
     leaves = f" This partial plan leaves {amount(keeper.best.uncovered)} h uncovered."
-    if keeper.covers_most:
+    if keeper.covers_most(keeper.best):
         return f"{leaves} No plan covers more."
     return f"{leaves} Up to {amount(keeper.best.uncovered - keeper.least_uncovered)} h more might be covered."
 

@@ -69,6 +69,8 @@ def _in_turn(pending: list[_Pending], control: Control, cluster: Any = None) -> 
                     iterations=iterations,
                     search_seconds=event.search_seconds,
                     device=event.device,
+                    maximize=problem.maximize,
+                    peak_load=event.peak_load if alone.balances else None,
                 )
 
 

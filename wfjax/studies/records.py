@@ -1,6 +1,5 @@
 """The inputs and the outcome of a study: problems x algorithms x seeds."""
 
-import dataclasses
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,11 +7,12 @@ from typing import Any
 
 from wfjax.intercriteria.records import Analysis, Table
 from wfjax.model.errors import InputError, quote, raise_faults
-from wfjax.model.fields import key_faults, text_faults
+from wfjax.model.fields import key_faults, money_word, text_faults
 from wfjax.model.options import PAPER_QUARTERS, Options, SearchOptions
 from wfjax.model.problem import Problem, as_problem
 from wfjax.model.record import Record
 from wfjax.model.result import Run
+from wfjax.model.rules import added_rules
 
 _TUNABLE = ("iterations", "time_limit", "ants", "rho", "tau0", "a", "b", "sample")
 STUDY_RUNS = 30
@@ -45,6 +45,8 @@ class Trial(Record):
     iterations: int = 0  # the most that a run made
     search_seconds: float = 0
     device: str = ""
+    maximize: bool = False  # its costs are worths
+    peak_load: float | None = None  # the lowest of its runs, with `balance`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +68,10 @@ class StudyRequest(Record):
         for label, times in Counter(contender.label for contender in self.algorithms).items():
             if times > 1:
                 faults.append(f"algorithms: {quote(label)} is repeated; label each, as in slow=aco:rho=0.9")
+        for name, problem in zip(self.problem_names, self.problems, strict=True):
+            rules = added_rules(problem)
+            refusals = (refusal for contender in self.algorithms for refusal in contender.options.refusals(rules))
+            faults += [f"problems[{quote(name)}]: {refusal}" for refusal in dict.fromkeys(refusals)]
         raise_faults(faults)
 
     @property
@@ -120,20 +126,23 @@ class StudyResult(Record):
     trials: tuple[Trial, ...] = ()
 
 
+def money_words(trials: Sequence[Trial]) -> str:
+    """What a person calls the costs of these trials."""
+    return " or ".join(sorted({money_word(trial.maximize) for trial in trials})) or "cost"
+
+
 def study_request(problems: Sequence[Any], algorithms: Any, options: Mapping[str, Any]) -> StudyRequest:
     """`algorithms` lists texts such as `slow=aco:rho=0.9`, or maps labels to dicts of options."""
     if not isinstance(problems, list | tuple):
         raise InputError("problems: give a list of problems")
     raise_faults(key_faults("options", options, SearchOptions.__annotations__))
-    common = Options.from_dict(
-        {"algorithm": "aco", "runs": STUDY_RUNS} | {k: v for k, v in options.items() if v is not None}
-    )
+    common = {"runs": STUDY_RUNS} | {name: value for name, value in options.items() if value is not None}
     if algorithms is None or isinstance(algorithms, str):
         algorithms = PAPER_QUARTERS.keys() if algorithms is None else algorithms.split(",")
     contenders = []
     for label, own in algorithms.items() if isinstance(algorithms, Mapping) else map(_parse, algorithms):
         raise_faults(key_faults(f"algorithms[{quote(label)}]", own, ("algorithm", *_TUNABLE)))
-        contenders.append(Contender(label, dataclasses.replace(common, **{"algorithm": label, **own})))
+        contenders.append(Contender(label, Options.from_dict({**common, "algorithm": label, **own})))
     return StudyRequest(problems=tuple(map(as_problem, problems)), algorithms=tuple(contenders))
 
 

@@ -41,15 +41,15 @@ def problem_of(request: pb.SolveRequest | pb.CheckRequest) -> Problem:
     return from_message(Problem, request.problem)
 
 
-def _is_map(field: Any) -> bool:
+def is_map(field: Any) -> bool:
     return bool(field.message_type and field.message_type.GetOptions().map_entry)
 
 
 def _over(field: Any, for_message: Callable[[Any], Any], for_double: Any) -> Callable[[Any], Any]:
     """A converter for the field's whole value, from those for one element."""
-    element = field.message_type.fields_by_name["value"] if _is_map(field) else field
+    element = field.message_type.fields_by_name["value"] if is_map(field) else field
     one: Any = for_message(element.message_type) if element.message_type else None
-    if _is_map(field):
+    if is_map(field):
         return (lambda values: {key: one(values[key]) for key in sorted(values)}) if one else dict
     one = one or (for_double if element.type == element.TYPE_DOUBLE else lambda value: value)
     return (lambda values: [one(value) for value in values]) if field.is_repeated else one

@@ -31,6 +31,8 @@ class Problem(_message.Message):
     JOBS_FIELD_NUMBER: _builtins.int
     WORKERS_FIELD_NUMBER: _builtins.int
     PINNED_FIELD_NUMBER: _builtins.int
+    CREW_FIELD_NUMBER: _builtins.int
+    MAXIMIZE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """default: none"""
     min_hours: _builtins.float
@@ -39,6 +41,10 @@ class Problem(_message.Message):
     """for one worker; default: no limit"""
     max_workers: _builtins.int
     """in a plan; default: no limit"""
+    crew: _builtins.int
+    """for each job without its own; default: a job may be split freely"""
+    maximize: _builtins.bool
+    """prices are what assignments are worth, and the plan worth most wins"""
     @_builtins.property
     def jobs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Job]: ...
     @_builtins.property
@@ -57,17 +63,23 @@ class Problem(_message.Message):
         jobs: _abc.Iterable[Global___Job] | None = ...,
         workers: _abc.Iterable[Global___Worker] | None = ...,
         pinned: _abc.Iterable[Global___Assignment] | None = ...,
+        crew: _builtins.int | None = ...,
+        maximize: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_jobs", b"_max_jobs", "_max_workers", b"_max_workers", "_min_hours", b"_min_hours", "max_jobs", b"max_jobs", "max_workers", b"max_workers", "min_hours", b"min_hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_max_jobs", b"_max_jobs", "_max_workers", b"_max_workers", "_min_hours", b"_min_hours", "crew", b"crew", "max_jobs", b"max_jobs", "max_workers", b"max_workers", "min_hours", b"min_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_jobs", b"_max_jobs", "_max_workers", b"_max_workers", "_min_hours", b"_min_hours", "jobs", b"jobs", "max_jobs", b"max_jobs", "max_workers", b"max_workers", "min_hours", b"min_hours", "name", b"name", "pinned", b"pinned", "workers", b"workers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_max_jobs", b"_max_jobs", "_max_workers", b"_max_workers", "_min_hours", b"_min_hours", "crew", b"crew", "jobs", b"jobs", "max_jobs", b"max_jobs", "max_workers", b"max_workers", "maximize", b"maximize", "min_hours", b"min_hours", "name", b"name", "pinned", b"pinned", "workers", b"workers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__crew: _TypeAlias = _typing.Literal["crew"]  # noqa: Y015
+    _WhichOneofArgType__crew: _TypeAlias = _typing.Literal["_crew", b"_crew"]  # noqa: Y015
     _WhichOneofReturnType__max_jobs: _TypeAlias = _typing.Literal["max_jobs"]  # noqa: Y015
     _WhichOneofArgType__max_jobs: _TypeAlias = _typing.Literal["_max_jobs", b"_max_jobs"]  # noqa: Y015
     _WhichOneofReturnType__max_workers: _TypeAlias = _typing.Literal["max_workers"]  # noqa: Y015
     _WhichOneofArgType__max_workers: _TypeAlias = _typing.Literal["_max_workers", b"_max_workers"]  # noqa: Y015
     _WhichOneofReturnType__min_hours: _TypeAlias = _typing.Literal["min_hours"]  # noqa: Y015
     _WhichOneofArgType__min_hours: _TypeAlias = _typing.Literal["_min_hours", b"_min_hours"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__crew) -> _WhichOneofReturnType__crew | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_jobs) -> _WhichOneofReturnType__max_jobs | None: ...
     @_typing.overload
@@ -83,29 +95,38 @@ class Job(_message.Message):
 
     ID_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
+    CREW_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """required"""
     hours: _builtins.float
     """needed; required"""
+    crew: _builtins.int
+    """exactly so many workers do it, in equal shares; default: the problem's"""
     def __init__(
         self,
         *,
         id: _builtins.str = ...,
         hours: _builtins.float | None = ...,
+        crew: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_hours", b"_hours", "hours", b"hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_hours", b"_hours", "crew", b"crew", "hours", b"hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hours", b"_hours", "hours", b"hours", "id", b"id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_hours", b"_hours", "crew", b"crew", "hours", b"hours", "id", b"id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__crew: _TypeAlias = _typing.Literal["crew"]  # noqa: Y015
+    _WhichOneofArgType__crew: _TypeAlias = _typing.Literal["_crew", b"_crew"]  # noqa: Y015
     _WhichOneofReturnType__hours: _TypeAlias = _typing.Literal["hours"]  # noqa: Y015
     _WhichOneofArgType__hours: _TypeAlias = _typing.Literal["_hours", b"_hours"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__crew) -> _WhichOneofReturnType__crew | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__hours) -> _WhichOneofReturnType__hours | None: ...
 
 Global___Job: _TypeAlias = Job  # noqa: Y015
 
 @_typing.final
 class Worker(_message.Message):
-    """A worker is qualified for each job in costs or rates."""
+    """A worker is qualified for each job in costs, rates or durations."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -149,14 +170,44 @@ class Worker(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class DurationsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ID_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
     COSTS_FIELD_NUMBER: _builtins.int
     RATES_FIELD_NUMBER: _builtins.int
+    DURATIONS_FIELD_NUMBER: _builtins.int
+    HIRE_COST_FIELD_NUMBER: _builtins.int
+    MIN_TOTAL_HOURS_FIELD_NUMBER: _builtins.int
+    MAX_JOBS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """required"""
     hours: _builtins.float
     """available; required"""
+    hire_cost: _builtins.float
+    """money, paid once if the worker is used at all; default 0"""
+    min_total_hours: _builtins.float
+    """that the worker must get; default 0"""
+    max_jobs: _builtins.int
+    """default: the problem's"""
     @_builtins.property
     def costs(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """by job id: money, paid once"""
@@ -165,6 +216,10 @@ class Worker(_message.Message):
     def rates(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """by job id: money for each hour"""
 
+    @_builtins.property
+    def durations(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """by job id: this worker's hours for all of it; default: the job's own"""
+
     def __init__(
         self,
         *,
@@ -172,14 +227,31 @@ class Worker(_message.Message):
         hours: _builtins.float | None = ...,
         costs: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         rates: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        durations: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        hire_cost: _builtins.float | None = ...,
+        min_total_hours: _builtins.float | None = ...,
+        max_jobs: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_hours", b"_hours", "hours", b"hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_hire_cost", b"_hire_cost", "_hours", b"_hours", "_max_jobs", b"_max_jobs", "_min_total_hours", b"_min_total_hours", "hire_cost", b"hire_cost", "hours", b"hours", "max_jobs", b"max_jobs", "min_total_hours", b"min_total_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hours", b"_hours", "costs", b"costs", "hours", b"hours", "id", b"id", "rates", b"rates"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hire_cost", b"_hire_cost", "_hours", b"_hours", "_max_jobs", b"_max_jobs", "_min_total_hours", b"_min_total_hours", "costs", b"costs", "durations", b"durations", "hire_cost", b"hire_cost", "hours", b"hours", "id", b"id", "max_jobs", b"max_jobs", "min_total_hours", b"min_total_hours", "rates", b"rates"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__hire_cost: _TypeAlias = _typing.Literal["hire_cost"]  # noqa: Y015
+    _WhichOneofArgType__hire_cost: _TypeAlias = _typing.Literal["_hire_cost", b"_hire_cost"]  # noqa: Y015
     _WhichOneofReturnType__hours: _TypeAlias = _typing.Literal["hours"]  # noqa: Y015
     _WhichOneofArgType__hours: _TypeAlias = _typing.Literal["_hours", b"_hours"]  # noqa: Y015
+    _WhichOneofReturnType__max_jobs: _TypeAlias = _typing.Literal["max_jobs"]  # noqa: Y015
+    _WhichOneofArgType__max_jobs: _TypeAlias = _typing.Literal["_max_jobs", b"_max_jobs"]  # noqa: Y015
+    _WhichOneofReturnType__min_total_hours: _TypeAlias = _typing.Literal["min_total_hours"]  # noqa: Y015
+    _WhichOneofArgType__min_total_hours: _TypeAlias = _typing.Literal["_min_total_hours", b"_min_total_hours"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__hire_cost) -> _WhichOneofReturnType__hire_cost | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__hours) -> _WhichOneofReturnType__hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_jobs) -> _WhichOneofReturnType__max_jobs | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_total_hours) -> _WhichOneofReturnType__min_total_hours | None: ...
 
 Global___Worker: _TypeAlias = Worker  # noqa: Y015
 
@@ -257,6 +329,8 @@ class Options(_message.Message):
     DEVICE_FIELD_NUMBER: _builtins.int
     EXACT_FIELD_NUMBER: _builtins.int
     TIMEOUT_FIELD_NUMBER: _builtins.int
+    BALANCE_FIELD_NUMBER: _builtins.int
+    EXTRA_COST_FIELD_NUMBER: _builtins.int
     algorithm: _builtins.str
     """aco-exchange (default), aco, aco-quarter, aco-half or aco-restart"""
     seed: _builtins.int
@@ -295,6 +369,10 @@ class Options(_message.Message):
     """the LP and small MILPs work beside aco-exchange; default: true, but never in a study"""
     timeout: _builtins.float
     """seconds of real time, with queueing and compiling, like the call's deadline; default: none"""
+    balance: _builtins.bool
+    """first the lowest peak load, then the cheapest plan with it"""
+    extra_cost: _builtins.float
+    """balance, among plans at most this share dearer than the best one found without it"""
     @_builtins.property
     def start(self) -> Global___Plan:
         """an earlier plan to begin from; default: none"""
@@ -322,10 +400,12 @@ class Options(_message.Message):
         device: _builtins.str | None = ...,
         exact: _builtins.bool | None = ...,
         timeout: _builtins.float | None = ...,
+        balance: _builtins.bool = ...,
+        extra_cost: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_exact", b"_exact", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "_timeout", b"_timeout", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "change_cost", b"change_cost", "device", b"device", "exact", b"exact", "gap", b"gap", "iterations", b"iterations", "rho", b"rho", "runs", b"runs", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit", "timeout", b"timeout"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_exact", b"_exact", "_extra_cost", b"_extra_cost", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "_timeout", b"_timeout", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "change_cost", b"change_cost", "device", b"device", "exact", b"exact", "extra_cost", b"extra_cost", "gap", b"gap", "iterations", b"iterations", "rho", b"rho", "runs", b"runs", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit", "timeout", b"timeout"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_exact", b"_exact", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "_timeout", b"_timeout", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "bound", b"bound", "change_cost", b"change_cost", "device", b"device", "exact", b"exact", "gap", b"gap", "iterations", b"iterations", "partial", b"partial", "prove", b"prove", "rho", b"rho", "runs", b"runs", "sample", b"sample", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit", "timeout", b"timeout"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_exact", b"_exact", "_extra_cost", b"_extra_cost", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "_timeout", b"_timeout", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "balance", b"balance", "bound", b"bound", "change_cost", b"change_cost", "device", b"device", "exact", b"exact", "extra_cost", b"extra_cost", "gap", b"gap", "iterations", b"iterations", "partial", b"partial", "prove", b"prove", "rho", b"rho", "runs", b"runs", "sample", b"sample", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit", "timeout", b"timeout"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__a: _TypeAlias = _typing.Literal["a"]  # noqa: Y015
     _WhichOneofArgType__a: _TypeAlias = _typing.Literal["_a", b"_a"]  # noqa: Y015
@@ -341,6 +421,8 @@ class Options(_message.Message):
     _WhichOneofArgType__device: _TypeAlias = _typing.Literal["_device", b"_device"]  # noqa: Y015
     _WhichOneofReturnType__exact: _TypeAlias = _typing.Literal["exact"]  # noqa: Y015
     _WhichOneofArgType__exact: _TypeAlias = _typing.Literal["_exact", b"_exact"]  # noqa: Y015
+    _WhichOneofReturnType__extra_cost: _TypeAlias = _typing.Literal["extra_cost"]  # noqa: Y015
+    _WhichOneofArgType__extra_cost: _TypeAlias = _typing.Literal["_extra_cost", b"_extra_cost"]  # noqa: Y015
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__iterations: _TypeAlias = _typing.Literal["iterations"]  # noqa: Y015
@@ -371,6 +453,8 @@ class Options(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__device) -> _WhichOneofReturnType__device | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__exact) -> _WhichOneofReturnType__exact | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__extra_cost) -> _WhichOneofReturnType__extra_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
@@ -447,6 +531,8 @@ class Progress(_message.Message):
     DONE_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
     FOUND_BY_FIELD_NUMBER: _builtins.int
+    UPPER_BOUND_FIELD_NUMBER: _builtins.int
+    PEAK_LOAD_FIELD_NUMBER: _builtins.int
     dropped_rows: _builtins.int
     """left out before these, because the reader lagged"""
     best_cost: _builtins.float
@@ -462,6 +548,10 @@ class Progress(_message.Message):
     """what it is busy with, when that is not the search"""
     found_by: _builtins.str
     """as in the result"""
+    upper_bound: _builtins.float
+    """with maximize, in place of lower_bound"""
+    peak_load: _builtins.float
+    """of the best plan; only with balance"""
     @_builtins.property
     def rows(self) -> _containers.RepeatedCompositeFieldContainer[Global___Iteration]: ...
     @_builtins.property
@@ -481,10 +571,12 @@ class Progress(_message.Message):
         done: _builtins.float = ...,
         message: _builtins.str = ...,
         found_by: _builtins.str = ...,
+        upper_bound: _builtins.float | None = ...,
+        peak_load: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "best_cost", b"best_cost", "gap", b"gap", "lower_bound", b"lower_bound"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_peak_load", b"_peak_load", "_upper_bound", b"_upper_bound", "best_cost", b"best_cost", "gap", b"gap", "lower_bound", b"lower_bound", "peak_load", b"peak_load", "upper_bound", b"upper_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "assignments", b"assignments", "best_cost", b"best_cost", "done", b"done", "dropped_rows", b"dropped_rows", "found_by", b"found_by", "gap", b"gap", "lower_bound", b"lower_bound", "message", b"message", "rows", b"rows", "seconds", b"seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_peak_load", b"_peak_load", "_upper_bound", b"_upper_bound", "assignments", b"assignments", "best_cost", b"best_cost", "done", b"done", "dropped_rows", b"dropped_rows", "found_by", b"found_by", "gap", b"gap", "lower_bound", b"lower_bound", "message", b"message", "peak_load", b"peak_load", "rows", b"rows", "seconds", b"seconds", "upper_bound", b"upper_bound"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__best_cost: _TypeAlias = _typing.Literal["best_cost"]  # noqa: Y015
     _WhichOneofArgType__best_cost: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost"]  # noqa: Y015
@@ -492,12 +584,20 @@ class Progress(_message.Message):
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__lower_bound: _TypeAlias = _typing.Literal["lower_bound"]  # noqa: Y015
     _WhichOneofArgType__lower_bound: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound"]  # noqa: Y015
+    _WhichOneofReturnType__peak_load: _TypeAlias = _typing.Literal["peak_load"]  # noqa: Y015
+    _WhichOneofArgType__peak_load: _TypeAlias = _typing.Literal["_peak_load", b"_peak_load"]  # noqa: Y015
+    _WhichOneofReturnType__upper_bound: _TypeAlias = _typing.Literal["upper_bound"]  # noqa: Y015
+    _WhichOneofArgType__upper_bound: _TypeAlias = _typing.Literal["_upper_bound", b"_upper_bound"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__best_cost) -> _WhichOneofReturnType__best_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound) -> _WhichOneofReturnType__lower_bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__peak_load) -> _WhichOneofReturnType__peak_load | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__upper_bound) -> _WhichOneofReturnType__upper_bound | None: ...
 
 Global___Progress: _TypeAlias = Progress  # noqa: Y015
 
@@ -579,10 +679,10 @@ class Obstacle(_message.Message):
     NEEDED_FIELD_NUMBER: _builtins.int
     AVAILABLE_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
-    """unqualified, min_hours, hours, max_workers, slots, lp or milp"""
+    """unqualified, min_hours, hours, max_workers, slots, crew, min_total_hours, lp or milp"""
     message: _builtins.str
     needed: _builtins.float
-    """hours, or assignments for the kind slots"""
+    """hours, or a count for the kinds slots and crew"""
     available: _builtins.float
     """in the same unit"""
     @_builtins.property
@@ -725,6 +825,10 @@ class Result(_message.Message):
     CHANGE_CHARGE_FIELD_NUMBER: _builtins.int
     CHANGES_FIELD_NUMBER: _builtins.int
     FOUND_BY_FIELD_NUMBER: _builtins.int
+    UPPER_BOUND_FIELD_NUMBER: _builtins.int
+    PEAK_LOAD_FIELD_NUMBER: _builtins.int
+    UNBALANCED_COST_FIELD_NUMBER: _builtins.int
+    MAXIMIZE_FIELD_NUMBER: _builtins.int
     status: _builtins.str
     """optimal, feasible, infeasible or unknown"""
     message: _builtins.str
@@ -732,7 +836,7 @@ class Result(_message.Message):
     stop_reason: _builtins.str
     """iterations, time_limit, optimal, gap, infeasible, cancelled, deadline or shutdown"""
     cost: _builtins.float
-    """absent without a plan"""
+    """the plan's worth with maximize; absent without a plan"""
     lower_bound: _builtins.float
     """on cost plus change_charge"""
     gap: _builtins.float
@@ -746,6 +850,14 @@ class Result(_message.Message):
     """only with change_cost"""
     found_by: _builtins.str
     """colony, lp, milp or start; empty without a plan"""
+    upper_bound: _builtins.float
+    """with maximize, in place of lower_bound: on cost less change_charge"""
+    peak_load: _builtins.float
+    """the largest share of a worker's hours that is booked"""
+    unbalanced_cost: _builtins.float
+    """with balance: that of the best plan found without it"""
+    maximize: _builtins.bool
+    """as in the problem"""
     @_builtins.property
     def assignments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Assignment]: ...
     @_builtins.property
@@ -782,10 +894,14 @@ class Result(_message.Message):
         change_charge: _builtins.float | None = ...,
         changes: Global___Changes | None = ...,
         found_by: _builtins.str = ...,
+        upper_bound: _builtins.float | None = ...,
+        peak_load: _builtins.float | None = ...,
+        unbalanced_cost: _builtins.float | None = ...,
+        maximize: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "change_charge", b"change_charge", "changes", b"changes", "cost", b"cost", "gap", b"gap", "lower_bound", b"lower_bound"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_peak_load", b"_peak_load", "_unbalanced_cost", b"_unbalanced_cost", "_upper_bound", b"_upper_bound", "change_charge", b"change_charge", "changes", b"changes", "cost", b"cost", "gap", b"gap", "lower_bound", b"lower_bound", "peak_load", b"peak_load", "unbalanced_cost", b"unbalanced_cost", "upper_bound", b"upper_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "algorithm", b"algorithm", "assignments", b"assignments", "change_charge", b"change_charge", "changes", b"changes", "compile_seconds", b"compile_seconds", "cost", b"cost", "device", b"device", "found_by", b"found_by", "gap", b"gap", "lower_bound", b"lower_bound", "message", b"message", "obstacles", b"obstacles", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status", "stop_reason", b"stop_reason", "uncovered", b"uncovered"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_peak_load", b"_peak_load", "_unbalanced_cost", b"_unbalanced_cost", "_upper_bound", b"_upper_bound", "algorithm", b"algorithm", "assignments", b"assignments", "change_charge", b"change_charge", "changes", b"changes", "compile_seconds", b"compile_seconds", "cost", b"cost", "device", b"device", "found_by", b"found_by", "gap", b"gap", "lower_bound", b"lower_bound", "maximize", b"maximize", "message", b"message", "obstacles", b"obstacles", "peak_load", b"peak_load", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status", "stop_reason", b"stop_reason", "unbalanced_cost", b"unbalanced_cost", "uncovered", b"uncovered", "upper_bound", b"upper_bound"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__change_charge: _TypeAlias = _typing.Literal["change_charge"]  # noqa: Y015
     _WhichOneofArgType__change_charge: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge"]  # noqa: Y015
@@ -795,6 +911,12 @@ class Result(_message.Message):
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__lower_bound: _TypeAlias = _typing.Literal["lower_bound"]  # noqa: Y015
     _WhichOneofArgType__lower_bound: _TypeAlias = _typing.Literal["_lower_bound", b"_lower_bound"]  # noqa: Y015
+    _WhichOneofReturnType__peak_load: _TypeAlias = _typing.Literal["peak_load"]  # noqa: Y015
+    _WhichOneofArgType__peak_load: _TypeAlias = _typing.Literal["_peak_load", b"_peak_load"]  # noqa: Y015
+    _WhichOneofReturnType__unbalanced_cost: _TypeAlias = _typing.Literal["unbalanced_cost"]  # noqa: Y015
+    _WhichOneofArgType__unbalanced_cost: _TypeAlias = _typing.Literal["_unbalanced_cost", b"_unbalanced_cost"]  # noqa: Y015
+    _WhichOneofReturnType__upper_bound: _TypeAlias = _typing.Literal["upper_bound"]  # noqa: Y015
+    _WhichOneofArgType__upper_bound: _TypeAlias = _typing.Literal["_upper_bound", b"_upper_bound"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__change_charge) -> _WhichOneofReturnType__change_charge | None: ...
     @_typing.overload
@@ -803,6 +925,12 @@ class Result(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__lower_bound) -> _WhichOneofReturnType__lower_bound | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__peak_load) -> _WhichOneofReturnType__peak_load | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__unbalanced_cost) -> _WhichOneofReturnType__unbalanced_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__upper_bound) -> _WhichOneofReturnType__upper_bound | None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
 
@@ -1270,6 +1398,8 @@ class Trial(_message.Message):
     ITERATIONS_FIELD_NUMBER: _builtins.int
     SEARCH_SECONDS_FIELD_NUMBER: _builtins.int
     DEVICE_FIELD_NUMBER: _builtins.int
+    MAXIMIZE_FIELD_NUMBER: _builtins.int
+    PEAK_LOAD_FIELD_NUMBER: _builtins.int
     problem: _builtins.str
     algorithm: _builtins.str
     """its label"""
@@ -1278,6 +1408,10 @@ class Trial(_message.Message):
     """the most that a run made"""
     search_seconds: _builtins.float
     device: _builtins.str
+    maximize: _builtins.bool
+    """its costs are worths"""
+    peak_load: _builtins.float
+    """the lowest of its runs; only with balance"""
     @_builtins.property
     def runs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Run]: ...
     @_builtins.property
@@ -1293,12 +1427,16 @@ class Trial(_message.Message):
         iterations: _builtins.int = ...,
         search_seconds: _builtins.float = ...,
         device: _builtins.str = ...,
+        maximize: _builtins.bool = ...,
+        peak_load: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_peak_load", b"_peak_load", "peak_load", b"peak_load"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["algorithm", b"algorithm", "device", b"device", "improvements", b"improvements", "iterations", b"iterations", "problem", b"problem", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_peak_load", b"_peak_load", "algorithm", b"algorithm", "device", b"device", "improvements", b"improvements", "iterations", b"iterations", "maximize", b"maximize", "peak_load", b"peak_load", "problem", b"problem", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__peak_load: _TypeAlias = _typing.Literal["peak_load"]  # noqa: Y015
+    _WhichOneofArgType__peak_load: _TypeAlias = _typing.Literal["_peak_load", b"_peak_load"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__peak_load) -> _WhichOneofReturnType__peak_load | None: ...
 
 Global___Trial: _TypeAlias = Trial  # noqa: Y015
 
@@ -1508,7 +1646,7 @@ class StudyResult(_message.Message):
     """false if it was stopped early"""
     @_builtins.property
     def tables(self) -> _containers.MessageMap[_builtins.str, Global___Table]:
-        """iterations, seconds, cost, best_cost, spread and solved"""
+        """iterations, seconds, cost, best_cost, spread and solved; peak_load with balance"""
 
     @_builtins.property
     def rankings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Ranking]: ...

@@ -29,6 +29,7 @@ class PlannerStub:
     """Workforce planning, and InterCriteria Analysis of how algorithms compare.
     Bad input is INVALID_ARGUMENT, with a line for each fault. A full queue is RESOURCE_EXHAUSTED,
     with the trailer grpc-retry-pushback-ms. Money is in the caller's own unit throughout.
+    A request with a field that the server does not know is refused, as it would ask another question.
     """
 
     def __init__(self, channel):
@@ -87,12 +88,33 @@ class PlannerStub:
                 request_serializer=wfjax_dot_v1_dot_planner__pb2.DeleteOperationRequest.SerializeToString,
                 response_deserializer=wfjax_dot_v1_dot_planner__pb2.DeleteOperationResponse.FromString,
                 _registered_method=True)
+        self.StrictSolve = channel.unary_stream(
+                '/wfjax.v1.Planner/StrictSolve',
+                request_serializer=wfjax_dot_v1_dot_planner__pb2.SolveRequest.SerializeToString,
+                response_deserializer=wfjax_dot_v1_dot_planner__pb2.SolveResponse.FromString,
+                _registered_method=True)
+        self.StrictStudy = channel.unary_stream(
+                '/wfjax.v1.Planner/StrictStudy',
+                request_serializer=wfjax_dot_v1_dot_planner__pb2.StudyRequest.SerializeToString,
+                response_deserializer=wfjax_dot_v1_dot_planner__pb2.StudyResponse.FromString,
+                _registered_method=True)
+        self.StrictCheck = channel.unary_unary(
+                '/wfjax.v1.Planner/StrictCheck',
+                request_serializer=wfjax_dot_v1_dot_planner__pb2.CheckRequest.SerializeToString,
+                response_deserializer=wfjax_dot_v1_dot_planner__pb2.CheckResponse.FromString,
+                _registered_method=True)
+        self.StrictSubmitOperation = channel.unary_unary(
+                '/wfjax.v1.Planner/StrictSubmitOperation',
+                request_serializer=wfjax_dot_v1_dot_planner__pb2.SubmitOperationRequest.SerializeToString,
+                response_deserializer=wfjax_dot_v1_dot_planner__pb2.SubmitOperationResponse.FromString,
+                _registered_method=True)
 
 
 class PlannerServicer:
     """Workforce planning, and InterCriteria Analysis of how algorithms compare.
     Bad input is INVALID_ARGUMENT, with a line for each fault. A full queue is RESOURCE_EXHAUSTED,
     with the trailer grpc-retry-pushback-ms. Money is in the caller's own unit throughout.
+    A request with a field that the server does not know is refused, as it would ask another question.
     """
 
     def Solve(self, request, context):
@@ -165,6 +187,35 @@ class PlannerServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def StrictSolve(self, request, context):
+        """The same as Solve. The first servers drop unknown fields in silence, and lack these four names. So a caller
+        who uses them gets UNIMPLEMENTED from such a server, and not the answer to another problem.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StrictStudy(self, request, context):
+        """The same as Study; see StrictSolve.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StrictCheck(self, request, context):
+        """The same as Check; see StrictSolve.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StrictSubmitOperation(self, request, context):
+        """The same as SubmitOperation; see StrictSolve.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PlannerServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -218,6 +269,26 @@ def add_PlannerServicer_to_server(servicer, server):
                     request_deserializer=wfjax_dot_v1_dot_planner__pb2.DeleteOperationRequest.FromString,
                     response_serializer=wfjax_dot_v1_dot_planner__pb2.DeleteOperationResponse.SerializeToString,
             ),
+            'StrictSolve': grpc.unary_stream_rpc_method_handler(
+                    servicer.StrictSolve,
+                    request_deserializer=wfjax_dot_v1_dot_planner__pb2.SolveRequest.FromString,
+                    response_serializer=wfjax_dot_v1_dot_planner__pb2.SolveResponse.SerializeToString,
+            ),
+            'StrictStudy': grpc.unary_stream_rpc_method_handler(
+                    servicer.StrictStudy,
+                    request_deserializer=wfjax_dot_v1_dot_planner__pb2.StudyRequest.FromString,
+                    response_serializer=wfjax_dot_v1_dot_planner__pb2.StudyResponse.SerializeToString,
+            ),
+            'StrictCheck': grpc.unary_unary_rpc_method_handler(
+                    servicer.StrictCheck,
+                    request_deserializer=wfjax_dot_v1_dot_planner__pb2.CheckRequest.FromString,
+                    response_serializer=wfjax_dot_v1_dot_planner__pb2.CheckResponse.SerializeToString,
+            ),
+            'StrictSubmitOperation': grpc.unary_unary_rpc_method_handler(
+                    servicer.StrictSubmitOperation,
+                    request_deserializer=wfjax_dot_v1_dot_planner__pb2.SubmitOperationRequest.FromString,
+                    response_serializer=wfjax_dot_v1_dot_planner__pb2.SubmitOperationResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'wfjax.v1.Planner', rpc_method_handlers)
@@ -230,6 +301,7 @@ class Planner:
     """Workforce planning, and InterCriteria Analysis of how algorithms compare.
     Bad input is INVALID_ARGUMENT, with a line for each fault. A full queue is RESOURCE_EXHAUSTED,
     with the trailer grpc-retry-pushback-ms. Money is in the caller's own unit throughout.
+    A request with a field that the server does not know is refused, as it would ask another question.
     """
 
     @staticmethod
@@ -492,6 +564,114 @@ class Planner:
             '/wfjax.v1.Planner/DeleteOperation',
             wfjax_dot_v1_dot_planner__pb2.DeleteOperationRequest.SerializeToString,
             wfjax_dot_v1_dot_planner__pb2.DeleteOperationResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StrictSolve(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/wfjax.v1.Planner/StrictSolve',
+            wfjax_dot_v1_dot_planner__pb2.SolveRequest.SerializeToString,
+            wfjax_dot_v1_dot_planner__pb2.SolveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StrictStudy(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/wfjax.v1.Planner/StrictStudy',
+            wfjax_dot_v1_dot_planner__pb2.StudyRequest.SerializeToString,
+            wfjax_dot_v1_dot_planner__pb2.StudyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StrictCheck(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/wfjax.v1.Planner/StrictCheck',
+            wfjax_dot_v1_dot_planner__pb2.CheckRequest.SerializeToString,
+            wfjax_dot_v1_dot_planner__pb2.CheckResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StrictSubmitOperation(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/wfjax.v1.Planner/StrictSubmitOperation',
+            wfjax_dot_v1_dot_planner__pb2.SubmitOperationRequest.SerializeToString,
+            wfjax_dot_v1_dot_planner__pb2.SubmitOperationResponse.FromString,
             options,
             channel_credentials,
             insecure,

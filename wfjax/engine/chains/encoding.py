@@ -37,7 +37,7 @@ def suits_chains(instance: Instance, options: Options, advice: Advice) -> bool:
     """Small problems in which jobs are split, each stint has a one-off cost, and only hours set limits."""
     pairs, stints = instance.pairs, advice.stints
     nodes = int(np.count_nonzero(instance.slots) + np.count_nonzero(instance.demand))
-    has_limits = instance.min_hours > 0 or instance.has_bench or instance.is_counted.any()
+    has_limits = instance.min_hours > 0 or instance.has_bench or instance.is_counted.any() or not instance.is_plain
     if stints is None or nodes > _NODE_BUCKETS[-1] or has_limits or options.partial or pairs.cost.min() < 0:
         return False
     is_part = stints.hours < instance.demand[pairs.job[stints.pair]] * (1 - 1e-6)

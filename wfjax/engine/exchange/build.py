@@ -5,7 +5,7 @@ from jax import Array, lax
 
 from wfjax.engine.arrays import at, fold
 from wfjax.engine.chance import branch, draw, exponential
-from wfjax.engine.exchange.state import Board, Crew, booked
+from wfjax.engine.exchange.state import Board, Crew, held, hours_for, load
 
 _TRAIL = 0.1  # what a pair that all ants use is worth to a new ant, in assignments
 
@@ -13,7 +13,7 @@ _TRAIL = 0.1  # what a pair that all ants use is worth to a new ant, in assignme
 def build(board: Board, like: Crew, pheromone: Array, key: Array, heat: Array, price: Array) -> Crew:
     """The most promising workers are seated with their part of the start.
 
-    Each job that the start leaves open then goes whole to the seat that suits it best.
+    Each job or share that the start leaves open then goes whole to the seat that suits it best.
     """
     (count, workers), seats, depth = like.price.shape, like.seats, len(like.slots)
     guide, seat = board.guide, jnp.arange(seats)
@@ -21,19 +21,24 @@ def build(board: Board, like: Crew, pheromone: Array, key: Array, heat: Array, p
     reluctance = board.reluctance - guide.a * _TRAIL * trail - heat * exponential(draw(key, count, workers))
     worker = lax.top_k(-reluctance, seats)[1]
     worker = jnp.where(seat < board.seats, worker, workers - 1)  # the last worker is always padding
-    max_slots, shortest = at(board.max_slots, worker), board.shortest(worker)
+    max_slots, shortest, span = at(board.max_slots, worker), board.shortest(worker), board.span_of(worker)
 
     def place(index: Array, slots: Array) -> Array:
         job = at(board.job_order, index)
         filled = fold(jnp.add, (slots != 0).astype(jnp.int32))
-        room = at(board.hours, worker) - fold(jnp.add, booked(board.hours_of(slots), shortest))
-        hours = jnp.maximum(at(board.demand, job), shortest)
-        change = board.fee(worker, job, price) + price * (board.overload(room - hours) - board.overload(room))
+        room = at(board.hours, worker) - load(board, slots, worker)
+        hours = jnp.maximum(hours_for(at(board.demand, job), board.slowness(worker, job)), shortest)
+        change = board.fee(worker, job, price) + price * (board.burden(room - hours, span) - board.burden(room, span))
+        if board.hire is not None:
+            change += at(board.hire, worker) * (filled == 0)
         if (rate := board.hourly(worker, job)) is not None:
             change += rate * hours
         scent = jnp.zeros(workers).at[guide.shortlist[job]].max(pheromone[job], mode="promise_in_bounds")
         change -= guide.a * _TRAIL * at(scent, worker) + heat * exponential(draw(branch(key, index + 1), count, seats))
-        chosen = seat == jnp.where(filled < max_slots, change, jnp.inf).argmin(1)[:, None]
+        is_open = filled < max_slots
+        if board.is_teamed is not None:
+            is_open &= held(board, slots, job) == 0
+        chosen = is_open & (seat == jnp.where(is_open, change, jnp.inf).argmin(1)[:, None])
         is_free = jnp.arange(depth)[:, None, None] == filled
         return jnp.where(chosen & is_free, board.slot(job, at(board.demand, job)), slots)
 

@@ -6,37 +6,20 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, wall
+from wfjax.engine.arrays import at, fold, wall
 from wfjax.engine.chance import branch
+from wfjax.engine.cooling import Pace, Pressure
 from wfjax.engine.exchange.build import build
+from wfjax.engine.exchange.offers import find_holders
 from wfjax.engine.exchange.restaff import restaff
 from wfjax.engine.exchange.state import Ants, Board, Crew, seat_workers, survey, wage
-from wfjax.engine.exchange.trade import find_holders, trade
+from wfjax.engine.exchange.trade import trade
 from wfjax.engine.pheromone import deposit, suggest
 from wfjax.engine.squads import Report, Squad
 
 # Prices are for a stint of overload, in assignments, above the LP's own price.
 _FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE = 1.5, 0.3, 1000
 _TRADES = 4  # steps of trades in a round, for each step of staff changes
-
-
-class Pace(NamedTuple):
-    """What the host decides for one iteration."""
-
-    iteration: Array
-    rounds: Array
-    rebuild: Array
-    first_heat: Array
-    last_heat: Array
-    shortfall_price: Array  # the most that a stint of uncovered hours costs
-    strictness: Array  # a factor on the first and the lowest price of overload
-
-
-class Pressure(NamedTuple):
-    """One run's factors on its prices, each round."""
-
-    rise: Array  # where a seat is at fault
-    fall: Array  # elsewhere
 
 
 class _Kept(NamedTuple):
@@ -66,7 +49,9 @@ def iterate(board: Board, pace: Pace, pressure: Pressure, squad: Squad) -> tuple
         holders = find_holders(board, ants, branch(round_key, -1))
 
         def one_trade(step: Array, slots: Array) -> Array:
-            return trade(board, ants._replace(slots=slots), suggested, holders, branch(round_key, step), heat)
+            return trade(
+                board, ants._replace(slots=slots), suggested, holders, branch(round_key, step), heat, pace.lure
+            )
 
         ants = ants._replace(slots=lax.fori_loop(0, _TRADES, one_trade, ants.slots))
         if board.restaffs is not None:
@@ -90,14 +75,19 @@ def _review(board: Board, pace: Pace, pressure: Pressure, ants: Ants, kept: _Kep
     seats = survey(board, ants)
     real = ants.worker < board.workers
     pay = wall(wage(board, ants.slots, ants.worker, jnp.inf))
-    at_fault = (seats.room < 0) | (pay == jnp.inf)
-    fines = seats.price * jnp.where(pay == jnp.inf, board.stint, board.overload(seats.room))
+    burden = board.burden(seats.room, seats.span)
+    at_fault = (burden > 0) | (pay == jnp.inf)
+    fines = seats.price * jnp.where(pay == jnp.inf, board.stint, burden)
     by_seat = [
         jnp.where(at_fault & real, jnp.inf, pay),
         jnp.where(real, 0.0, -seats.room),
         jnp.where(pay == jnp.inf, board.dearest * seats.filled, pay) + fines,
     ]
     cost, uncovered, energy = wall(ants.by_ant(wall(jnp.stack(by_seat))).sum(-1))
+    if board.is_teamed is not None:  # a share is lost if every seat with a free slot already had one when it was built
+        shares = fold(jnp.add, jnp.where(ants.slots != 0, at(board.is_teamed, board.job_of(ants.slots)), 0))
+        is_whole = ants.by_ant(shares).sum(-1) == board.team_shares
+        cost, energy = jnp.where(is_whole, cost, jnp.inf), jnp.where(is_whole, energy, jnp.inf)
     uncovered = jnp.where(cost < jnp.inf, uncovered, jnp.inf)
     better = wall((uncovered < kept.uncovered) | (uncovered == kept.uncovered) & (cost < kept.cost))
     at_seat = jnp.repeat(better, ants.seats)

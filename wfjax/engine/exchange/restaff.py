@@ -6,7 +6,7 @@ from jax import Array
 from wfjax.engine.arrays import at, fold, wall
 from wfjax.engine.chance import below, branch, draw, exponential, mix
 from wfjax.engine.contest import bidder, bids, grant, pick, tagged
-from wfjax.engine.exchange.state import Ants, Board, slot_at, survey, wage
+from wfjax.engine.exchange.state import Ants, Board, load, slot_at, slots_of, survey, wage
 
 _CANDIDATES = 4
 
@@ -23,15 +23,19 @@ def restaff(board: Board, ants: Ants, suggested: Array, key: Array, heat: Array,
     their_seat, their_price = wall((at(ants.seat_of, start + them), at(ants.price, start + them)))
     seated, partner = their_seat >= 0, jnp.maximum(their_seat, 0)
 
-    paid = wall(wage(board, ants.slots, me, seats.price) + seats.price * board.overload(seats.room))
+    paid = wall(wage(board, ants.slots, me, seats.price) + seats.price * board.burden(seats.room, seats.span))
     extra = wall(at(board.hours, them) - at(board.hours, me))
     # Someone who comes off the bench takes over the seat's price, so that hiring is no way round a fine.
     their_price = wall(jnp.where(seated, their_price, seats.price))
     change = wall(wage(board, ants.slots[:, None], them, their_price))
-    change += their_price * board.overload(seats.room + extra) - paid
-    their_slots = at(ants.slots, jnp.arange(len(ants.slots))[:, None, None] * size + partner)
+    their_slots = slots_of(ants.slots, partner)
+    their_room, my_room = seats.room + extra, at(seats.room, partner) - extra
+    if board.slow is not None:
+        their_room = wall(at(board.hours, them) - load(board, ants.slots[:, None], them))
+        my_room = wall(at(board.hours, me) - load(board, their_slots, me))
+    change += their_price * board.burden(their_room, board.span_of(them)) - paid
     back = wall(wage(board, their_slots, me, seats.price))
-    back += seats.price * board.overload(at(seats.room, partner) - extra) - at(paid, partner)
+    back += seats.price * board.burden(my_room, seats.span) - at(paid, partner)
     change += jnp.where(seated, back, -hour_worth * extra) - heat * exponential(branch(word, 1))
     free = jnp.where(seated, at(seats.filled, partner) <= at(board.max_slots, me), at(board.reluctance, me) > -jnp.inf)
     allowed = free & (me < board.workers) & (them < board.workers) & (them != me)

@@ -44,6 +44,8 @@ def _typical_cost(instance: Instance, lists: Shortlists, stint: float) -> tuple[
     """What a promising assignment costs, and how much such assignments differ."""
     job, rank = np.nonzero(lists.is_listed[:, :_RIVALS])
     pairs = instance.pairs.take(lists.pairs(lists.workers[job, rank], job))
+    hire_share = instance.hire[pairs.worker] * np.minimum(stint / instance.hours[pairs.worker], 1)
+    pairs = pairs._replace(cost=pairs.cost + hire_share)
     cost = pairs.cost + pairs.rate * stint
     if cost.any():  # a cost that only says "never" must not set the temperature
         usual = np.abs(cost) <= _OUTLIER * np.quantile(np.abs(cost[cost != 0]), 0.3)

@@ -1,8 +1,10 @@
 """What the exchange search knows and holds.
 
 An ant is a row of seats, one for each worker that a plan may use. A seat has a worker and slots of
-(job, useful hours). Every job is always covered. Overload and missing qualifications are allowed
-at a price, and a plan counts once neither is left. Arrays over seats hold all ants end to end.
+(job, amount). Every job is always covered. Overload, unmet floors and missing qualifications are allowed
+at a price, and a plan counts once none is left. Arrays over seats hold all ants end to end.
+
+A rule that the problem does not use is None on the board, and so leaves nothing in the compiled search.
 """
 
 from typing import NamedTuple
@@ -13,14 +15,13 @@ from jax import Array
 
 from wfjax.engine.arrays import Whole, at, fold, wall
 from wfjax.engine.contest import pick
+from wfjax.engine.fines import burden, overload, unqualified_fine
 from wfjax.engine.pheromone import Guide
 
 DEEP = 16  # slots; past this many, a seat's slots are looked up and not compared
-_UNQUALIFIED_STINTS = 0.6  # a missing qualification is fined like this much overload
-_OVERLOAD_STEP = 0.08  # stints
 
 
-def hour_bits(jobs: int) -> int:
+def amount_bits(jobs: int) -> int:
     """Those of a slot that the job leaves."""
     return 31 - (jobs - 1).bit_length()
 
@@ -34,8 +35,8 @@ class Board(NamedTuple):
     max_slots: Array  # [workers]
     base_price: Array  # [workers]: what the LP says a unit of their hours is worth
     reluctance: Array  # [workers]: who is seated first; minus infinity for those who never leave their seat
-    demand: Array  # [jobs]
-    job_order: Array  # [jobs]: those that `start` leaves open, the longest first
+    demand: Array  # [jobs]: an amount; for a job with a crew, that of one share
+    job_order: Array  # the jobs and shares that `start` leaves open, the longest first
     open_jobs: Array  # how many of those there are
     workers: Array  # how many are real; past them come the stand-ins, who hold the uncovered hours of a partial plan
     seats: Array  # how many are not padding
@@ -46,40 +47,55 @@ class Board(NamedTuple):
     start: Array  # [slots, workers]: what a new ant begins with
     guide: Guide
     restaffs: Array | None  # None where all are seated for good, and too laden for two to swap all their jobs
+    slow: Array | None  # like `cost`: the worker's hours for an amount of 1
+    span: Array | None  # [workers]: their hours less their floor, or `NO_FLOOR`
+    hire: Array | None  # [workers]
+    is_teamed: Array | None  # [jobs]: 1 for a crew of several, of which nobody may hold two shares
+    team_shares: Array  # how many shares those crews have in all
+    bans_padding: Array | None  # not None where no job may be overbooked to make up `min_hours`
 
     @property
-    def hour_bits(self) -> int:
-        return hour_bits(len(self.demand))
+    def amount_bits(self) -> int:
+        return amount_bits(len(self.demand))
 
     def job_of(self, slot: Whole) -> Whole:
-        return slot >> self.hour_bits
+        return slot >> self.amount_bits
 
-    def hours_of(self, slot: Whole) -> Whole:
-        return slot & ((1 << self.hour_bits) - 1)
+    def amount_of(self, slot: Whole) -> Whole:
+        return slot & ((1 << self.amount_bits) - 1)
 
-    def slot(self, job: Array, hours: Array) -> Array:
-        return job << self.hour_bits | hours
+    def slot(self, job: Array, amount: Array) -> Array:
+        return job << self.amount_bits | amount
 
     def shortest(self, worker: Array) -> Array:
         return jnp.where(worker < self.workers, self.min_hours, 0)
 
     def fee(self, worker: Array, job: Array, price: Array | float) -> Array:
         """The one-off cost, or a fine that follows the worker's price where they are not qualified."""
-        fine = self.dearest + price * self.stint * _UNQUALIFIED_STINTS
+        fine = unqualified_fine(self.dearest, price, self.stint)
         return jnp.minimum(at(self.cost, worker * self.cost.shape[1] + job), fine)
 
     def hourly(self, worker: Array, job: Array) -> Array | None:
         return None if self.rate is None else at(self.rate, worker * self.cost.shape[1] + job)
 
-    def overload(self, room: Array) -> Array:
-        """What the price is paid on. The step keeps a sliver of overload from looking free in fine units."""
-        return jnp.where(room < 0, jnp.maximum(self.stint * _OVERLOAD_STEP - 1, 0) - room, 0)
+    def slowness(self, worker: Array, job: Array) -> Array | None:
+        return None if self.slow is None else at(self.slow, worker * self.cost.shape[1] + job)
+
+    def span_of(self, worker: Array) -> Array | None:
+        return None if self.span is None else at(self.span, worker)
+
+    def burden(self, room: Array, span: Array | None) -> Array:
+        return burden(room, span, self.stint)
+
+    def padding(self, worker: Array, hours: Array) -> Array:
+        """What the price is paid on for a stint that is too short."""
+        return jnp.where(hours > 0, overload(hours - self.shortest(worker), self.stint), 0)
 
 
 class Crew(NamedTuple):
     """All ants of a squad, as they are kept between iterations."""
 
-    slots: Array  # [slots, ants x seats]: job and hours in one word, the filled ones first, then 0
+    slots: Array  # [slots, ants x seats]: job and amount in one word, the filled ones first, then 0
     worker: Array  # [ants x seats]
     price: Array  # [ants, workers], for a unit of overload
 
@@ -123,6 +139,7 @@ class Seats(NamedTuple):
     filled: Array  # slots
     price: Array
     badge: Array  # worker << 16 | count << 1 | whether a slot is free, so that one gather fetches all three
+    span: Array | None
 
 
 def slot_at(slots: Array, place: Array) -> Array:
@@ -132,20 +149,40 @@ def slot_at(slots: Array, place: Array) -> Array:
     return at(slots, place * slots.shape[1] + jnp.arange(slots.shape[1]))
 
 
+def hours_for(amount: Array, slow: Array | None) -> Array:
+    return amount if slow is None else jnp.ceil(amount * slow).astype(jnp.int32)
+
+
 def booked(hours: Array, shortest: Array) -> Array:
     """A stint under `min_hours` is overbooked to that length."""
     return jnp.where(hours > 0, jnp.maximum(hours, shortest), 0)
 
 
+def load(board: Board, slots: Array, worker: Array) -> Array:
+    """The hours that `worker` would be booked for these slots."""
+    hours = hours_for(board.amount_of(slots), board.slowness(worker, board.job_of(slots)))
+    return fold(jnp.add, booked(hours, board.shortest(worker)))
+
+
+def held(board: Board, slots: Array, job: Array) -> Array:
+    """The amount of this job in these slots."""
+    return fold(jnp.add, jnp.where(board.job_of(slots) == job, board.amount_of(slots), 0))
+
+
+def slots_of(slots: Array, seats: Array) -> Array:
+    """All slots of each of these seats, along a new first axis."""
+    return at(slots, jnp.arange(len(slots))[:, None, None] * slots.shape[1] + seats)
+
+
 def survey(board: Board, ants: Ants) -> Seats:
-    load = fold(jnp.add, booked(board.hours_of(ants.slots), board.shortest(ants.worker)))
     count = wall(fold(jnp.add, (ants.slots != 0).astype(jnp.int32)))
     return wall(
         Seats(
-            room=at(board.hours, ants.worker) - load,
+            room=at(board.hours, ants.worker) - load(board, ants.slots, ants.worker),
             filled=count,
             price=at(ants.price, ants.row_start(len(board.hours)) + ants.worker),
             badge=ants.worker << 16 | count << 1 | (count < at(board.max_slots, ants.worker)),
+            span=board.span_of(ants.worker),
         )
     )
 
@@ -153,7 +190,11 @@ def survey(board: Board, ants: Ants) -> Seats:
 def wage(board: Board, slots: Array, worker: Array, price: Array | float) -> Array:
     """What `worker` would be paid and fined for these slots."""
     job = board.job_of(slots)
-    pay = board.fee(worker, job, price)
+    pay, hours = board.fee(worker, job, price), hours_for(board.amount_of(slots), board.slowness(worker, job))
     if (rate := board.hourly(worker, job)) is not None:
-        pay += rate * jnp.maximum(board.hours_of(slots), board.min_hours)
-    return fold(jnp.add, jnp.where(slots != 0, pay, 0))
+        pay += rate * jnp.maximum(hours, board.shortest(worker))
+    if board.bans_padding is not None:
+        padding = board.padding(worker, hours)
+        pay += jnp.where(padding > 0, price, 0) * padding
+    total = fold(jnp.add, jnp.where(slots != 0, pay, 0))
+    return total if board.hire is None else total + jnp.where(slots[0] != 0, at(board.hire, worker), 0)

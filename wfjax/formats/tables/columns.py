@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from wfjax.formats.cells.sheet import Row, Sheet, is_numeric, label, name_key
 from wfjax.model.errors import quote, suggest
-from wfjax.model.limits import MAX_HINTS
+from wfjax.model.limits import MAX_HINTS, MAX_HOURS
 
 HEADER_ROWS = 30  # a header is looked for among this many filled rows
 WORKER = ("worker", "worker id", "workers", "employee", "staff")
@@ -25,6 +25,7 @@ HOURS = (
 )
 COST = ("cost", "costs", "fixed cost")
 RATE = ("rate", "rates", "hourly rate", "rate per hour", "cost per hour")
+DURATION = ("duration", "durations")
 SKILLS = ("skills", "skill", "required skills", "skills needed", "needs", "qualifications")
 
 _OTHER_TIME = re.compile(r"[(\[]\s*(min|mins|minutes?|s|sec|seconds?|d|days?|weeks?)\.?\s*[)\]]", re.IGNORECASE)
@@ -64,6 +65,10 @@ def find_columns(
                 check_unit(sheet, row, index[name])
         return Columns(sheet, row, index)
     return None
+
+
+def read_hours(sheet: Sheet, row: Row, column: int) -> float | None:
+    return sheet.number(row, column, most=MAX_HOURS, empty="give the hours")
 
 
 def check_unit(sheet: Sheet, row: Row, column: int) -> None:

@@ -1,27 +1,42 @@
-"""Who is qualified for what at which price: from a grid, a long table, or skills."""
+"""Who is qualified for what at which price and speed: from a grid, a long table, or skills."""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 from wfjax.formats.cells.files import notify
 from wfjax.formats.cells.sheet import Row, Sheet, is_numeric, label, name_key
-from wfjax.formats.tables.columns import COST, HEADER_ROWS, JOB, RATE, WORKER, Columns, Names, find_columns
+from wfjax.formats.tables.columns import (
+    COST,
+    DURATION,
+    HEADER_ROWS,
+    HOURS,
+    JOB,
+    RATE,
+    WORKER,
+    Columns,
+    Names,
+    find_columns,
+)
+from wfjax.formats.tables.rule_cells import read_field
 from wfjax.model.errors import quote, suggest
 from wfjax.model.limits import MAX_HINTS, MAX_MONEY
+from wfjax.model.schema import WORKER_MAPS
 
 
 class Prices:
     def __init__(self, workers: Names, jobs: Names) -> None:
         self.workers, self.jobs = workers, jobs
-        self.tables: dict[str, dict[str, dict[str, float]]] = {"costs": defaultdict(dict), "rates": defaultdict(dict)}
+        self.tables: dict[str, dict[str, dict[str, float]]] = {kind: defaultdict(dict) for kind in WORKER_MAPS}
 
     def put(self, kind: str, worker: str, job: str, sheet: Sheet, row: Row, column: int) -> bool:
-        """Whether the cell holds a price."""
-        if (price := sheet.number(row, column, most=MAX_MONEY)) is not None and worker and job:
+        """Whether the cell holds a price, or a duration."""
+        what = "duration" if kind == "durations" else "price"
+        if (price := read_field(sheet, row, column, f"a {what}", WORKER_MAPS[kind])) is not None and worker and job:
             if job in self.tables[kind][worker]:
-                sheet.fault(row, column, f"is a second price for {quote(worker)} on {quote(job)}; keep one")
+                sheet.fault(row, column, f"is a second {what} for {quote(worker)} on {quote(job)}; keep one")
             self.tables[kind][worker][job] = price
         return price is not None
 
@@ -35,7 +50,8 @@ class Grid(NamedTuple):
 def read_prices(sheet: Sheet, kind: str, prices: Prices) -> None:
     if not sheet.rows:
         return
-    long = find_columns(sheet, {"worker": WORKER, "job": JOB}, {"costs": COST, "rates": RATE})
+    hours = DURATION + HOURS if kind == "durations" else DURATION
+    long = find_columns(sheet, {"worker": WORKER, "job": JOB}, {"costs": COST, "rates": RATE, "durations": hours})
     if long and len(long.at) > 2:
         _read_long(long, prices)
     elif grid := _find_grid(sheet, prices):
@@ -113,14 +129,27 @@ def _read_long(columns: Columns, prices: Prices) -> None:
             sheet.fault(row, index[kinds[0]], "is empty; give a price (0 is free), or delete the row")
 
 
-def read_skills(
+def read_rates(
     workers: Columns, worker_rows: dict[str, Row], jobs: Columns, job_rows: dict[str, Row], prices: Prices
 ) -> None:
+    """Each worker's one rate, on the jobs for which they have the skills or a duration."""
+    column = workers.at["rate"]
+    rates = {
+        worker: workers.sheet.number(row, column, most=MAX_MONEY, empty="give the hourly rate") or 0
+        for worker, row in worker_rows.items()
+    }
+    skilled = _skilled_pairs(workers, worker_rows, jobs, job_rows) if "skills" in workers.at else ()
+    timed = ((worker, job) for worker, durations in prices.tables["durations"].items() for job in durations)
+    for worker, job in chain(skilled, timed):
+        prices.tables["rates"][worker][job] = rates[worker]
+
+
+def _skilled_pairs(
+    workers: Columns, worker_rows: dict[str, Row], jobs: Columns, job_rows: dict[str, Row]
+) -> Iterator[tuple[str, str]]:
     """A worker is qualified for each job whose skills they all have. Without that column, a job's skill is its id."""
     holders: dict[str, set[str]] = defaultdict(set)
-    rates = {}
     for worker, row in worker_rows.items():
-        rates[worker] = workers.sheet.number(row, workers.at["rate"], most=MAX_MONEY, empty="give the hourly rate")
         for skill in _skills(workers, row):
             holders[skill].add(worker)
     offered, needed, hints = set(holders), set(), MAX_HINTS
@@ -132,7 +161,7 @@ def read_skills(
             fix = (suggest(skill, offered) if hints >= 0 else "") or "; give it to a worker, or delete it here"
             jobs.sheet.fault(row, jobs.at.get("skills", jobs.at["id"]), f"no worker has the skill {quote(skill)}{fix}")
         for worker in set.intersection(*(holders[skill] for skill in skills)) if skills else worker_rows:
-            prices.tables["rates"][worker][job] = rates[worker] or 0
+            yield worker, job
     for skill in sorted(offered - needed)[:MAX_HINTS]:
         if hint := suggest(skill, needed):
             notify(f"{workers.sheet.title}: no job needs the skill {quote(skill)}{hint}")

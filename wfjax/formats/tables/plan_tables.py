@@ -1,20 +1,25 @@
 """A plan as tables: its assignments in, and its views out."""
 
 from collections import defaultdict
-from typing import Any
+from typing import Any, NamedTuple
 
 from wfjax.formats.cells.sheet import Tables
 from wfjax.formats.tables.columns import HOURS, JOB, WORKER, Columns, Names
-from wfjax.model.fields import amount
+from wfjax.model.fields import amount, money_word
 from wfjax.model.limits import MAX_HOURS
 from wfjax.model.problem import Problem
 from wfjax.model.record import money
 from wfjax.model.result import Result
-from wfjax.model.rules import assignment_costs
+from wfjax.model.rules import assignment_costs, missing_hours
 
 PLAN_COLUMNS = {"worker": WORKER, "job": JOB, "hours": HOURS}
 
-"""By name, each with its header first."""
+
+class _Priced(NamedTuple):
+    worker: str
+    job: str
+    hours: float
+    cost: float
 
 
 def read_assignments(columns: Columns, workers: Names | None, jobs: Names | None) -> list[dict[str, Any]]:
@@ -31,38 +36,80 @@ def read_assignments(columns: Columns, workers: Names | None, jobs: Names | None
 
 
 def plan_views(problem: Problem, result: Result) -> Tables:
-    rows: list[list[Any]] = [
-        [row.worker, row.job, row.hours, money(cost)]
-        for row, cost in zip(result.assignments, assignment_costs(problem, result.assignments), strict=True)
-    ]
-    views: Tables = {"assignments": [["worker", "job", "hours", "cost"], *rows]}
-    for side, name, entries, header in (
-        (0, "by worker", problem.workers, ["worker", "available", "booked", "free", "cost", "works on"]),
-        (1, "by job", problem.jobs, ["job", "needed", "booked", "uncovered", "cost", "done by"]),
-    ):
-        groups = defaultdict(list)
-        for row in rows:
-            groups[row[side]].append(row)
-        views[name] = [header]
-        for entry in entries:
-            own = groups[entry.id]
-            booked, cost = (round(sum(row[column] for row in own), 9) for column in (2, 3))
-            partners = ", ".join(f"{row[1 - side]} ({amount(round(row[2], 2))} h)" for row in own)
-            views[name].append([entry.id, entry.hours, booked, max(round(entry.hours - booked, 6), 0), cost, partners])
+    prices = map(money, assignment_costs(problem, result.assignments))
+    rows = [_Priced(row.worker, row.job, row.hours, cost) for row, cost in zip(result.assignments, prices, strict=True)]
+    return {
+        "assignments": [["worker", "job", "hours", money_word(problem.maximize)], *map(list, rows)],
+        "by worker": _by_worker(problem, rows),
+        "by job": _by_job(problem, result, rows),
+        "summary": _summary(problem, result),
+    }
+
+
+def _by_worker(problem: Problem, rows: list[_Priced]) -> list[list[Any]]:
+    """A rule has a column only where the problem uses it."""
+    groups, lines = _grouped(rows, "worker"), []
+    has_floors = any(worker.min_total_hours for worker in problem.workers)
+    has_hires = any(worker.hire_cost for worker in problem.workers)
+    header = ["worker", "available", *["min_total_hours"] * has_floors, "booked", "free", money_word(problem.maximize)]
+    for worker in problem.workers:
+        own = groups[worker.id]
+        booked, cost = _sums(own)
+        line = [worker.id, worker.hours, *[worker.min_total_hours] * has_floors, booked]
+        line += [max(round(worker.hours - booked, 6), 0), cost, *[(worker.hire_cost or 0) if own else 0] * has_hires]
+        lines.append([*line, _partners(own, "job")])
+    return [[*header, *["hire cost"] * has_hires, "works on"], *lines]
+
+
+def _by_job(problem: Problem, result: Result, rows: list[_Priced]) -> list[list[Any]]:
+    """The booked hours are the workers' own, and the others are the job's."""
+    groups, missing = _grouped(rows, "job"), missing_hours(problem, result.assignments)
+    lines: list[list[Any]] = [["job", "needed", "booked", "uncovered", money_word(problem.maximize), "done by"]]
+    for job in problem.jobs:
+        booked, cost = _sums(own := groups[job.id])
+        lines.append([job.id, job.hours, booked, round(missing.get(job.id, 0), 6), cost, _partners(own, "worker")])
+    return lines
+
+
+def _grouped(rows: list[_Priced], side: str) -> dict[str, list[_Priced]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[getattr(row, side)].append(row)
+    return groups
+
+
+def _sums(rows: list[_Priced]) -> tuple[float, float]:
+    return round(sum(row.hours for row in rows), 9), round(sum(row.cost for row in rows), 9)
+
+
+def _partners(rows: list[_Priced], side: str) -> str:
+    return ", ".join(f"{getattr(row, side)} ({amount(round(row.hours, 2))} h)" for row in rows)
+
+
+def _summary(problem: Problem, result: Result) -> list[list[Any]]:
+    word, used = money_word(problem.maximize), {row.worker for row in result.assignments}
+    hires = money(sum(worker.hire_cost or 0 for worker in problem.workers if worker.id in used))
     facts = {
         "problem": problem.name,
         "status": result.status,
         "message": result.message,
-        "cost": result.cost,
+        word: result.cost,
+        f"hire costs, {'taken off' if problem.maximize else 'included'}": hires or None,
+        f"{word} without balance": result.unbalanced_cost,
         "charge for changes": result.change_charge,
         "lower bound": result.lower_bound,
-        "gap (%)": None if result.gap is None else round(100 * result.gap, 2),
-        "workers used": len({row.worker for row in result.assignments}),
+        "upper bound": result.upper_bound,
+        "gap (%)": _percent(result.gap),
+        "workers used": len(used),
+        "peak load (%)": _percent(result.peak_load),
         "algorithm": result.algorithm,
         "search (seconds)": round(result.search_seconds, 2),
     }
-    views["summary"] = [["item", "value"], *([name, value] for name, value in facts.items() if value not in (None, ""))]
-    return views
+    return [["item", "value"], *([name, value] for name, value in facts.items() if value not in (None, ""))]
+
+
+def _percent(share: float | None) -> float | None:
+    return None if share is None else round(100 * share, 2)
 
 
 def change_rows(result: Result) -> list[list[Any]]:

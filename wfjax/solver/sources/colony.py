@@ -1,6 +1,7 @@
 """The ant colony, here or on a cluster."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -52,7 +53,8 @@ def _stay_away(keeper: Keeper, allowance: Allowance) -> Tidings:
     while allowance.spent < 1:
         keeper.control.rest()
         yield News()
-    note_missed(keeper.options.device)
+    if keeper.stage.until == math.inf or keeper.control.stop_reason:  # and not just one stage of a solve
+        note_missed(keeper.options.device)
 
 
 def _loading_seconds(keeper: Keeper) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 
 from wfjax.exact.flows import MaximumFlow
 from wfjax.exact.greedy import round_plan
+from wfjax.exact.timing import retime
 from wfjax.model.instance import NO_STINTS, Stints
 from wfjax.model.pairs import Floats
 from wfjax.solver.keeper import Keeper, News, Tidings
@@ -13,8 +14,8 @@ _FEW_TOO_MANY = 1.05
 
 
 def from_flow(keeper: Keeper) -> Tidings:
-    """Where hours are short, a maximum flow covers as many as can be."""
-    if keeper.options.partial and keeper.obstacles:
+    """Where hours are short, a maximum flow covers as many as can be. It knows of nobody who works faster."""
+    if keeper.options.partial and keeper.obstacles and keeper.instance.speed.max() <= 1:
         flow = MaximumFlow(keeper.instance, keeper.instance.demand)
         yield News(least_uncovered=flow.least_uncovered())
         if keeper.options.uses_exact_side:
@@ -35,7 +36,7 @@ def from_prices(keeper: Keeper) -> Tidings:
     beginnings = [fractional, keeper.task.start, None if _is_large(keeper) else NO_STINTS]
     for stints in beginnings:
         if stints is not None and not keeper.control.stop_reason:
-            yield _rounded(keeper, stints, relaxation.hour_price)
+            yield _rounded(keeper, stints, relaxation.guiding_prices[1])
 
 
 def _is_staffable(keeper: Keeper, stints: Stints) -> bool:
@@ -49,4 +50,9 @@ def _is_large(keeper: Keeper) -> bool:
 
 
 def _rounded(keeper: Keeper, fractional: Stints, hour_price: Floats) -> News:
-    return News(keeper.task.assess(round_plan(keeper.instance, fractional, hour_price), "lp"))
+    task, instance = keeper.task, keeper.instance
+    found = task.assess(round_plan(instance, fractional, hour_price), "lp")
+    if instance.is_strict and not instance.is_all_crews and not found.is_full:  # other hours may mend it
+        timed = retime(instance, found.stints, np.zeros(len(instance.demand)))
+        found = found if timed is None else task.assess(timed, "lp")
+    return News(found)

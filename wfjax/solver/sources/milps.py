@@ -15,9 +15,8 @@ from wfjax.runtime.threads import milp_threads
 from wfjax.solver.keeper import Keeper, News, Tidings
 
 _SPELL_SECONDS, _LONGEST_MILP_SECONDS = 0.08, 0.5
-# Without a clock, work is counted in simplex iterations. These hold for a colony of `_FULL_ITERATIONS` or more.
+# Without a clock, work is counted in simplex iterations.
 _MOST_WORK, _CLOSE_PATIENCE, _FAR_PATIENCE = 12_000, 5_000, 1_000
-_FULL_ITERATIONS = 200
 _LEAST_WORK = 300  # less is not worth a MILP
 
 
@@ -49,7 +48,7 @@ def beside_colony(keeper: Keeper) -> Tidings:
             if keeper.best is not before:
                 cores.note_gain()
         while (origin := keeper.best or keeper.draft) and idle and cores.lend(is_close=keeper.is_close):
-            improver, seconds = idle.pop(), keeper.control.seconds_left(keeper.options.time_limit)
+            improver, seconds = idle.pop(), keeper.seconds_left
             outcome = milp_threads().submit(_work_a_spell, keeper.task, improver, origin, pairs.of(origin), seconds)
             spells.append(_Spell(improver, origin, outcome))
         yield None
@@ -71,9 +70,8 @@ def after_colony(keeper: Keeper) -> Tidings:
 
 
 def _counted(keeper: Keeper, pairs: "_Pairs", found: Found, seed: int | None) -> Tidings:
-    task = keeper.task
-    effort = min((task.options.iterations or _FULL_ITERATIONS) / _FULL_ITERATIONS, 1)
-    patience = effort * (_CLOSE_PATIENCE if keeper.is_near_bound(found) or found.uncovered else _FAR_PATIENCE)
+    task, effort = keeper.task, keeper.effort
+    patience = effort * (_CLOSE_PATIENCE if task.is_near(found, keeper.bound) or not found.is_full else _FAR_PATIENCE)
     improver, work, gained_at = _improver(keeper, seed or 0), 0, 0
     while patience >= _LEAST_WORK and work < min(gained_at + patience, effort * _MOST_WORK):
         if task.goal_met(found, keeper.bound) or keeper.control.stop_reason:
@@ -118,7 +116,9 @@ def _work_a_spell(task: Task, improver: Improver, found: Found, pairs: Indices, 
 def _better(task: Task, origin: Found, stints: Stints) -> Found:
     """The new plan, if it beats its origin by more than rounding and is valid."""
     found = task.assess(stints, "milp")._replace(seed=origin.seed, iteration=origin.iteration)
-    is_gain = found.uncovered < origin.uncovered or not task.money.meets(origin.cost, found.cost)
+    is_gain = (
+        found.owed < origin.owed or found.uncovered < origin.uncovered or not task.money.meets(origin.cost, found.cost)
+    )
     return found if is_gain and found.beats(origin) and task.allows(found) else origin
 
 

@@ -7,14 +7,16 @@ import numpy as np
 
 from wfjax.exact.apart import optimise_apart
 from wfjax.exact.highs import load
-from wfjax.exact.obstacles import NO_LP, find_obstacles
+from wfjax.exact.obstacles.floors import floor_obstacles
+from wfjax.exact.obstacles.wording import clash
+from wfjax.exact.obstacles.work import work_obstacles
 from wfjax.exact.program import Formulation, Program, Shortfall
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.solver.keeper import Keeper, News, Tidings
 
 _QUICK_LP_PAIRS = 400  # up to here, the LP takes a few milliseconds
-_TINY_PAIRS, _HURRIED_SECONDS = 40, 0.5  # under this time limit, even those are too many
+_HURRIED_PAIRS, _HURRIED_SECONDS = 40, 0.5  # under this time limit, even those are too many
 _LARGEST_LP_PAIRS, _MOST_PIVOTS = 100_000, 20_000
 _LATE = 0.3  # of a search without a plan
 
@@ -23,7 +25,10 @@ def quick_tests(keeper: Keeper) -> Tidings:
     instance = keeper.instance
     if keeper.has_full_plan:
         return
-    obstacles = find_obstacles(instance)
+    if obstacles := floor_obstacles(instance):
+        yield News(obstacles=obstacles, least_uncovered=math.inf)
+        return
+    obstacles = work_obstacles(instance)
     yield News(obstacles=obstacles, least_uncovered=0 if len(instance.pairs.job) else float(instance.demand.sum()))
     if not obstacles and _is_quick(keeper):
         yield _lp_test(instance)
@@ -49,17 +54,17 @@ def late_test(keeper: Keeper) -> Tidings:
             if finding is None and not keeper.is_clocked:  # there, the answer must not depend on who is faster
                 keeper.control.rest()
             else:
-                yield finding and News(obstacles=(NO_LP,) if finding.status == "infeasible" else ())
+                yield finding and News(obstacles=(clash(instance, "lp"),) if finding.status == "infeasible" else ())
 
 
 def _is_quick(keeper: Keeper) -> bool:
     is_hurried = (keeper.options.time_limit or math.inf) < _HURRIED_SECONDS
-    return len(keeper.instance.pairs.job) <= (_TINY_PAIRS if is_hurried else _QUICK_LP_PAIRS)
+    return len(keeper.instance.pairs.job) <= (_HURRIED_PAIRS if is_hurried else _QUICK_LP_PAIRS)
 
 
 def _lp_test(instance: Instance) -> News:
     is_infeasible = load(_any_solution(instance)).run().status == "infeasible"
-    return News(obstacles=(NO_LP,) if is_infeasible else ())
+    return News(obstacles=(clash(instance, "lp"),) if is_infeasible else ())
 
 
 def _any_solution(instance: Instance) -> Program:

@@ -1,11 +1,11 @@
 """Prices on hours and jobs: the lower bound, and the guide for every search that follows."""
 
-from collections.abc import Callable
+import math
 
 from wfjax.exact.climb import climb_prices
 from wfjax.exact.knapsack import knapsack_width, tighten
 from wfjax.exact.linear import Linear, solve_linear
-from wfjax.exact.obstacles import NO_LP
+from wfjax.exact.obstacles.wording import clash
 from wfjax.exact.relaxation import Relaxation, least_uncovered, relax
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.options import EXCHANGE
@@ -24,8 +24,7 @@ def relaxation(keeper: Keeper) -> Tidings:
         return
     best: Relaxation | None = None
     if not instance.has_bench or len(instance.pairs.job) <= _MOST_BENCHED_PAIRS:
-        spent = _spent(keeper, _LP_SHARE)
-        linear = solve_linear(instance, lambda: spent() < 1)
+        linear = solve_linear(instance, keeper.allow(_LP_SHARE).lasts)
         if keeper.control.stop_reason:
             return
         best = relax(instance, linear.job_price, linear.hour_price)._replace(stints=linear.stints)
@@ -34,7 +33,7 @@ def relaxation(keeper: Keeper) -> Tidings:
             yield _shortfall(keeper, linear, best)
         if linear.is_optimal:
             return
-    job_price, hour_price = climb_prices(instance, _spent(keeper, _CLIMB_SHARE))
+    job_price, hour_price = climb_prices(instance, keeper.allow(_CLIMB_SHARE).look)
     if keeper.control.stop_reason:
         return
     climbed = relax(instance, job_price, hour_price)
@@ -50,7 +49,7 @@ def knapsacks(keeper: Keeper) -> Tidings:
     if keeper.allow(_KNAPSACK_SHARE).seconds_left < _LEAST_KNAPSACK_SECONDS:
         return
     if width := knapsack_width(instance):
-        bound = tighten(instance, width, guide.job_price, guide.hour_price, _spent(keeper, _KNAPSACK_SHARE))
+        bound = tighten(instance, width, guide.job_price, guide.hour_price, keeper.allow(_KNAPSACK_SHARE).look)
         yield News(bound=bound + instance.offset)
 
 
@@ -58,16 +57,9 @@ def _shortfall(keeper: Keeper, linear: Linear, guide: Relaxation) -> News:
     """What the prices of an LP that leaves hours uncovered say about every plan."""
     least = max(least_uncovered(keeper.instance, linear.job_price, linear.hour_price), keeper.least_uncovered)
     is_short = least > HOURS_TOLERANCE * (len(keeper.instance.demand) + len(keeper.instance.hours))
+    obstacles = (clash(keeper.instance, "lp"),) if is_short else ()
+    if least == math.inf:
+        return News(least_uncovered=least, obstacles=obstacles)
     # Uncovered hours save at most the highest price each.
-    partial_bound = guide.bound - float(linear.job_price.max()) * least
-    return News(least_uncovered=least, partial_bound=partial_bound, obstacles=(NO_LP,) if is_short else ())
-
-
-def _spent(keeper: Keeper, share: float) -> Callable[[], float]:
-    allowance = keeper.allow(share)
-
-    def spent() -> float:
-        keeper.control.checkpoint()
-        return allowance.spent
-
-    return spent
+    partial_bound = guide.bound - float((linear.job_price - keeper.instance.forgone).max(initial=0)) * least
+    return News(least_uncovered=least, partial_bound=partial_bound, obstacles=obstacles)

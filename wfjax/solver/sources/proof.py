@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from wfjax.exact.apart import optimise_apart
 from wfjax.exact.highs import optimise_here
-from wfjax.model.result import relative_gap
 from wfjax.runtime.task import NO_RUN, Found
 from wfjax.solver.keeper import Keeper, News, Tidings
 from wfjax.solver.whole_milp import WholeMilp, open_pairs
@@ -19,7 +18,7 @@ class _Reach(NamedTuple):
     pairs: int
 
 
-_REACHES = _Reach(0.01, 3000), _Reach(0.03, 600)
+_REACHES = _Reach(0.01, 3000), _Reach(0.03, 600), _Reach(math.inf, 100)
 _STALLED_REACH, _STALLED_SECONDS = _Reach(1, 1000), 3.0  # once the other sources have long found nothing
 _PARTIAL_PAIRS, _LARGEST_PAIRS = 400, 300_000
 _TINY_PAIRS, _TINY_NODES, _TINY_SHARE = 40, 300, 0.5
@@ -42,7 +41,7 @@ def of_tiny_problem(keeper: Keeper) -> Tidings:
 def when_in_reach(keeper: Keeper) -> Tidings:
     """Beside the colony, on a core of its own. It starts again once another source has halved the gap."""
     control, refused = keeper.control, None
-    while keeper.options.uses_exact_side and control.seconds_left(keeper.options.time_limit) > _LEAST_SECONDS:
+    while keeper.options.uses_exact_side and keeper.seconds_left > _LEAST_SECONDS:
         best = keeper.best
         quiet = control.seconds - best.seconds if best else 0
         is_stalled = quiet > max(_STALLED_SECONDS, control.seconds / 2)
@@ -97,6 +96,6 @@ def _is_in_reach(keeper: Keeper, best: Found, bound: float | None, reaches: tupl
     pairs = len(keeper.instance.pairs.job)
     if best.uncovered:
         return pairs <= _PARTIAL_PAIRS
-    gap = relative_gap(best.cost, bound or 0) or 0
+    gap = keeper.task.gap(best.cost, bound or 0)
     most = max((reach.pairs for reach in reaches if gap <= reach.gap), default=0)
     return most > 0 and pairs <= _LARGEST_PAIRS and len(open_pairs(keeper, best)) <= most

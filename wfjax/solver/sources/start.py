@@ -13,7 +13,7 @@ def given_plans(keeper: Keeper, kept: Plan) -> Tidings:
         yield News(bound=instance.offset)
     for stints in instance.stints(task.charged), task.start, NO_STINTS:
         found = None if stints is None else task.assess(stints, "start")
-        if found is not None and (task.options.partial or not found.uncovered):
+        if found is not None and not task.is_draft(found):
             yield News(found)
     if kept:
         yield News(task.assess(instance.stints(kept), "start")._replace(seed=NO_RUN))

@@ -1,0 +1,88 @@
+"""Clients and servers of different versions never answer another problem than the one that was asked."""
+
+import asyncio
+import io
+import subprocess
+import sys
+import tarfile
+
+import grpc
+import pytest
+from support import ROOT
+from support.problems import tiny
+from support.processes import Server
+
+import wfjax
+from wfjax.v1 import planner_pb2 as pb
+from wfjax.v1.planner_pb2_grpc import PlannerStub
+from wfjax_client import AsyncClient, Client
+
+FIRST_RELEASE = "ef8b2bf"
+PLAIN = tiny([9, 9], {"x": 5}, [{"x": 3}, {"x": 4}])
+FIELD_999 = b"\xb8\x3e\x01"
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """The environment in which a process imports the first release."""
+    archive = subprocess.run(
+        ["git", "archive", FIRST_RELEASE, "wfjax", "server", "client"], cwd=ROOT, capture_output=True
+    )
+    if archive.returncode:
+        pytest.skip("this copy has no history")
+    folder = tmp_path_factory.mktemp("released")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return {"PYTHONPATH": ":".join(str(folder / part) for part in ("", "server", "client"))}
+
+
+def test_this_client_notices_a_server_that_would_drop_fields(released, tmp_path):
+    with Server(tmp_path, env=released) as old, Client(old.address) as client:
+        assert client.check(PLAIN, [wfjax.Assignment("a", "x", 5)]).cost == 3
+        crewed, waged = PLAIN | {"crew": 2}, PLAIN | {"workers": [PLAIN["workers"][0] | {"hire_cost": 5}]}
+
+        async def solve_asynchronously():
+            async with AsyncClient(old.address) as other:
+                await other.solve(crewed)
+
+        for field, call in [
+            ("crew", lambda: client.solve(crewed)),
+            ("crew", lambda: asyncio.run(solve_asynchronously())),
+            ("balance", lambda: client.solve(PLAIN, balance=True)),
+            ("hire_cost", lambda: client.check(waged, [])),
+            ("crew", lambda: client.study([crewed], "aco-exchange")),
+            ("hire_cost", lambda: client.submit_solve(waged)),
+        ]:
+            with pytest.raises(wfjax.InputError, match=f"{field}: the server at .* is too old"):
+                call()
+        assert client.list_operations().operations == ()
+
+
+def test_a_released_client_works_with_this_server(released, server):
+    script = f"""
+import wfjax, wfjax_client
+assert "crew" not in wfjax.Job.__match_args__
+with wfjax_client.Client({server.address!r}) as client:
+    *_, ended = client.watch_operation(client.submit_solve({PLAIN}).id)
+    print(client.solve({PLAIN}).cost, ended.result.cost, client.check({PLAIN}, ended.result).valid)
+"""
+    assert subprocess.check_output([sys.executable, "-P", "-c", script], env=released, text=True) == "3 3 True\n"
+
+
+def test_this_server_refuses_fields_that_it_does_not_know(server):
+    problem = pb.Problem(workers=[pb.Worker.FromString(pb.Worker(id="a", hours=1).SerializeToString() + FIELD_999)])
+    with grpc.insecure_channel(server.address) as channel:
+        stub = PlannerStub(channel)
+        for place, call in [
+            ("problem.workers[0]", lambda: list(stub.Solve(pb.SolveRequest(problem=problem)))),
+            ("problem.workers[0]", lambda: stub.StrictCheck(pb.CheckRequest(problem=problem))),
+            (
+                "solve.problem.workers[0]",
+                lambda: stub.SubmitOperation(pb.SubmitOperationRequest(solve={"problem": problem})),
+            ),
+            ("request", lambda: stub.ListOperations(pb.ListOperationsRequest.FromString(FIELD_999))),
+        ]:
+            with pytest.raises(grpc.RpcError) as refusal:
+                call()
+            assert refusal.value.code() == grpc.StatusCode.INVALID_ARGUMENT
+            assert f"{place}: has a field numbered 999" in refusal.value.details()

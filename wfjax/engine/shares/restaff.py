@@ -1,0 +1,61 @@
+"""One step of staff changes: a worker hands all their shares to another, who is most often unused."""
+
+import jax.numpy as jnp
+from jax import Array
+
+from wfjax.engine.arrays import at, wall
+from wfjax.engine.chance import below, branch, draw, exponential, mix
+from wfjax.engine.contest import bidder, bids, grant, tagged
+from wfjax.engine.shares.state import Board, Standing, by_worker, has_mate
+
+_NEAREST = 32  # an heir comes from this far down the shortlist of one of the worker's jobs
+_NEVER = 1e30
+_CHANGING = "room", "spare", "price"  # of a `Standing`
+
+
+def restaff(
+    board: Board, owner: Array, workers: Standing, key: Array, heat: Array, lure: Array
+) -> tuple[Array, Standing, Array]:
+    """The last result says who now stands in each worker's place."""
+    everyone, heir = jnp.arange(len(workers.room)), _heirs(board, owner, key)
+    target = wall(at(heir, owner))
+    held, sent = board.cell(owner, board.job), board.cell(target, board.job)
+    price = at(workers.price, owner)
+    clashes = has_mate(board, owner, jnp.arange(len(owner)), target)
+    fees = by_worker(board, owner, jnp.where(clashes, _NEVER, board.fee(sent, price) - board.fee(held, price)))
+    hours = by_worker(board, owner, at(board.need, sent))
+    booked = board.hours - workers.room
+    jobs = 0 if board.max_jobs is None or workers.spare is None else board.max_jobs - workers.spare
+
+    # Someone who was unused takes over the price too, so that hiring is no way round a fine.
+    taker = workers.of(heir)
+    taker = taker._replace(price=jnp.where(taker.is_idle, workers.price, taker.price))
+    relieved, laden = workers.given(-booked, -jobs), taker.given(hours, jobs)
+    change = fees + relieved.charge(board.stint, lure) + laden.charge(board.stint, lure)
+    change -= workers.charge(board.stint, lure) + taker.charge(board.stint, lure)
+    change -= heat * exponential(draw(branch(key, 1), len(heir)))
+    allowed = (booked > 0) & (heir != everyone) & (relieved.is_idle | ~taker.is_idle)
+
+    bid = bids(tagged(jnp.where(allowed, change, 0), 0, 0))
+    granted = grant(bid, heir, bid)
+    leaves = wall((bid < 0) & (granted == bid) & (at(granted, heir) == bid))
+    giver = bidder(granted, bid)
+    takes = wall((granted < 0) & (giver != everyone) & at(leaves, giver))
+    successor = wall(jnp.where(leaves, heir, jnp.where(takes & workers.is_idle, giver, everyone)))
+
+    def settled(now: Array | None, as_giver: Array | None, as_taker: Array | None) -> Array | None:
+        if now is None or as_giver is None or as_taker is None:
+            return None
+        return jnp.where(leaves, as_giver, jnp.where(takes, at(as_taker, giver), now))
+
+    changed = {name: settled(*(getattr(side, name) for side in (workers, relieved, laden))) for name in _CHANGING}
+    return wall((jnp.where(at(leaves, owner), target, owner), workers._replace(**changed), successor))  # type: ignore[arg-type]
+
+
+def _heirs(board: Board, owner: Array, key: Array) -> Array:
+    """For each worker: someone high on the shortlist of one of their jobs."""
+    word, shortlist = draw(key, len(owner)), board.guide.shortlist
+    listed = at(shortlist, board.job * shortlist.shape[1] + below(word, 1 + below(word, _NEAREST, 16)))
+    ticket = wall((mix(word) >> 17).astype(jnp.int32) << 16 | listed)
+    best = jnp.zeros(len(board.hours), jnp.int32).at[owner]
+    return wall(best.max(ticket, mode="promise_in_bounds", wrap_negative_indices=False) & 0xFFFF)

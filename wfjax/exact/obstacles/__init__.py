@@ -1,0 +1,1 @@
+"""Quick proofs that no plan exists, each with its numbers and a remedy."""

@@ -1,0 +1,40 @@
+"""The user's own ids and limits, for the sentences of obstacles."""
+
+from collections.abc import Sequence
+
+from wfjax.model.errors import printable
+from wfjax.model.instance import Instance
+from wfjax.model.pairs import Indices
+from wfjax.model.result import Obstacle
+
+_NAMED = 6
+
+
+def clash(instance: Instance, kind: str) -> Obstacle:
+    """For a proof by an LP or a MILP, which names no cause."""
+    remedies = ["raise max_workers or max_jobs", "lower min_hours"]
+    remedies += ["lower a min_total_hours"] * bool(instance.floor.any())
+    remedies += ["change a crew or let its job be split"] * instance.has_crews
+    finding = {
+        "lp": "the limits clash even if workers could be used in part",
+        "milp": "HiGHS proved that the limits clash",
+    }
+    return Obstacle(kind=kind, message=f"{finding[kind]}: {', '.join(remedies)}, or add hours")
+
+
+def beside_pins(instance: Instance) -> str:
+    return " beside the pins" if instance.problem.pinned else ""
+
+
+def job_ids(instance: Instance, jobs: Indices) -> tuple[str, ...]:
+    return tuple(instance.problem.jobs[job].id for job in jobs)
+
+
+def worker_ids(instance: Instance, workers: Indices) -> tuple[str, ...]:
+    return tuple(instance.problem.workers[worker].id for worker in workers)
+
+
+def listed(names: Sequence[str]) -> str:
+    shown = [printable(name) for name in names[:_NAMED]]
+    shown += [f"{len(names) - _NAMED} more"] if len(names) > _NAMED else []
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -1,0 +1,157 @@
+"""From a problem to its instance: take out the pins and the unusable pairs, and turn worth into cost."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from wfjax.model.instance import Instance, plan_indices
+from wfjax.model.limits import HOURS_TOLERANCE
+from wfjax.model.pairs import Flags, Floats, Indices, Pairs
+from wfjax.model.plan import Plan
+from wfjax.model.problem import Problem
+from wfjax.model.rules import assignment_costs, cover, crew_of, is_strict, most_jobs
+from wfjax.model.unit import common_unit
+
+_NOISE = 1e-13  # the share of a price that a subtraction may leave where it should leave 0
+
+
+def make_instance(problem: Problem, start: Plan = (), change_cost: float = 0, peak: float = 1) -> Instance:
+    """`start` must name only workers and jobs of the problem, each pair once. No worker's load may pass `peak`."""
+    instance = _beside_pins(problem, peak)
+    instance = _with_usable_pairs(instance)
+    if problem.maximize:
+        instance = _as_costs(instance)
+    if start and change_cost:
+        instance = _with_change_cost(instance, start, change_cost)
+    return _with_reachable_hours(instance) if peak < 1 and instance.is_all_crews else instance
+
+
+def _beside_pins(problem: Problem, peak: float) -> Instance:
+    workers, jobs, pins = problem.workers, problem.jobs, tuple(problem.pinned)
+    pin_worker, pin_job = plan_indices(problem, pins)
+    pinned_hours = np.bincount(pin_worker, [pin.hours for pin in pins], len(workers))
+    held = np.bincount(pin_worker, minlength=len(workers))
+    covers = [
+        cover(problem, workers[i], jobs[j], pin.hours) for i, j, pin in zip(pin_worker, pin_job, pins, strict=True)
+    ]
+
+    job_hours = np.array([job.hours for job in jobs], float)
+    crew = np.array([crew_of(problem, job) for job in jobs], np.intp)
+    demand = job_hours - np.bincount(pin_job, covers, len(jobs))
+    hours = np.maximum(peak * np.array([worker.hours for worker in workers], float) - pinned_hours, 0)
+    floor = _significant(np.array([worker.min_total_hours or 0 for worker in workers], float) - pinned_hours)
+    limits = (most_jobs(problem, worker) for worker in workers)
+    free_jobs = np.array([len(jobs) if most is None else min(most, len(jobs)) for most in limits], np.intp) - held
+    committed, hire = (held > 0) | (floor > 0), np.array([worker.hire_cost or 0 for worker in workers], float)
+    pinned_pay = assignment_costs(problem, pins)
+    return Instance(
+        problem=problem,
+        pairs=_by_piece(problem, job_hours, crew),
+        hours=hours,
+        floor=floor,
+        slots=_slots(problem, hours, free_jobs, committed),
+        free_jobs=free_jobs,
+        committed=committed,
+        hire=np.where(committed, 0, hire),
+        demand=_significant(demand),
+        piece=job_hours / np.maximum(crew, 1),
+        is_crewed=crew > 0,
+        forgone=np.zeros(len(jobs)),
+        min_hours=float(problem.min_hours or 0),
+        seats=len(workers) if problem.max_workers is None else problem.max_workers,
+        is_strict=is_strict(problem),
+        peak=peak,
+        offset=math.fsum([*hire[committed], *([] if problem.maximize else pinned_pay)]),
+        top=math.fsum(pinned_pay) if problem.maximize else None,
+    )
+
+
+def _significant(hours: Floats) -> Floats:
+    return np.where(hours > HOURS_TOLERANCE, hours, 0)
+
+
+def _slots(problem: Problem, hours: Floats, free_jobs: Indices, committed: Flags) -> Indices:
+    slots = np.where(hours > 0, free_jobs, 0)
+    if problem.min_hours:
+        slots = np.minimum(slots, (hours + HOURS_TOLERANCE) // problem.min_hours).astype(np.intp)
+    if problem.max_workers is not None and np.count_nonzero(committed) >= problem.max_workers:
+        slots[~committed] = 0
+    return slots
+
+
+def _by_piece(problem: Problem, job_hours: Floats, crew: Indices) -> Pairs:
+    """Each pair's duration for one piece of its job. Where that fixes the stint, its rate joins its one-off price."""
+    pairs, least, strict = problem._pairs, problem.min_hours or 0, is_strict(problem)
+    if pairs.duration is None and not crew.any() and not (strict and ((job_hours > 0) & (job_hours < least)).any()):
+        return pairs
+    whole = job_hours[pairs.job] if pairs.duration is None else pairs.duration
+    duration = whole / np.maximum(crew, 1)[pairs.job]
+    is_fixed = (crew > 0)[pairs.job] | (strict & (duration <= least))
+    duration = np.where(is_fixed, np.maximum(duration, least), duration)
+    cost = pairs.cost + pairs.rate * duration * is_fixed
+    return pairs._replace(cost=cost, rate=pairs.rate * ~is_fixed, duration=duration)
+
+
+def _with_usable_pairs(instance: Instance) -> Instance:
+    pairs, workers = instance.pairs, len(instance.hours)
+    usable = (instance.slots > 0)[pairs.worker] & (instance.demand > 0)[pairs.job]
+    if instance.problem.pinned:
+        usable[instance.locate(*plan_indices(instance.problem, tuple(instance.problem.pinned)))] = False
+    if not usable.all():
+        instance = dataclasses.replace(instance, pairs=pairs.take(usable))
+    pairs = instance.pairs if instance.is_plain else instance.pairs.take(can_fit(instance))
+    slots = np.minimum(instance.slots, np.bincount(pairs.worker, minlength=workers))
+    seats = min(instance.seats, int(np.count_nonzero((slots > 0) | instance.committed)))
+    return dataclasses.replace(instance, pairs=pairs, slots=slots, seats=seats, hire=instance.hire * (slots > 0))
+
+
+def can_fit(instance: Instance) -> Flags:
+    """Per pair: whether its shortest stint neither overloads the worker nor overbooks a job that forbids that."""
+    pairs, shortest = instance.pairs, instance.shortest
+    overbooks = shortest * instance.speed > instance.demand[pairs.job] + HOURS_TOLERANCE
+    return (shortest <= instance.hours[pairs.worker] + HOURS_TOLERANCE) & ~(overbooks & instance.is_capped[pairs.job])
+
+
+def _as_costs(instance: Instance) -> Instance:
+    """Each job is covered exactly. So a pair can cost what it earns less than the job's best pair would."""
+    pairs, speed = instance.pairs, instance.speed
+    piece = instance.piece[pairs.job]
+    best_piece = np.zeros(len(instance.demand))  # kept apart, so that whole scores give whole costs
+    np.maximum.at(best_piece, pairs.job, pairs.cost)
+    best_hour = np.divide(best_piece, instance.piece, out=np.zeros_like(best_piece), where=instance.piece > 0)
+    forgone = best_hour.copy()
+    np.maximum.at(forgone, pairs.job, pairs.rate / speed)
+    best_piece = np.where(forgone > best_hour, forgone * instance.piece, best_piece)
+
+    is_fixed = instance.is_crewed[pairs.job] | (instance.shortest * speed >= piece * (1 - _NOISE))
+    earned = pairs.cost + pairs.rate * instance.shortest
+    cost = np.where(is_fixed, _less(best_piece[pairs.job], earned), 0)
+    rate = np.where(is_fixed, 0, _less(forgone[pairs.job] * speed, pairs.rate))
+    pieces = np.divide(instance.demand, instance.piece, out=np.zeros_like(forgone), where=instance.piece > 0)
+    best_jobs = np.where(instance.is_crewed, best_piece * pieces.round(), forgone * instance.demand)
+    top = math.fsum([instance.top or 0, *best_jobs])
+    return dataclasses.replace(instance, pairs=pairs._replace(cost=cost, rate=rate), forgone=forgone, top=top)
+
+
+def _less(best: Floats, own: Floats) -> Floats:
+    is_noise = (best - own <= _NOISE * best) & ((best % 1 != 0) | (own % 1 != 0))
+    return np.where(is_noise, 0, np.maximum(best - own, 0))
+
+
+def _with_change_cost(instance: Instance, start: Plan, change_cost: float) -> Instance:
+    """Charge for the whole start, and pay it back on each pair that is kept."""
+    pins = {(pin.worker, pin.job) for pin in instance.problem.pinned}
+    charged = tuple(row for row in start if (row.worker, row.job) not in pins)
+    cost = instance.pairs.cost.copy()
+    cost[instance.stints(charged).pair] -= change_cost
+    offset = instance.offset + change_cost * len(charged)
+    return dataclasses.replace(instance, pairs=instance.pairs._replace(cost=cost), offset=offset)
+
+
+def _with_reachable_hours(instance: Instance) -> Instance:
+    """Where all stints are fixed, hours past the last multiple of their unit are of no use, and only weaken LPs."""
+    unit = common_unit(np.unique(instance.shortest).tolist())
+    if not unit:
+        return instance
+    return dataclasses.replace(instance, hours=(instance.hours + HOURS_TOLERANCE) // unit * unit)

@@ -1,0 +1,43 @@
+"""The order in which the sources of plans and bounds get to work."""
+
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
+from functools import partial
+from typing import Any
+
+from wfjax.model.result import Progress
+from wfjax.solver.answer import Reporter
+from wfjax.solver.keeper import Keeper, News, Source
+from wfjax.solver.sources import colony, first_plans, milps, obstacles, prices, proof, staffs
+
+
+def work(keeper: Keeper, cluster: Any) -> Iterator[Progress]:
+    ants = partial(colony.search, cluster=cluster)
+
+    sources: list[Source] = [obstacles.quick_tests]
+    sources += [first_plans.from_flow, first_plans.before_prices, prices.relaxation, first_plans.from_prices]
+    sources += [proof.of_tiny_problem, staffs.search, prices.knapsacks]
+    if keeper.is_clocked:
+        sources += [partial(_side_by_side, ants, [proof.when_in_reach, milps.beside_colony, obstacles.late_test])]
+    else:
+        # Without a clock the sources take turns, so that the plan does not depend on their speeds.
+        sources += [partial(colony.prepare, cluster=cluster), milps.before_colony]
+        sources += [partial(_side_by_side, ants, [obstacles.late_test]), milps.after_colony, proof.brief]
+    sources += [proof.on_request]
+
+    reporter = Reporter(keeper)
+    yield from reporter.tell(News())
+    for source in sources:
+        for news in keeper.follow(source):
+            yield from reporter.tell(news)
+    yield from reporter.finish()
+
+
+def _side_by_side(leader: Source, helpers: list[Source], keeper: Keeper) -> Generator[News, None, None]:
+    """Helpers work in the background, and yield `None` when they have no more to tell. They end with the leader."""
+    with ExitStack() as stack:
+        leading, *helping = (stack.enter_context(closing(source(keeper))) for source in (leader, *helpers))
+        for news in leading:
+            yield news or News()
+            for helper in helping:
+                yield from iter(partial(next, helper, None), None)
