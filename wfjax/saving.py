@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from wfjax.formats.cells.files import FilePath, check_target, write_text
+from wfjax.formats.cells.files import FilePath, as_path, check_target, write_text
 from wfjax.formats.icra_tables import export_analysis
 from wfjax.formats.plans import export_plan
 from wfjax.formats.study_folder import StudyFolder
 from wfjax.intercriteria.records import Analysis
 from wfjax.model.check import judge
-from wfjax.model.errors import raise_faults
+from wfjax.model.errors import InputError, raise_faults
 from wfjax.model.problem import ProblemLike, as_problem
 from wfjax.model.result import Result
 from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult
@@ -20,7 +20,9 @@ ANALYSIS_SUFFIXES = (".json", ".csv", ".tex", ".html", *PICTURE_SUFFIXES)
 
 def write_plan(problem: ProblemLike, result: Result, path: FilePath) -> None:
     """Write .json, .csv, .xlsx, .html, .png, .svg or .pdf."""
-    problem, target = as_problem(problem), Path(path)
+    problem, target = as_problem(problem), as_path(path)
+    if not isinstance(result, Result):
+        raise InputError(f"result: is of the type {type(result).__name__}; give the Result that solve returned")
     check_target(target, (), PLAN_SUFFIXES)
     if result.cost is not None:
         violations = judge(problem, result.assignments, partial=bool(result.uncovered)).violations
@@ -38,7 +40,9 @@ def write_plan(problem: ProblemLike, result: Result, path: FilePath) -> None:
 
 def write_analysis(analysis: Analysis, path: FilePath, *, heat_map: bool = False) -> None:
     """Write .json, .csv, .tex or .html; or the triangle, or else the heat map of mu, as .png, .svg or .pdf."""
-    check_target(target := Path(path), (), PICTURE_SUFFIXES if heat_map else ANALYSIS_SUFFIXES)
+    if not isinstance(analysis, Analysis):
+        raise InputError(f"analysis: is of the type {type(analysis).__name__}; give the Analysis that icra returned")
+    check_target(target := as_path(path), (), PICTURE_SUFFIXES if heat_map else ANALYSIS_SUFFIXES)
     if target.suffix.lower() in ANALYSIS_SUFFIXES[:3]:
         export_analysis(analysis, target)
         return

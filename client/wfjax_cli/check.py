@@ -22,7 +22,7 @@ def check(
 ) -> None:
     """Check a plan against every rule, and print its true cost."""
     rules = reading.problem(problem)
-    assignments = wfjax.read_plan(plan, rules, encoding=reading.encoding)
+    assignments = reading.plan(plan, rules)
     verdict = (remote.client() if remote.server else wfjax).check(rules, assignments)
     if as_json:
         print_json(verdict)

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from wfjax.formats.cells.files import check_target
-from wfjax.formats.problems import PROBLEM_SUFFIXES, write_problem
+from wfjax.formats.problems import PROBLEM_SUFFIXES
 from wfjax_cli.flags import ProblemFile, Reading, with_groups
+from wfjax_cli.writing import write_problem_keeping_old
 
 
 @with_groups(reading=Reading)
@@ -19,4 +20,4 @@ def convert(
 ) -> None:
     """Write a problem in another format."""
     check_target(target, [source], PROBLEM_SUFFIXES)
-    write_problem(reading.problem(source), target)
+    write_problem_keeping_old(reading.problem(source), target)

@@ -10,10 +10,15 @@ from typing import Annotated, Any, get_type_hints
 
 import typer
 
+from wfjax.formats.plans import read_plan
 from wfjax.formats.problems import read_problem
 from wfjax.model.errors import InputError, quote
+from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem
 
+_STRICT_HELP = "Make each note an error, such as one for a cell that was not used."
+
+Strict = Annotated[bool, typer.Option("--strict", help=_STRICT_HELP)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 ProblemFile = Annotated[Path, typer.Argument(help="JSON, .xlsx, .xls, .ods, .csv or a folder of CSV files.")]
 Encoding = Annotated[str | None, typer.Option(help="Of text files that are not UTF-8 or UTF-16, as in cp1251.")]
@@ -76,6 +81,10 @@ class Reading:
     crew: int | None = flag("So many workers do each job that has no crew of its own. 1 never splits a job.")
     maximize: bool = flag("Prices are what assignments are worth, and the plan worth most wins.", False)
     encoding: str | None = flag("Of text files that are not UTF-8 or UTF-16, as in cp1251.")
+    strict: bool = flag(_STRICT_HELP, False)
+
+    def plan(self, path: Path, problem: Problem) -> Plan:
+        return read_plan(path, problem, encoding=self.encoding, strict=self.strict)
 
     def problem(self, path: Path) -> Problem:
         given: dict[str, Any] = vars(self) | {"maximize": self.maximize or None}  # without the flag, the file decides

@@ -8,6 +8,7 @@ from typer import Option
 
 import wfjax
 from wfjax.formats.problems import problem_json
+from wfjax_cli.writing import write_problem_keeping_old
 
 
 def generate(
@@ -33,6 +34,6 @@ def generate(
         workers, jobs, structured=structured, priced=priced, load=load, seed=seed, crew=crew, **rules
     )
     if out:
-        wfjax.write_problem(problem, out)
+        write_problem_keeping_old(problem, out)
     else:
         sys.stdout.write(problem_json(problem))

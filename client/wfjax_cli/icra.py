@@ -9,8 +9,8 @@ from wfjax import api
 from wfjax.formats.cells.files import check_target
 from wfjax.intercriteria.records import METHODS, VARIANTS
 from wfjax.saving import ANALYSIS_SUFFIXES, PICTURE_SUFFIXES, write_analysis
-from wfjax_cli.flags import AsJson, Encoding, Remote, with_groups
-from wfjax_cli.printing import print_analysis, print_json
+from wfjax_cli.flags import AsJson, Encoding, Remote, Strict, with_groups
+from wfjax_cli.printing import print_analysis, print_json, say
 
 
 @with_groups(remote=Remote)
@@ -30,6 +30,7 @@ def icra(
     seed: Annotated[int, Option(help="Of the resamples.")] = 0,
     sheet: Annotated[str | None, Option(help="Read only this sheet of a workbook.")] = None,
     encoding: Encoding = None,
+    strict: Strict = False,
     out: Annotated[
         list[Path] | None,
         Option(
@@ -47,9 +48,12 @@ def icra(
         check_target(heat_map, tables, PICTURE_SUFFIXES)
     given: Any = {"variant": variant, "method": method, "transpose": transpose, "paired": paired or None}
     given |= {"alpha": alpha, "beta": beta, "skip_missing": skip_missing, "resamples": resamples, "seed": seed}
-    analysis = (remote.client() if remote.server else api).icra(tables, sheet=sheet, encoding=encoding, **given)
+    given |= {"sheet": sheet, "encoding": encoding, "strict": strict}
+    analysis = (remote.client() if remote.server else api).icra(tables, **given)
     (print_json if as_json else print_analysis)(analysis)
     for target in out or ():
         write_analysis(analysis, target)
+        say(f"Wrote {target}, with the analysis.")
     if heat_map:
         write_analysis(analysis, heat_map, heat_map=True)
+        say(f"Wrote {heat_map}, with the heat map of mu.")

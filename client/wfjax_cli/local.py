@@ -13,7 +13,9 @@ from wfjax_cli.flags import Remote
 
 def check_place(remote: Remote, cluster: str | None, detach: bool, writes: bool) -> None:
     if detach and writes:
-        raise InputError("--out needs the result, which --detach does not wait for; use `wfjax operations watch`")
+        raise InputError(
+            "--out needs the result, which --detach does not wait for; give it to `wfjax operations watch`"
+        )
     if cluster and (remote.server or detach):
         raise InputError("--cluster and a server are two places to run; give one")
 

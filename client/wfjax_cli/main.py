@@ -1,5 +1,6 @@
 """The command's entry point: its subcommands, and how errors and notices reach the terminal."""
 
+import logging
 import os
 import sys
 import warnings
@@ -8,12 +9,13 @@ from typing import Annotated, Any
 import typer
 
 from wfjax._version import __version__
+from wfjax.formats.cells.notices import READING_LOG
 from wfjax.model.errors import InputNotice, WfjaxError
 from wfjax_cli import STARTED, check, convert, generate, health, icra, operations, serve, solve, study, template
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command(cls=solve.SolveCommand)(solve.solve)
 for command in (
-    solve.solve,
     check.check,
     template.template,
     convert.convert,
@@ -49,6 +51,7 @@ def main() -> None:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     warnings.simplefilter("default", InputNotice)
     warnings.showwarning = _show_notice
+    _show_how_files_are_read()
     status: Any = 0
     try:
         app(obj=STARTED)
@@ -67,3 +70,11 @@ def main() -> None:
 
 def _show_notice(message: Any, *_: Any, **__: Any) -> None:
     print(f"note: {message}", file=sys.stderr)
+
+
+def _show_how_files_are_read() -> None:
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter("read: %(message)s"))
+    READING_LOG.addHandler(handler)
+    READING_LOG.setLevel(logging.INFO)
+    READING_LOG.propagate = False

@@ -1,6 +1,7 @@
 """`wfjax operations`: solves and studies that were submitted with --detach."""
 
 import time
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -10,10 +11,15 @@ from wfjax.v1.operation import Operation
 from wfjax_cli.flags import AsJson, Remote, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.printing import exit_status, print_json, print_result, print_study, print_table, say
+from wfjax_cli.writing import can_write, say_written
 
 Detach = Annotated[bool, typer.Option("--detach", help="Submit it to the server, and print the operation's id.")]
 RequestId = Annotated[str | None, typer.Option(help="With --detach: repeating it returns the same operation.")]
 Id = Annotated[str, typer.Argument(help="The operation's id.")]
+Out = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="PATH", help="Write the plan as `solve --out` does, or a study to a folder. Repeatable."),
+]
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Collect what was submitted with --detach.")
 
@@ -39,22 +45,30 @@ def list_(
 
 @app.command()
 @with_groups(remote=Remote)
-def get(id: Id, *, as_json: AsJson = False, remote: Remote) -> None:
+def get(id: Id, *, out: Out = None, as_json: AsJson = False, remote: Remote) -> None:
     """Show an operation, with its result once there is one."""
-    _print_operation(remote.client().get_operation(id), as_json)
+    client = remote.client()
+    operation = client.get_operation(id)
+    targets = _checked_targets(operation, out or [])
+    _print_operation(operation, as_json)
+    _write(client, operation, targets)
 
 
 @app.command()
 @with_groups(remote=Remote)
-def watch(id: Id, *, as_json: AsJson = False, remote: Remote) -> None:
+def watch(id: Id, *, out: Out = None, as_json: AsJson = False, remote: Remote) -> None:
     """Follow an operation, and print its result. Ctrl-C leaves it running."""
-    operation: Operation = follow(remote.client().watch_operation(id))
+    client = remote.client()
+    targets = _checked_targets(client.get_operation(id), out) if out else []
+    operation: Operation = follow(client.watch_operation(id))
     if operation.result:
         (print_json if as_json else print_result)(operation.result)
-        raise typer.Exit(exit_status(operation.result))
-    if not operation.study:
+    elif operation.study:
+        (print_json if as_json else print_study)(operation.study)
+    else:
         raise WfjaxError(f"the operation failed: {printable(operation.error)}")
-    (print_json if as_json else print_study)(operation.study)
+    _write(client, operation, targets)
+    raise typer.Exit(exit_status(operation.result) if operation.result else 0)
 
 
 @app.command()
@@ -78,6 +92,23 @@ def print_submitted(operation: Operation, as_json: bool) -> None:
         print_json({"id": operation.id})
     else:
         print(operation.id)
+
+
+def _checked_targets(operation: Operation, paths: list[Path]) -> list[Path]:
+    from wfjax_client.collecting import checked_target  # the client loads gRPC, which a local solve does without
+
+    return [checked_target(operation, path) for path in paths]
+
+
+def _write(client: Any, operation: Operation, targets: list[Path]) -> None:
+    for target in targets:
+        if operation.result and not can_write(operation.result, target):
+            continue
+        client.write_operation(operation.id, target)
+        if operation.study:
+            say(f"Wrote {target}, with the study's {'tables and report.html' if operation.study.complete else 'runs'}.")
+        else:
+            say_written(target)
 
 
 def _print_operation(operation: Operation, as_json: bool) -> None:

@@ -3,26 +3,39 @@
 import dataclasses
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import typer
 from typer import Option
 
 from wfjax.api import run_solve
 from wfjax.formats.cells.files import check_target
-from wfjax.formats.plans import read_plan
 from wfjax.model.check import judge
 from wfjax.model.options import ALGORITHMS, EXCHANGE, Options
 from wfjax.model.problem import Problem
 from wfjax.model.result import Progress, Result
 from wfjax.model.rules import peak_load
-from wfjax.saving import PLAN_SUFFIXES, write_plan
+from wfjax.saving import PLAN_SUFFIXES
 from wfjax_cli.deadline import deadline_of, read_before, seconds_until
 from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, share, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.local import check_place, interruptible
 from wfjax_cli.operations import Detach, RequestId, print_submitted
-from wfjax_cli.printing import exit_status, print_json, print_result, say
+from wfjax_cli.printing import exit_status, print_json, print_result
+from wfjax_cli.sections import SectionedCommand
+from wfjax_cli.writing import PlanFiles, write_plans
+
+
+class SolveCommand(SectionedCommand):
+    sections: ClassVar = {
+        "The problem": "file",
+        "Everyday": "out timeout partial balance extra_cost start change_cost strict as_json help",
+        "What if: limits in place of the file's": "max_workers max_jobs min_hours crew maximize",
+        "How long and how hard to search": "time_limit gap prove iterations runs seed",
+        "Running elsewhere": "server detach request_id cluster token_file tls ca client_cert client_key insecure",
+        "The ant colony": "algorithm no_exact ants rho tau0 a b sample bound device",
+        "Other": "",
+    }
 
 
 @with_groups(reading=Reading, search=Search, remote=Remote)
@@ -30,9 +43,7 @@ def solve(
     context: typer.Context,
     file: ProblemFile,
     *,
-    out: Annotated[
-        list[Path] | None, Option(metavar="FILE", help=f"Write the plan as {', '.join(PLAN_SUFFIXES)}. Repeatable.")
-    ] = None,
+    out: PlanFiles = None,
     as_json: AsJson = False,
     algorithm: Annotated[str, Option(help=", ".join(ALGORITHMS) + ".")] = EXCHANGE,
     runs: Annotated[int, Option(help="Independent runs; the best plan of all is the answer.")] = 1,
@@ -64,7 +75,7 @@ def solve(
     if problem is None:
         (print_json if as_json else print_result)(_unread(file, algorithm))
         raise typer.Exit(1)
-    earlier = read_plan(start, problem, encoding=reading.encoding) if start else None
+    earlier = reading.plan(start, problem) if start else None
     given = search.options() | {"algorithm": algorithm, "runs": runs, "gap": share("gap", gap)}
     given |= {"prove": prove, "bound": bound}
     given |= {"partial": partial, "start": earlier, "change_cost": change_cost, "exact": False if no_exact else None}
@@ -79,11 +90,7 @@ def solve(
         with interruptible(deadline) as control:
             result = follow(run_solve(problem, options, control, cluster))
     (print_json if as_json else print_result)(result)
-    for target in out or ():
-        if result.cost is None and target.suffix.lower() not in (".json", ".html"):
-            say(f"{target} was not written, as there is no plan")
-        else:
-            write_plan(problem, result, target)
+    write_plans(problem, result, out or ())
     raise typer.Exit(exit_status(result))
 
 

@@ -17,6 +17,7 @@ from wfjax.saving import StudyKeeper
 from wfjax.studies.records import StudyProgress, StudyResult, study_request
 from wfjax.v1.operation import Operation, OperationPage
 from wfjax_client import calls
+from wfjax_client.collecting import check_ended, checked_target, write_outcome
 from wfjax_client.connection import Access, Connection, Tries
 
 
@@ -101,6 +102,12 @@ class AsyncClient:
         self, id: str, *, timeout: float | None = None
     ) -> AsyncIterator[Progress | StudyProgress | Operation]:
         return self._stream(calls.watch(id), timeout)
+
+    async def write_operation(self, id: str, path: FilePath) -> None:
+        operation = await self.get_operation(id)
+        target = checked_target(operation, path)
+        check_ended(operation)
+        await asyncio.to_thread(write_outcome, operation, await self._ask(calls.work(id)), target)
 
     async def cancel_operation(self, id: str) -> Operation:
         return cast(Operation, await self._ask(calls.cancel(id)))

@@ -18,6 +18,7 @@ from wfjax.saving import StudyKeeper
 from wfjax.studies.records import StudyProgress, StudyResult, study_request
 from wfjax.v1.operation import Operation, OperationPage
 from wfjax_client import calls
+from wfjax_client.collecting import check_ended, checked_target, write_outcome
 from wfjax_client.connection import Access, Connection, Tries
 
 
@@ -100,6 +101,13 @@ class Client:
     ) -> Iterator[Progress | StudyProgress | Operation]:
         """Yields progress, then the ended operation. After a lost connection it tries for a minute to join again."""
         return self._stream(calls.watch(id), timeout)
+
+    def write_operation(self, id: str, path: FilePath) -> None:
+        """Write an ended solve's plan as `write_plan` does, or an ended study to a folder."""
+        operation = self.get_operation(id)
+        target = checked_target(operation, path)
+        check_ended(operation)
+        write_outcome(operation, self._ask(calls.work(id)), target)
 
     def cancel_operation(self, id: str) -> Operation:
         return cast(Operation, self._ask(calls.cancel(id)))

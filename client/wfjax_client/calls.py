@@ -10,11 +10,11 @@ from wfjax.model.errors import raise_faults
 from wfjax.model.fields import number_faults
 from wfjax.model.options import Options
 from wfjax.model.plan import as_plan
-from wfjax.model.problem import ProblemLike, as_problem
+from wfjax.model.problem import Problem, ProblemLike, as_problem
 from wfjax.model.result import Progress, Result
 from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult
 from wfjax.v1 import planner_pb2 as pb
-from wfjax.v1.convert import from_message, to_message
+from wfjax.v1.convert import from_message, problem_of, to_message
 from wfjax.v1.operation import Operation, OperationPage
 
 _RECORDS = {
@@ -54,14 +54,22 @@ def check(problem: ProblemLike, plan: Any) -> Call:
     return Call("Check", to_message(pb.CheckRequest, {"problem": as_problem(problem), "assignments": as_plan(plan)}))
 
 
-def submit(work: Call, request_id: str | None) -> Call:
+def submit(inner: Call, request_id: str | None) -> Call:
     """It always has a request id, which makes it safe to repeat."""
-    fields = {"request_id": request_id or uuid.uuid4().hex, work.method.lower(): work.request}
+    fields = {"request_id": request_id or uuid.uuid4().hex, inner.method.lower(): inner.request}
     return Call("SubmitOperation", pb.SubmitOperationRequest(**fields))
 
 
 def get(id_: str) -> Call:
     return Call("GetOperation", pb.GetOperationRequest(id=id_))
+
+
+def work(id_: str) -> Call:
+    return Call("GetOperationWork", pb.GetOperationWorkRequest(id=id_), read=_read_work)
+
+
+def _read_work(response: pb.GetOperationWorkResponse) -> Problem | StudyRequest:
+    return problem_of(response.solve) if response.HasField("solve") else from_message(StudyRequest, response.study)
 
 
 def watch(id_: str) -> Call:

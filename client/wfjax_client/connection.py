@@ -117,6 +117,9 @@ class Tries:
         if code == "UNIMPLEMENTED" and self._later_fields:
             too_old = f"the server at {self._connection.address} is too old to know"
             return InputError(*(f"{name}: {too_old} it; upgrade the server" for name in self._later_fields))
+        if code == "UNIMPLEMENTED" and self._call.method == "GetOperationWork":
+            too_old = f"the server at {self._connection.address} is too old to keep an operation's problem"
+            return InputError(f"{too_old}; upgrade it, or save the output of --json")
         if code == "DEADLINE_EXCEEDED":
             return DeadlineError("the deadline passed before there was an answer; give a longer timeout")
         return ERRORS_BY_CODE.get(code, WfjaxError)(" ".join(lines))

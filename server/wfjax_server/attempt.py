@@ -75,7 +75,7 @@ class Attempt:
             self.ended.set()
 
     def _resume(self, device: str) -> Work:
-        stored = pb.SubmitOperationRequest.FromString(b"".join(self._store.parts(self.id, "request")))
+        stored = self._store.request(self.id) or pb.SubmitOperationRequest()
         trials = tuple(from_message(Trial, pb.Trial.FromString(part)) for part in self._store.parts(self.id, "trial"))
         kept = self._latest.assignments if isinstance(self._latest, Progress) else ()
         return make_work(stored.solve if stored.HasField("solve") else stored.study, device, kept, trials)

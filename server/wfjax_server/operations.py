@@ -5,7 +5,7 @@ import threading
 import time
 from contextlib import suppress
 
-from wfjax.model.errors import BusyError, ConflictError, InputError, UnavailableError, quote
+from wfjax.model.errors import BusyError, ConflictError, InputError, NotFoundError, UnavailableError, quote
 from wfjax.v1 import planner_pb2 as pb
 from wfjax_server.admission import Admission
 from wfjax_server.attempt import Attempt
@@ -65,6 +65,15 @@ class Operations:
         if (attempt := self.attempts.get(id_)) and not operation.HasField("ended_at"):
             operation.error = attempt.trouble
         return operation
+
+    def work(self, id_: str) -> pb.GetOperationWorkResponse:
+        request = self._store.request(id_)
+        if request is None:
+            self._store.get(id_)  # raises if there is no such operation
+            raise NotFoundError(f"the operation {quote(id_)} ended before this server kept problems; use --json")
+        if request.HasField("solve"):
+            return pb.GetOperationWorkResponse(solve=request.solve)
+        return pb.GetOperationWorkResponse(study=request.study)
 
     def ended(self, id_: str) -> pb.Operation:
         if not (operation := self.get(id_)).HasField("ended_at"):

@@ -45,6 +45,9 @@ class Planner:
     async def GetOperation(self, request: pb.GetOperationRequest, _: Any) -> pb.GetOperationResponse:
         return pb.GetOperationResponse(operation=await asyncio.to_thread(self._operations.get, request.id))
 
+    async def GetOperationWork(self, request: pb.GetOperationWorkRequest, _: Any) -> pb.GetOperationWorkResponse:
+        return await asyncio.to_thread(self._operations.work, request.id)
+
     async def WatchOperation(
         self, request: pb.WatchOperationRequest, _: Any
     ) -> AsyncIterator[pb.WatchOperationResponse]:

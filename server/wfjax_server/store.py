@@ -91,7 +91,7 @@ class Store:
             assignments = ", ".join(f"{column} = ?" for column in columns) or "id = id"
             if db.execute(f"UPDATE operations SET {assignments} WHERE id = ?", (*columns.values(), id_)).rowcount:
                 if "ended_at" in columns:
-                    db.execute("DELETE FROM parts WHERE id = ?", (id_,))
+                    db.execute("DELETE FROM parts WHERE id = ? AND name != 'request'", (id_,))
                 db.executemany("REPLACE INTO parts VALUES (?, ?, ?)", [(id_, *part) for part in (parts or {}).items()])
 
     def delete(self, id_: str) -> None:
@@ -111,6 +111,10 @@ class Store:
         for content in result:
             (operation.result if operation.kind == "solve" else operation.study).MergeFromString(content)
         return operation
+
+    def request(self, id_: str) -> pb.SubmitOperationRequest | None:
+        """None for an operation that ended on a server which did not keep requests."""
+        return next(map(pb.SubmitOperationRequest.FromString, self.parts(id_, "request")), None)
 
     def parts(self, id_: str, prefix: str) -> list[bytes]:
         with self._lock:

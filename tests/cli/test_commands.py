@@ -11,6 +11,8 @@ from support import EXAMPLES, INSTANCES
 from support.problems import tiny
 from support.processes import WFJAX, free_port, run
 
+import wfjax
+
 WORKSHOP = EXAMPLES / "workshop.json"
 
 
@@ -36,6 +38,45 @@ def test_an_input_is_never_replaced(tmp_path):
     for command in ("solve", path, "--out", path), ("convert", path, path):
         assert "never replaced" in run(*command, status=2).stderr
     assert path.read_bytes() == before
+
+
+def test_a_workbook_that_is_in_the_way_is_kept(tmp_path):
+    (tmp_path / "staff.xlsx").write_bytes(b"mine")
+    assert "kept as staff.old.xlsx" in run("convert", WORKSHOP, "staff.xlsx", cwd=tmp_path).stderr
+    assert "kept as staff.old2.xlsx" in run("generate", "--out", "staff.xlsx", cwd=tmp_path).stderr
+    assert (tmp_path / "staff.old.xlsx").read_bytes() == b"mine"
+    assert wfjax.read_problem(tmp_path / "staff.old2.xlsx") == wfjax.read_problem(WORKSHOP)
+
+
+def test_the_command_says_what_it_read_and_wrote(tmp_path):
+    (tmp_path / "p.csv").write_text("Week 12\n,roof,door\nearly,4,1\nlate,2,6\n")
+    told = run("solve", "p.csv", "--out", "plan.csv", cwd=tmp_path).stderr.splitlines()
+    assert told[0] == "read: 2 workers ('early', 'late') from the rows of p.csv"
+    assert told[2] == "read: 4 prices from p.csv, each paid once"
+    assert told[-3:] == [
+        "read: limits: max_jobs 1, crew 1",
+        "note: p.csv: row 1 ('Week 12') was not used",
+        "Wrote plan.csv, with the plan's assignments.",
+    ]
+    assert "error: p.csv: row 1" in run("solve", "p.csv", "--strict", cwd=tmp_path, status=2).stderr
+
+
+def test_the_help_of_solve_has_the_everyday_flags_first():
+    text = run("solve", "--help").stdout
+    assert text.index("Everyday:") < text.index("--out") < text.index("--max-workers") < text.index("--rho")
+
+
+def test_an_operations_result_is_written_like_any_other(server, tmp_path):
+    remote = "--server", server.address
+    id_ = run("solve", WORKSHOP, "--detach", *remote).stdout.strip()
+    assert "Wrote plan.xlsx" in run("operations", "watch", id_, "--out", "plan.xlsx", *remote, cwd=tmp_path).stderr
+    run("operations", "get", id_, "--out", "plan.csv", *remote, cwd=tmp_path)
+    for name in "plan.xlsx", "plan.csv":
+        assert wfjax.check(wfjax.read_problem(WORKSHOP), wfjax.read_plan(tmp_path / name)) == wfjax.Verdict(True, 278)
+    id_ = run("study", INSTANCES / "n20" / "S20_01.json", "--runs", 3, "--detach", *remote).stdout.strip()
+    assert "cannot write this kind" in run("operations", "watch", id_, "--out", "a.csv", *remote, status=2).stderr
+    run("operations", "watch", id_, "--out", "study", *remote, cwd=tmp_path)
+    assert (tmp_path / "study" / "report.html").exists()
 
 
 def test_exit_statuses(tmp_path):

@@ -96,12 +96,11 @@ def test_plans_come_back_with_their_names_as_text(suffix, tmp_path):
     assert list(tmp_path.iterdir()) == [path]
 
 
-def test_the_plan_workbook_has_its_views_and_real_numbers(tmp_path):
+def test_the_plan_workbook_has_text_and_real_numbers(tmp_path):
     wfjax.write_plan(*odd_plan(), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["assignments", "by worker", "by job", "summary"]
     assert [cell.data_type for cell in book["assignments"][2]] == ["s", "s", "n", "n"]
-    assert all(sheet.freeze_panes == "A2" for sheet in book)
+    assert [cell.data_type for cell in book["grid"][1]] == ["s"] * (len(ODD) + 2)
 
 
 def test_a_plan_for_another_problem_is_not_written(tmp_path):

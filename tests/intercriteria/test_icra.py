@@ -86,7 +86,7 @@ def test_thresholds_give_the_verdict():
 
 def test_cells_that_are_not_numbers_are_named(tmp_path):
     (table := tmp_path / "t.csv").write_text("run,a,b\np,1,n/a\nq,,2\nr,3,3\ns,4,5\n")
-    with pytest.raises(wfjax.InputError, match=r"(?s)cell C2: 'n/a' is not a number.*cell B3: is empty"):
+    with pytest.raises(wfjax.InputError, match=r"(?s)cell C2: 'n/a' stands for no value.*cell B3: is empty"):
         wfjax.icra(table)
     table.write_text(table.read_text().replace("n/a", "1"))
     assert wfjax.icra(table, skip_missing=True).pairs[0].mu == 1

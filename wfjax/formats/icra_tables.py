@@ -1,6 +1,5 @@
 """Tables for ICrA from CSV files, workbooks and ICrAData's saved files, and an analysis as CSV, JSON or TeX."""
 
-import math
 import os
 from collections.abc import Mapping
 from contextlib import nullcontext
@@ -8,16 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from wfjax.formats.cells.csv_text import to_csv
-from wfjax.formats.cells.files import blamed_on, notify, shown, write_text
+from wfjax.formats.cells.files import blamed_on, shown, write_text
 from wfjax.formats.cells.json_text import to_json
+from wfjax.formats.cells.notices import inform, noticing
 from wfjax.formats.cells.opening import as_sheets, open_file
-from wfjax.formats.cells.sheet import Sheet, is_numeric, read_sheets
+from wfjax.formats.cells.sheet import give_notices, read_sheets
+from wfjax.formats.icra_sheets import read_parts
 from wfjax.formats.icradata import is_icradata, parse_icradata
-from wfjax.formats.tables.columns import HEADER_ROWS, Columns, Names
-from wfjax.intercriteria.records import EMPTY_FIX, Analysis, IcraOptions, IcraRequest, Table, as_tables
+from wfjax.intercriteria.records import Analysis, IcraOptions, IcraRequest, Table, as_tables
 from wfjax.model.errors import InputError, printable, quote, raise_faults, suggest
-from wfjax.model.fields import key_faults
+from wfjax.model.fields import counted, key_faults
 
+_ROWS_OF_NOTES = 99
 _TEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -34,12 +35,14 @@ def load_icra_request(table: Any, options: Mapping[str, Any]) -> IcraRequest:
     """From tables in memory or from the paths of files. Options that are given override those that a file holds."""
     raise_faults(key_faults("options", options, IcraOptions.__annotations__))
     given = {name: value for name, value in options.items() if value is not None}
-    criteria, transpose, sheet, encoding = (
-        given.pop(key, None) for key in ("criteria", "transpose", "sheet", "encoding")
+    criteria, transpose, sheet, encoding, strict = (
+        given.pop(key, None) for key in ("criteria", "transpose", "sheet", "encoding", "strict")
     )
     paths = table if isinstance(table, list | tuple) else [table]
     if from_files := bool(paths) and all(isinstance(path, str | os.PathLike) for path in paths):
-        files = [_read_tables(Path(path), encoding, bool(given.get("skip_missing")), sheet) for path in paths]
+        reading = {"skip_missing": bool(given.get("skip_missing")), "transpose": bool(transpose)}
+        with noticing(bool(strict)):
+            files = [_read_tables(Path(path), encoding, sheet, **reading) for path in paths]
         table, given = [one for tables, _ in files for one in tables], files[0][1] | given
     tables = as_tables(table, None if transpose else criteria)
     if transpose:
@@ -49,7 +52,7 @@ def load_icra_request(table: Any, options: Mapping[str, Any]) -> IcraRequest:
 
 
 def _read_tables(
-    path: Path, encoding: str | None, skip_missing: bool, sheet: str | None
+    path: Path, encoding: str | None, sheet: str | None, *, skip_missing: bool, transpose: bool
 ) -> tuple[list[Table], dict[str, Any]]:
     """Every table in the file, and the settings that ICrAData saved with them."""
     content = open_file(path, encoding)
@@ -62,33 +65,23 @@ def _read_tables(
             raise InputError(f"{shown(path)}: has no sheet {quote(sheet)}{suggest(sheet, names) or '; check the name'}")
         sheets = [sheets[names.index(sheet)]]
     # A sheet without a number is notes.
-    sheets = [s for s in sheets if any(is_numeric(cell) for row in s.rows[:99] for cell in row.cells)] or sheets[:1]
-    if not sheets:
+    numeric = [one for one in sheets if any(row.has_number() for row in one.rows[:_ROWS_OF_NOTES])] or sheets[:1]
+    if not numeric:
         raise InputError(f"{shown(path)}: is empty; give a table with criteria in columns and objects in rows")
-    return [Table(*parts) for parts in read_sheets(sheets, lambda: [_parts(s, skip_missing) for s in sheets])], {}
-
-
-def _parts(sheet: Sheet, skip_missing: bool) -> tuple[Any, ...]:
-    """Criteria, objects and values. The header is the first row as wide as the table, but for its corner."""
-    top = sheet.rows[:HEADER_ROWS]
-    widths = sorted(len(row.filled()) for row in top)
-    header = next((row for row in top if len(row.filled()) >= max(widths[len(widths) // 2] - 1, 2)), None)
-    if header is None:
-        sheet.fault(None, 0, "needs a header that names the criteria, and a first column that names the objects")
-        return ()
-    rows = list(Columns(sheet, header, {}).rows())
-    first = min(row.filled()[0] for row in (header, *rows))
-    columns = [column for column in header.filled() if column > first]
-    if all(is_numeric(header.cell(column)) for column in columns):
-        notify(f"{sheet.title}: row {header.number} was read as the criteria's names, though it holds numbers")
-    if first not in header.filled() and rows and all(len(row.filled()) == len(columns) for row in rows):
-        sheet.fault(header, first, "the header is one cell short; start it with a name for the objects' column")
-    criteria, empty = Names("criterion"), "" if skip_missing else EMPTY_FIX
-    return (
-        [criteria.add(sheet, header, column) for column in columns],
-        [sheet.name_in(row, first, "object") for row in rows],
-        [[sheet.number(row, column, least=-math.inf, empty=empty) for column in columns] for row in rows],
+    parts = read_sheets(
+        numeric, lambda: [read_parts(one, skip_missing=skip_missing, transpose=transpose) for one in numeric]
     )
+    for one, (criteria, _, values) in zip(numeric, parts, strict=True):
+        down, across = ("criteria", "objects") if transpose else ("objects", "criteria")
+        rows, columns = counted(len(values), "row"), counted(len(criteria), "column")
+        inform(f"{rows} of {down} and {columns} of {across} from {one.title}")
+    for one in sheets:
+        if one not in numeric:
+            one.pass_over("it holds no numbers")
+    give_notices(sheets)
+    return [
+        Table(tuple(criteria), tuple(objects), tuple(map(tuple, values))) for criteria, objects, values in parts
+    ], {}
 
 
 def pair_rows(analysis: Analysis) -> list[list[Any]]:

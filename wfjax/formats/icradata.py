@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wfjax.formats.cells.cell import Row
 from wfjax.formats.cells.files import blamed_on, shown
-from wfjax.formats.cells.sheet import Row, Sheet, Source
+from wfjax.formats.cells.sheet import Sheet, Source
 from wfjax.intercriteria.records import EMPTY_FIX, Table
 from wfjax.model.errors import InputError, raise_faults
 

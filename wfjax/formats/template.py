@@ -4,7 +4,7 @@ from pathlib import Path
 
 from wfjax.formats.cells.xlsx_writer import write_workbook
 from wfjax.formats.tables.problem_sheets import problem_sheets
-from wfjax.formats.tables.problem_tables import NOTES_SHEET
+from wfjax.formats.tables.roles import NOTES_SHEET
 from wfjax.model.problem import Job, Problem, Worker
 
 WORKSHOP = Problem(
@@ -33,7 +33,7 @@ _NOTES = [
     ["", "max_jobs: the most jobs for this worker, in place of the setting."],
     ["jobs", "One row for each job: an id, and the hours that it needs. 7.5 and 7:30 both work."],
     ["", "crew: exactly so many workers do it, in equal shares. 1 never splits it. Empty allows any split."],
-    ["costs", "What a worker costs on a job, paid once. Empty means not qualified; 0 means free."],
+    ["costs", "What a worker costs on a job, paid once. Empty or - means not qualified; 0 means free."],
     ["rates", "What a worker costs on a job for each hour. A price on either sheet qualifies them."],
     ["durations", "The hours that a worker would need for all of a job. Empty means the job's own hours."],
     ["", "A duration qualifies the worker, as a price does."],

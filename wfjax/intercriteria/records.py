@@ -57,8 +57,9 @@ class IcraOptions(TypedDict, total=False):
     seed: int
     criteria: Sequence[str]  # the columns' names
     transpose: bool  # the criteria are in the rows
-    sheet: str  # these two: for files
+    sheet: str  # these three: for files
     encoding: str
+    strict: bool  # each notice is an error
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,7 +31,7 @@ class Verdict(Record):
 
 
 def check(problem: ProblemLike, plan: Any) -> Verdict:
-    """Check a plan (a `Result`, Result JSON or a list of assignments) against every rule."""
+    """Check a plan (a `Result`, Result JSON, a list of assignments or a data frame of them) against every rule."""
     return judge(as_problem(problem), as_plan(plan))
 
 

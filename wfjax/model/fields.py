@@ -81,3 +81,12 @@ def figure_text(value: object) -> str:
     if 0 < abs(value) < 1e-3:
         return f"{value:.1e}"
     return amount(round(value, 2 if abs(value) >= 10 else 3))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def id_text(label: Any) -> str:
+    """A data frame's label or cell as an id: the number 12 is "12", even in a column of floats."""
+    return str(int(label)) if isinstance(label, float) and label.is_integer() else str(label)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+from wfjax.model.arrays import array_data
 from wfjax.model.errors import InputError, raise_faults
 from wfjax.model.fields import key_faults
 from wfjax.model.pairs import Pairs, collect_pairs
@@ -90,6 +91,30 @@ class Problem(Record):
         raise_faults(faults)
         return problem
 
+    @classmethod
+    def from_arrays(
+        cls,
+        costs: Any = None,
+        *,
+        rates: Any = None,
+        durations: Any = None,
+        worker_hours: Any = None,
+        job_hours: Any = None,
+        workers: Iterable[Any] | None = None,
+        jobs: Iterable[Any] | None = None,
+        **rules: Any,
+    ) -> "Problem":
+        """Build a problem from matrices of workers x jobs: nested lists, NumPy, SciPy sparse or data frames.
+
+        NaN, inf, None, a masked cell and an absent sparse entry mean not qualified. The ids are `workers` and `jobs`,
+        or a data frame's labels, or else "0", "1" and so on. The hours and the `rules`, which are the problem's other
+        fields, are one value for all or one each; a Series or a dict is matched by its labels.
+        Without any hours, each job goes to one worker, and each worker takes one job unless a rule says more.
+        """
+        matrices = {"costs": costs, "rates": rates, "durations": durations}
+        hours = {"worker": worker_hours, "job": job_hours}
+        return cls.from_dict(array_data(matrices, hours, {"worker": workers, "job": jobs}, rules))
+
     def to_dict(self) -> dict[str, Any]:
         """Problem JSON, without the fields that are absent."""
         data: dict[str, Any] = {"name": self.name} if self.name else {}
@@ -139,5 +164,6 @@ def as_problem(problem: Any) -> Problem:
     if isinstance(problem, Problem):
         return problem
     if not isinstance(problem, Mapping):
-        raise InputError("problem: give a Problem or a dict; wfjax.read_problem(path) reads a file")
+        fix = "wfjax.read_problem(path) reads a file, and Problem.from_arrays(costs) takes a matrix"
+        raise InputError(f"problem: give a Problem or a dict, not a {type(problem).__name__}; {fix}")
     return Problem.from_dict(problem)

@@ -2,8 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from wfjax.model.check import Shortfall
+from wfjax.model.errors import InputError, quote
+from wfjax.model.pairs import Floats
 from wfjax.model.plan import Plan
+from wfjax.model.problem import ProblemLike, as_problem
 from wfjax.model.record import Record
 
 
@@ -111,6 +116,19 @@ class Result(Record):
     peak_load: float | None = None  # the largest share of a worker's hours that is booked
     unbalanced_cost: float | None = None  # with `balance`: that of the best plan found without it
     maximize: bool = False  # as in the problem
+
+    def hours_array(self, problem: ProblemLike) -> Floats:
+        """The plan's hours as a NumPy array of workers x jobs, in the problem's order."""
+        problem = as_problem(problem)
+        rows = {worker.id: place for place, worker in enumerate(problem.workers)}
+        columns = {job.id: place for place, job in enumerate(problem.jobs)}
+        hours = np.zeros((len(rows), len(columns)))
+        for one in self.assignments:
+            if one.worker not in rows or one.job not in columns:
+                pair = f"{quote(one.worker)} on {quote(one.job)}"
+                raise InputError(f"problem: does not know {pair}; give the problem that this result is for")
+            hours[rows[one.worker], columns[one.job]] += one.hours
+        return hours
 
 
 def relative_gap(cost: float | None, bound: float | None, *, maximize: bool = False) -> float | None:

@@ -11,7 +11,8 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 
-from wfjax.formats.cells.files import notify, replacing, shown
+from wfjax.formats.cells.files import replacing, shown
+from wfjax.formats.cells.notices import notify
 from wfjax.model.errors import printable
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.

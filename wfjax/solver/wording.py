@@ -15,7 +15,7 @@ def result_message(keeper: Keeper, status: str, stop_reason: str, gap: float | N
     if status == "feasible":
         return f"{opening(stop_reason)}This is the best plan found.{quality(gap, maximize)}"
     if status == "infeasible":
-        return f"No plan exists: {_reasons(keeper)}.{_shortfall(keeper)}"
+        return f"No plan exists: {_reasons(keeper)}.{_shortfall(keeper)}{_partial_hint(keeper)}"
     remedies = "; or ".join(_remedies(keeper, stop_reason))
     return f"{opening(stop_reason)}No full plan was found, but one may exist. Try {remedies}.{_shortfall(keeper)}"
 
@@ -46,6 +46,14 @@ def _shortfall(keeper: Keeper) -> str:
     if keeper.covers_most(keeper.best):
         return f"{leaves} No plan covers more."
     return f"{leaves} Up to {amount(keeper.best.uncovered - keeper.least_uncovered)} h more might be covered."
+
+
+def _partial_hint(keeper: Keeper) -> str:
+    """Unmet floors rule out partial plans too."""
+    has_floors = any(obstacle.kind == "min_total_hours" for obstacle in keeper.obstacles)
+    if keeper.options.partial or keeper.options.algorithm != EXCHANGE or has_floors:
+        return ""
+    return " With partial (--partial), a plan covers as much as it can."
 
 
 def _remedies(keeper: Keeper, stop_reason: str) -> list[str]:

@@ -1859,6 +1859,51 @@ class GetOperationResponse(_message.Message):
 Global___GetOperationResponse: _TypeAlias = GetOperationResponse  # noqa: Y015
 
 @_typing.final
+class GetOperationWorkRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetOperationWorkRequest: _TypeAlias = GetOperationWorkRequest  # noqa: Y015
+
+@_typing.final
+class GetOperationWorkResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOLVE_FIELD_NUMBER: _builtins.int
+    STUDY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def solve(self) -> Global___SolveRequest: ...
+    @_builtins.property
+    def study(self) -> Global___StudyRequest: ...
+    def __init__(
+        self,
+        *,
+        solve: Global___SolveRequest | None = ...,
+        study: Global___StudyRequest | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["solve", b"solve", "study", b"study", "work", b"work"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["solve", b"solve", "study", b"study", "work", b"work"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_work: _TypeAlias = _typing.Literal["solve", "study"]  # noqa: Y015
+    _WhichOneofArgType_work: _TypeAlias = _typing.Literal["work", b"work"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_work) -> _WhichOneofReturnType_work | None: ...
+
+Global___GetOperationWorkResponse: _TypeAlias = GetOperationWorkResponse  # noqa: Y015
+
+@_typing.final
 class WatchOperationRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -68,6 +68,11 @@ class PlannerStub:
                 request_serializer=wfjax_dot_v1_dot_planner__pb2.GetOperationRequest.SerializeToString,
                 response_deserializer=wfjax_dot_v1_dot_planner__pb2.GetOperationResponse.FromString,
                 _registered_method=True)
+        self.GetOperationWork = channel.unary_unary(
+                '/wfjax.v1.Planner/GetOperationWork',
+                request_serializer=wfjax_dot_v1_dot_planner__pb2.GetOperationWorkRequest.SerializeToString,
+                response_deserializer=wfjax_dot_v1_dot_planner__pb2.GetOperationWorkResponse.FromString,
+                _registered_method=True)
         self.WatchOperation = channel.unary_stream(
                 '/wfjax.v1.Planner/WatchOperation',
                 request_serializer=wfjax_dot_v1_dot_planner__pb2.WatchOperationRequest.SerializeToString,
@@ -154,6 +159,13 @@ class PlannerServicer:
 
     def GetOperation(self, request, context):
         """An operation's state, with its result once there is one.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetOperationWork(self, request, context):
+        """The request that an operation was submitted with, for laying out its result beside its problem.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -248,6 +260,11 @@ def add_PlannerServicer_to_server(servicer, server):
                     servicer.GetOperation,
                     request_deserializer=wfjax_dot_v1_dot_planner__pb2.GetOperationRequest.FromString,
                     response_serializer=wfjax_dot_v1_dot_planner__pb2.GetOperationResponse.SerializeToString,
+            ),
+            'GetOperationWork': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetOperationWork,
+                    request_deserializer=wfjax_dot_v1_dot_planner__pb2.GetOperationWorkRequest.FromString,
+                    response_serializer=wfjax_dot_v1_dot_planner__pb2.GetOperationWorkResponse.SerializeToString,
             ),
             'WatchOperation': grpc.unary_stream_rpc_method_handler(
                     servicer.WatchOperation,
@@ -456,6 +473,33 @@ class Planner:
             '/wfjax.v1.Planner/GetOperation',
             wfjax_dot_v1_dot_planner__pb2.GetOperationRequest.SerializeToString,
             wfjax_dot_v1_dot_planner__pb2.GetOperationResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetOperationWork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/wfjax.v1.Planner/GetOperationWork',
+            wfjax_dot_v1_dot_planner__pb2.GetOperationWorkRequest.SerializeToString,
+            wfjax_dot_v1_dot_planner__pb2.GetOperationWorkResponse.FromString,
             options,
             channel_credentials,
             insecure,

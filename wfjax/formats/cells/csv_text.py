@@ -8,8 +8,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from wfjax.formats.cells.cell import filled_rows
 from wfjax.formats.cells.files import shown
-from wfjax.formats.cells.sheet import FORMULA_START, Sheet, Source, filled_rows
+from wfjax.formats.cells.sheet import FORMULA_START, Sheet, Source
 from wfjax.model.errors import InputError
 from wfjax.model.limits import MAX_CELLS, MAX_ROWS
 from wfjax.model.record import tidy

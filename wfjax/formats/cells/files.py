@@ -4,12 +4,12 @@ import codecs
 import os
 import secrets
 import shutil
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from wfjax.model.errors import InputError, InputNotice, printable, quote
+from wfjax.formats.cells.notices import notify
+from wfjax.model.errors import InputError, printable, quote
 from wfjax.model.limits import MAX_FILE_BYTES
 
 FilePath = str | os.PathLike[str]
@@ -23,12 +23,15 @@ _MARKS = (
 )
 
 
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        fix = "give the name of a file, as text or as a Path; Problem.from_arrays takes arrays and data frames"
+        raise InputError(f"path: is of the type {type(path).__name__}; {fix}")
+    return Path(path)
+
+
 def shown(path: FilePath) -> str:
     return printable(os.fspath(path))
-
-
-def notify(message: str) -> None:
-    warnings.warn(message, InputNotice, stacklevel=2)
 
 
 @contextmanager

@@ -5,12 +5,17 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from wfjax.formats.cells.units import HOUR, NO_UNIT, Unit, unit_of_header
+
 _PLAIN = re.compile(r"[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,})?")  # most cells; three decimals could be thousands
 _CURRENCY = (
     r"(?:[A-Z]{0,2}[$€£¥₹₽₩₺₪₴¤]|EUR|USD|GBP|CHF|JPY|BGN|PLN|SEK|NOK|DKK|CZK|CAD|AUD|INR|kr\.?|zł|Kč|лв\.?|Fr\.)"
 )
-_HOURS = r"(?:h|hrs?|hours?)"
-_WRAPPED = re.compile(rf"([-+]?) ?(?:{_CURRENCY} ?)?([-+]?)(.*?) ?(?:{_CURRENCY}|{_HOURS})?(?: ?/ ?{_HOURS})?")
+_HOURS = rf"(?i:(?:{HOUR})\.?)"
+_WRAPPED = re.compile(
+    rf"(?P<sign>[-+]?) ?(?:(?P<before>{_CURRENCY}) ?)?(?P<later_sign>[-+]?)(?P<digits>.*?) ?"
+    rf"(?P<after>{_CURRENCY}|{_HOURS})?(?P<hourly> ?(?:/ ?|per |pro |an ){_HOURS}| ?p/?h)?"
+)
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 _ISO_DURATION = re.compile(r"PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S")  # as an .ods file holds one of a day or more
 _BY_MARK = {
@@ -28,22 +33,27 @@ class Reading(NamedTuple):
 
     point: float | None
     comma: float | None
+    unit: Unit = NO_UNIT
+
+
+NOT_A_NUMBER = Reading(None, None)
 
 
 @lru_cache(1 << 14)
 def read_number(text: str) -> Reading:
     if len(text) > _LONGEST:
-        return Reading(None, None)
+        return NOT_A_NUMBER
     if _PLAIN.fullmatch(text):
         return Reading(float(text), None if "." in text else float(text))
     text = unicodedata.normalize("NFKC", text).strip(" \t\r\n\u200b\ufeff").removeprefix("'")
     parts = _WRAPPED.fullmatch(text.replace("\u2212", "-").replace("\u2019", "'"))
-    if parts is None or (parts[1] and parts[2]):
-        return Reading(None, None)
-    sign, digits = -1 if "-" in (parts[1], parts[2]) else 1, parts[3]
+    if parts is None or (parts["sign"] and parts["later_sign"]):
+        return NOT_A_NUMBER
+    sign = -1 if "-" in (parts["sign"], parts["later_sign"]) else 1
+    digits, unit = parts["digits"], _unit(parts)
     if clock := _CLOCK.fullmatch(digits) or _ISO_DURATION.fullmatch(digits):
         hours = sign * (int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3] or 0)) / 3600
-        return Reading(hours, hours)
+        return Reading(hours, hours, unit)
 
     def value(mark: str) -> float | None:
         found = _BY_MARK[mark].fullmatch(digits)
@@ -51,7 +61,18 @@ def read_number(text: str) -> Reading:
             return None
         return sign * float(f"{re.sub(r'[^0-9]', '', _ascii(found[1])) or 0}.{found[2] or 0}{found[3] or ''}")
 
-    return Reading(value("."), value(","))
+    point, comma = value("."), value(",")
+    return NOT_A_NUMBER if point is None and comma is None else Reading(point, comma, unit)
+
+
+def is_plain_decimal(text: str) -> bool:
+    """As 12.5 is, whose point cannot part thousands."""
+    return _PLAIN.fullmatch(text) is not None and len(text) <= _LONGEST
+
+
+def _unit(parts: re.Match[str]) -> Unit:
+    beside = [parts["before"], parts["after"], "per hour" if parts["hourly"] else None]
+    return unit_of_header(" ".join(filter(None, beside))) if any(beside) else NO_UNIT
 
 
 def _ascii(digits: str) -> str:

@@ -1,14 +1,19 @@
-"""One table of cells, from any kind of file, and the reading of its cells as names and numbers."""
+"""One table of cells: their reading as names and numbers, and the faults and notes that this gives."""
 
 import datetime
 import math
 import re
-import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
 
-from wfjax.formats.cells.numbers import read_number
+from wfjax.formats.cells.cell import BadCell, Row, column_letters, error_cell, is_blank, plain_number, text_of
+from wfjax.formats.cells.labels import is_totals
+from wfjax.formats.cells.ledger import Ledger
+from wfjax.formats.cells.notices import notify
+from wfjax.formats.cells.numbers import is_plain_decimal, read_number
+from wfjax.formats.cells.units import Unit, unit_of_header
 from wfjax.model.errors import InputError, quote, raise_faults
 from wfjax.model.limits import MAX_FAULTS
 from wfjax.model.record import tidy
@@ -16,32 +21,18 @@ from wfjax.model.record import tidy
 T = TypeVar("T")
 Tables = dict[str, list[list[Any]]]  # rows of cells to be written, by the name of their sheet
 
-BLANK = " \t\r\n\xa0\u2007\u202f\u200b\u3000\ufeff"
 # A spreadsheet would run a CSV cell that starts like this, so it is written behind an apostrophe.
 FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _ERROR_TEXT = re.compile(r"#(REF!|DIV/0!|N/A|NAME\?|NULL!|NUM!|VALUE!|SPILL!)|Err:5\d\d")
-_TOTALS = re.compile(r"(grand |sub ?)?totals?( hours| costs?)?|sum|summe|gesamt")
+_MOST_NOTES = 50  # for one sheet
 
 
-class BadCell(NamedTuple):
-    """A cell that holds no usable value. It is a fault only if it is read."""
+class Spot(NamedTuple):
+    """A text and its cell. Without a row, it is the sheet's name."""
 
-    fault: str
-
-
-def error_cell(error: str) -> BadCell:
-    return BadCell(f"holds the error {quote(error)}; mend the formula, or type the value")
-
-
-class Row(NamedTuple):
-    number: int  # from 1
-    cells: Sequence[Any]
-
-    def cell(self, column: int) -> Any:
-        return self.cells[column] if column < len(self.cells) else ""
-
-    def filled(self) -> list[int]:
-        return [column for column, cell in enumerate(self.cells) if cell != "" and not is_blank(cell)]
+    text: str
+    row: Row | None = None
+    column: int = 0
 
 
 @dataclass
@@ -52,41 +43,62 @@ class Source:
     is_csv: bool = False
     usual_mark: str = ""  # holds unless the numbers show another
     marks: set[str] = field(default_factory=set)
-    doubted: bool = False
+    assumed: set[frozenset[str]] = field(default_factory=set)  # the marks by which numbers such as 1,234 were read
+
+    def was_misled(self) -> bool:
+        return bool(self.marks) and bool(self.assumed - {frozenset(self.marks)})
 
 
-@dataclass
 class Sheet:
-    source: Source
-    name: str
-    rows: list[Row]  # without the empty ones
-    faults: list[str] = field(default_factory=list)
+    def __init__(self, source: Source, name: str, rows: list[Row]) -> None:
+        self.source = source
+        self.name = name
+        self.rows = rows  # without the empty ones
+        self.start_again()
+
+    def start_again(self) -> None:
+        self.faults: list[str] = []
+        self.notes: list[str] = []
+        self.ledger = Ledger(self.rows)
+        self.units: dict[tuple[Unit, Hashable], Spot] = {}  # where each was first met, and for what
 
     @property
     def title(self) -> str:
         return self.source.name if self.source.is_csv else f"{self.source.name}, sheet {quote(self.name)}"
 
-    def place(self, row: Row, column: int) -> str:
-        letters, rest = "", column + 1
-        while rest:
-            rest, digit = divmod(rest - 1, 26)
-            letters = chr(65 + digit) + letters
-        return f"{self.title}, cell {letters}{row.number}"
+    def place(self, row: Row | None, column: int) -> str:
+        return f"{self.title}, cell {column_letters(column)}{row.number}" if row and row.number else self.title
+
+    def spot(self, row: Row, column: int) -> Spot:
+        return Spot(self.text(row, column), row, column)
+
+    def below(self, header: Row) -> list[Row]:
+        return [row for row in self.rows if row.number > header.number]
 
     def fault(self, row: Row | None, column: int, text: str) -> None:
-        self.faults.append(f"{self.place(row, column) if row else self.title}: {text}")
+        self.faults.append(f"{self.place(row, column)}: {text}")
         if len(self.faults) >= MAX_FAULTS:
             raise InputError(*self.faults)
 
+    def note(self, row: Row | None, column: int, text: str) -> None:
+        self.notes.append(f"{self.place(row, column)}: {text}")
+
+    def use(self, rows: Iterable[Row], columns: Iterable[int]) -> None:
+        """Count these cells as used, or as named in a note. All others are named once the reading ends."""
+        self.ledger.use(rows, columns)
+
+    def use_rows(self, rows: Sequence[Row]) -> None:
+        self.use(rows, range(max((len(row.cells) for row in rows), default=0)))
+
+    def pass_over(self, why: str) -> None:
+        """Name the whole sheet as unused."""
+        self.note(None, 0, f"was not read, as {why}")
+        self.use_rows(self.rows)
+
     def text(self, row: Row, column: int) -> str:
         """The cell as a name. The number 12 is the name "12"."""
-        cell = row.cell(column)
-        if isinstance(cell, str):
-            text = cell.strip(BLANK)
-            return text[1:] if self.source.is_csv and text[:1] == "'" and FORMULA_START.match(text) else text
-        if isinstance(cell, BadCell):
-            return ""
-        return str(tidy(cell)) if isinstance(cell, float) and math.isfinite(cell) else str(cell)
+        text = text_of(row.cell(column))
+        return text[1:] if text[:1] == "'" and self.source.is_csv and FORMULA_START.match(text) else text
 
     def name_in(self, row: Row, column: int, what: str) -> str:
         """The name that a row or column goes by; empty, with a fault, if it has no usable one."""
@@ -101,11 +113,24 @@ class Sheet:
             return name
         return ""
 
+    def simple_number(self, cell: Any) -> float | None:
+        """The quick way for most cells: a number without a unit, about which there is no doubt. Else None."""
+        if type(cell) is float:
+            return cell
+        if type(cell) is not str or not is_plain_decimal(cell):
+            return None
+        if "." in cell:
+            self.source.marks.add(".")
+        return float(cell)
+
     def number(
         self, row: Row, column: int, *, least: float = 0, most: float = math.inf, empty: str = ""
     ) -> float | None:
         """None for an empty or faulty cell. `empty` is the fix, where an empty cell is a fault."""
         cell = row.cell(column)
+        simple = self.simple_number(cell)
+        if simple is not None and least <= simple <= most < math.inf:
+            return tidy(simple)
         if is_blank(cell):
             if empty:
                 self.fault(row, column, f"is empty; {empty}")
@@ -127,69 +152,58 @@ class Sheet:
             return float(cell)
         if isinstance(cell, str):
             return float(cell) if cell.isdecimal() else self._parse(cell)
-        if isinstance(cell, datetime.timedelta):
-            return round(cell.total_seconds(), 3) / 3600
-        if isinstance(cell, datetime.time):
-            return round(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6, 3) / 3600
+        if (number := plain_number(cell)) is not None:
+            return number
         if isinstance(cell, datetime.date):
             return f"holds the date {cell}; type a number, or format a duration as [h]:mm"
         return cell.fault if isinstance(cell, BadCell) else f"{cell} is not a number; type a number"
 
     def _parse(self, text: str) -> float | str:
-        point, comma = read_number(text)
-        if point is None and comma is None:
-            if _ERROR_TEXT.fullmatch(text.strip()):
-                return error_cell(text.strip()).fault
-            return f"{quote(text)} is not a number; type a number, or leave the cell empty where there is none"
-        if point is None or comma is None or point == comma:
-            if point != comma:
-                self.source.marks.add("," if point is None else ".")
-            return comma if point is None else point  # type: ignore[return-value]
-        self.source.doubted = True
+        point, comma, _ = read_number(text)
+        if point is None or comma is None:
+            number = comma if point is None else point
+            if number is None:
+                return _no_number(text)
+            self.source.marks.add("," if point is None else ".")
+            return number
+        if point == comma:
+            return point
         marks = self.source.marks or {self.source.usual_mark if "." in text else ""}
+        self.source.assumed.add(frozenset(marks))
         if marks in ({"."}, {","}):
             return point if "." in marks else comma
         small, large = sorted((point, comma), key=abs)
         return f"{quote(text)} may mean {large:g} or {small:g}; write {large:g}, or add a 0 after the decimals"
 
 
-def read_sheets(sheets: Iterable[Sheet], read: Callable[[], T]) -> T:
+def _no_number(text: str) -> str:
+    if _ERROR_TEXT.fullmatch(text.strip()):
+        return error_cell(text.strip()).fault
+    unit = unit_of_header(text)
+    stated = f"per {unit.per}" if unit.per not in ("", "hour") else unit.measure
+    if stated not in ("", "hours") and any(map(str.isdigit, text)):
+        return f"the unit of {quote(text)} is {stated}; give hours, or a price that is paid once or by the hour"
+    return f"{quote(text)} is not a number; type a number, or leave the cell empty where there is none"
+
+
+def read_sheets(sheets: Sequence[Sheet], read: Callable[[], T]) -> T:
     """What `read` makes of the sheets, or all their faults at once."""
-    sheets = list(sheets)
     result = read()
-    if any(sheet.source.doubted and sheet.source.marks for sheet in sheets):
+    if any(sheet.source.was_misled() for sheet in sheets):
         # A number such as 1,234 may be settled by one further on, so read again with all of them seen.
         for sheet in sheets:
-            sheet.faults.clear()
+            sheet.start_again()
         result = read()
     raise_faults(fault for sheet in sheets for fault in sheet.faults)
     return result
 
 
-def filled_rows(rows: Iterable[Sequence[Any]], first: int = 1) -> list[Row]:
-    return [Row(number, cells) for number, cells in enumerate(rows, first) if not all(map(is_blank, cells))]
-
-
-def is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and not cell.strip(BLANK)
-
-
-def is_numeric(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return read_number(cell) != (None, None)
-    return not isinstance(cell, bool | datetime.date)
-
-
-def is_totals(name: str) -> bool:
-    return _TOTALS.fullmatch(label(name)) is not None
-
-
-def label(text: str) -> str:
-    """A header or sheet name without its case, its spacing or its unit."""
-    text = unicodedata.normalize("NFKC", text[:200]).casefold().replace("\u200b", "")
-    return " ".join(re.sub(r"\(.*?\)|\[.*?\]|[_\-:*]", " ", text).split())
-
-
-def name_key(name: str) -> str:
-    """Names that look the same match, whichever spaces and accents they were typed with."""
-    return name if name.isascii() and name.isalnum() else " ".join(unicodedata.normalize("NFC", name).split())
+def give_notices(sheets: Iterable[Sheet]) -> None:
+    """Of the sheets' notes, and of every filled cell that was not used."""
+    for sheet in sheets:
+        unused = (f"{sheet.title}: {cells} was not used" for cells in sheet.ledger.unused())
+        notes = chain(sheet.notes, unused)
+        for note in islice(notes, _MOST_NOTES):
+            notify(note)
+        if more := sum(1 for _ in notes):
+            notify(f"{sheet.title}: {more:,} more rows or columns were not used, or have a note")

@@ -8,19 +8,23 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
+from wfjax.formats.cells.cell import MERGED, BadCell, error_cell, filled_rows, is_numeric
 from wfjax.formats.cells.files import blamed_on, shown
-from wfjax.formats.cells.sheet import BadCell, Sheet, Source, error_cell, filled_rows
-from wfjax.formats.cells.survey import check_cells, survey_ods, survey_xlsx
+from wfjax.formats.cells.marks import says_yes
+from wfjax.formats.cells.number_formats import format_of_code, formatted
+from wfjax.formats.cells.sheet import Sheet, Source
+from wfjax.formats.cells.survey import Merge, Survey, check_cells
+from wfjax.formats.cells.survey_ods import survey_ods
+from wfjax.formats.cells.survey_xlsx import survey_xlsx
 from wfjax.model.errors import InputError
 from wfjax.model.limits import MAX_UNPACKED_BYTES
 
 ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PROTECTED = "is protected by a password; save a copy without one"
-_MERGED = BadCell("is merged with a cell that holds a number; unmerge them, and give each its own value")
 _MOST_INFLATION = 500  # real sheets shrink 5 to 100 times
 
 _Cells = list[list[Any]]
-_Merges = list[tuple[tuple[int, int], tuple[int, int]]]
+_Merges = list[Merge]
 
 
 def parse_workbook(data: bytes, path: Path) -> list[Sheet]:
@@ -58,11 +62,21 @@ def _zipped(data: bytes) -> Iterator[tuple[str, _Cells, _Merges]]:
         if survey.height:
             sheet = book.get_sheet_by_name(name)
             cells: _Cells = sheet.to_python(skip_empty_area=False)
-            for (row, column), bad in survey.bad.items():
-                cells += [[] for _ in range(row + 1 - len(cells))]
-                cells[row] += [""] * (column + 1 - len(cells[row]))
-                cells[row][column] = bad
-            yield name, cells, sheet.merged_cell_ranges or []
+            _amend(cells, survey)
+            yield name, cells, sheet.merged_cell_ranges or survey.merges
+
+
+def _amend(cells: _Cells, survey: Survey) -> None:
+    """Put in what the workbook reader left out."""
+    for (row, column), bad in survey.bad.items():
+        cells += [[] for _ in range(row + 1 - len(cells))]
+        cells[row] += [""] * (column + 1 - len(cells[row]))
+        cells[row][column] = bad
+    for row, formats in survey.formats.items():
+        line = cells[row] if row < len(cells) else []
+        for column, format_ in formats.items():
+            if column < len(line):
+                line[column] = formatted(line[column], format_)
 
 
 def _binary(data: bytes) -> Iterator[tuple[str, _Cells, _Merges]]:
@@ -73,12 +87,16 @@ def _binary(data: bytes) -> Iterator[tuple[str, _Cells, _Merges]]:
         raise InputError(_PROTECTED)
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True, ragged_rows=True)
 
+    codes = [getattr(book.format_map.get(style.format_key), "format_str", None) or "" for style in book.xf_list]
+    formats = [format_of_code(code) for code in codes]
+
     def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            return formatted(cell.value, formats[cell.xf_index])
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
         if cell.ctype == xlrd.XL_CELL_DATE:
-            pattern = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
-            if re.search("[dy]", re.sub(r'\[\$.*?\]|".*?"', "", pattern), re.IGNORECASE):
+            if re.search("[dy]", re.sub(r'\[\$.*?\]|".*?"', "", codes[cell.xf_index]), re.IGNORECASE):
                 return xlrd.xldate_as_datetime(cell.value, book.datemode)
             return datetime.timedelta(days=cell.value)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
@@ -89,8 +107,14 @@ def _binary(data: bytes) -> Iterator[tuple[str, _Cells, _Merges]]:
 
 
 def _mark_merged(cells: _Cells, merges: _Merges) -> None:
+    """The cells under a merged value would read as empty, though they seem to hold it."""
+    width = max(map(len, cells), default=0) if merges else 0
     for (top, left), (bottom, right) in merges:
-        if top < len(cells) and left < len(cells[top]) and type(number := cells[top][left]) in (int, float):
-            for row in cells[top : bottom + 1]:
-                row[left : right + 1] = [_MERGED] * len(row[left : right + 1])
-            cells[top][left] = number
+        value = cells[top][left] if top < len(cells) and left < len(cells[top]) else ""
+        if isinstance(value, BadCell) or not (is_numeric(value) or says_yes(value)):
+            continue
+        end = min(right + 1, width)
+        for row in cells[top : bottom + 1]:
+            row += [""] * (end - len(row))
+            row[left:end] = [MERGED] * (end - left)
+        cells[top][left] = value

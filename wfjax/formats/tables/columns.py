@@ -1,34 +1,18 @@
-"""Find a sheet's header and its named columns, and match the names in them."""
+"""Find a sheet's header, and the columns that it names."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from itertools import count
 from typing import NamedTuple
 
-from wfjax.formats.cells.sheet import Row, Sheet, is_numeric, label, name_key
-from wfjax.model.errors import quote, suggest
-from wfjax.model.limits import MAX_HINTS, MAX_HOURS
+from wfjax.formats.cells.cell import Row, is_numeric
+from wfjax.formats.cells.sheet import Sheet
+from wfjax.formats.tables.words import Words
+from wfjax.model.errors import quote
 
 HEADER_ROWS = 30  # a header is looked for among this many filled rows
-WORKER = ("worker", "worker id", "workers", "employee", "staff")
-JOB = ("job", "job id", "jobs", "task")
-HOURS = (
-    "hours",
-    "available hours",
-    "hours available",
-    "hours needed",
-    "needed hours",
-    "required hours",
-    "job hours",
-    "worker hours",
-    "demand",
-    "availability",
-)
-COST = ("cost", "costs", "fixed cost")
-RATE = ("rate", "rates", "hourly rate", "rate per hour", "cost per hour")
-DURATION = ("duration", "durations")
-SKILLS = ("skills", "skill", "required skills", "skills needed", "needs", "qualifications")
+NO_HEADER = Row(0, ())
 
-_OTHER_TIME = re.compile(r"[(\[]\s*(min|mins|minutes?|s|sec|seconds?|d|days?|weeks?)\.?\s*[)\]]", re.IGNORECASE)
+_SHOWN_HEADERS = 6
 
 
 class Columns(NamedTuple):
@@ -36,84 +20,62 @@ class Columns(NamedTuple):
     header: Row
     at: dict[str, int]  # where each column is
 
-    def rows(self) -> Iterator[Row]:
-        """The rows under the header. A number under no header is a fault, as it would be lost."""
-        named = set(self.header.filled())
-        for row in self.sheet.rows:
-            if row.number > self.header.number:
-                for column in row.filled() if len(row.cells) > len(named) else ():
-                    if column > min(named) and column not in named and is_numeric(row.cells[column]):
-                        fix = "name the column, or put quotes round a number that has a comma"
-                        self.sheet.fault(row, column, f"{quote(row.cells[column])} is under no header; {fix}")
-                yield row
+    def rows(self) -> list[Row]:
+        """The rows under the header. A number under no header is a fault: a comma may have split it off another."""
+        rows = self.sheet.below(self.header)
+        named = {*self.header.filled(), *self.at.values()}
+        first = min(named)
+        first_unnamed = next(column for column in count(first) if column not in named)
+        for row in rows:
+            for column in row.filled() if len(row.cells) > first_unnamed else ():
+                if column > first and column not in named and is_numeric(row.cells[column]):
+                    fix = "name the column, or put quotes round a number that has a comma"
+                    self.sheet.fault(row, column, f"{quote(self.sheet.text(row, column))} is under no header; {fix}")
+        return rows
 
 
-def find_columns(
-    sheet: Sheet, required: Mapping[str, tuple[str, ...]], optional: Mapping[str, tuple[str, ...]] | None = None
-) -> Columns | None:
-    """Each column has several spellings, of which the first that is present counts."""
+def find_header(sheet: Sheet, required: Iterable[Words]) -> Row | None:
+    """The first row that has a column for each."""
+    required = list(required)
     for row in sheet.rows[:HEADER_ROWS]:
-        labels = [label(cell) if isinstance(cell, str) else "" for cell in row.cells]
-        if not all(set(spellings) & set(labels) for spellings in required.values()):
-            continue
-        index = {}
-        for name, spellings in {**required, **(optional or {})}.items():
-            if found := next((spelling for spelling in spellings if spelling in labels), ""):
-                index[name], *others = (column for column, text in enumerate(labels) if text == found)
-                for column in others:
-                    sheet.fault(row, column, f"is a second column for {name}; rename or delete one")
-                check_unit(sheet, row, index[name])
-        return Columns(sheet, row, index)
+        texts = [cell for cell in row.cells if isinstance(cell, str)]
+        if all(any(text in words for text in texts) for words in required):
+            return row
     return None
 
 
-def read_hours(sheet: Sheet, row: Row, column: int) -> float | None:
-    return sheet.number(row, column, most=MAX_HOURS, empty="give the hours")
+def ranked_columns(header: Row, words: Words) -> list[int]:
+    """Those that the words name, with the best spelling first."""
+    ranks = {column: words.rank(cell) for column, cell in enumerate(header.cells) if isinstance(cell, str)}
+    return [column for _, column in sorted((rank, column) for column, rank in ranks.items() if rank is not None)]
 
 
-def check_unit(sheet: Sheet, row: Row, column: int) -> None:
-    if unit := _OTHER_TIME.search(sheet.text(row, column)):
-        sheet.fault(row, column, f"the unit is {unit[1]}; give hours")
+def name_columns(sheet: Sheet, header: Row, wanted: Mapping[str, Words]) -> Columns:
+    """The best column for each name, where the header has one."""
+    found = {}
+    for name, words in wanted.items():
+        columns = ranked_columns(header, words)
+        if not columns:
+            continue
+        found[name], *others = columns
+        for column in others:
+            if words.rank(header.cells[column]) == words.rank(header.cells[found[name]]):
+                sheet.fault(header, column, f"is a second column for {name}; rename or delete one")
+    return Columns(sheet, header, found)
+
+
+def holds_numbers(rows: list[Row], column: int) -> bool:
+    """Whether most of the column's filled cells do."""
+    cells = [cell for row in rows if (cell := row.cell(column)) != ""]
+    return 2 * sum(map(is_numeric, cells)) > len(cells)
+
+
+def seen_header(sheet: Sheet) -> str:
+    """For a message: what the sheet's widest row at the top says."""
+    row = max(sheet.rows[:HEADER_ROWS], key=lambda row: len(row.filled()), default=Row(1, ()))
+    texts = [quote(sheet.text(row, column)) for column in row.filled()[:_SHOWN_HEADERS]]
+    return f"row {row.number} has {', '.join(texts) or 'nothing'}"
 
 
 def report_no_header(sheet: Sheet, *names: str) -> None:
-    first = max(sheet.rows[:HEADER_ROWS], key=lambda row: len(row.filled()), default=Row(1, ()))
-    seen = ", ".join(quote(sheet.text(first, column)) for column in first.filled()[:6]) or "nothing"
-    sheet.fault(None, 0, f"needs a header row with the columns {', '.join(names)}, but row {first.number} has {seen}")
-
-
-class Names:
-    """The ids of the workers or of the jobs."""
-
-    def __init__(self, what: str, ids: Iterable[str] = ()) -> None:
-        self.what, self._hints = what, MAX_HINTS
-        self._exact = set(ids := list(ids))
-        self._by_key = {name_key(name): name for name in ids}
-
-    def get(self, text: str) -> str | None:
-        return text if text in self._exact else self._by_key.get(name_key(text))
-
-    def add(self, sheet: Sheet, row: Row, column: int) -> str:
-        """Take in the cell's name; empty, with a fault, if it is unusable or repeated."""
-        name = sheet.name_in(row, column, self.what)
-        if name and self.get(name) is not None:
-            sheet.fault(row, column, f"the {self.what} {quote(name)} is repeated; give each its own id")
-            return ""
-        if name:
-            self._exact.add(name)
-            self._by_key[name_key(name)] = name
-        return name
-
-    def find(self, sheet: Sheet, row: Row, column: int) -> str:
-        """The id that the cell names; empty, with a fault, if there is none."""
-        if (known := self.get(sheet.text(row, column))) is not None:
-            return known
-        if name := sheet.name_in(row, column, self.what):
-            self._hints -= 1
-            hint = suggest(name, self._exact) if self._hints >= 0 else ""
-            sheet.fault(
-                row,
-                column,
-                f"unknown {self.what} {quote(name)}{hint or f'; add it to the {self.what}s, or delete it here'}",
-            )
-        return ""
+    sheet.fault(None, 0, f"needs a header row with the columns {', '.join(names)}, but {seen_header(sheet)}")

@@ -1,18 +1,16 @@
-"""A plan as tables: its assignments in, and its views out."""
+"""A plan as tables: its assignments, and its views by worker, by job and in all."""
 
 from collections import defaultdict
 from typing import Any, NamedTuple
 
 from wfjax.formats.cells.sheet import Tables
-from wfjax.formats.tables.columns import HOURS, JOB, WORKER, Columns, Names
 from wfjax.model.fields import amount, money_word
-from wfjax.model.limits import MAX_HOURS
 from wfjax.model.problem import Problem
 from wfjax.model.record import money
 from wfjax.model.result import Result
 from wfjax.model.rules import assignment_costs, missing_hours
 
-PLAN_COLUMNS = {"worker": WORKER, "job": JOB, "hours": HOURS}
+_MOST_JOBS_ACROSS = 30
 
 
 class _Priced(NamedTuple):
@@ -20,19 +18,6 @@ class _Priced(NamedTuple):
     job: str
     hours: float
     cost: float
-
-
-def read_assignments(columns: Columns, workers: Names | None, jobs: Names | None) -> list[dict[str, Any]]:
-    """Without `Names`, any name is taken."""
-    sheet, index = columns.sheet, columns.at
-    return [
-        {
-            what: names.find(sheet, row, index[what]) if names else sheet.name_in(row, index[what], what)
-            for what, names in (("worker", workers), ("job", jobs))
-        }
-        | {"hours": sheet.number(row, index["hours"], most=MAX_HOURS, empty="give the hours, or delete the row")}
-        for row in columns.rows()
-    ]
 
 
 def plan_views(problem: Problem, result: Result) -> Tables:
@@ -44,6 +29,24 @@ def plan_views(problem: Problem, result: Result) -> Tables:
         "by job": _by_job(problem, result, rows),
         "summary": _summary(problem, result),
     }
+
+
+def hours_grid(problem: Problem, result: Result, most_columns: int) -> list[list[Any]]:
+    """The hours of the workers who are used, by job, with each row's sum. Empty if it would be too wide."""
+    hours = {(row.worker, row.job): row.hours for row in result.assignments}
+    used = {worker for worker, _ in hours}
+    corner, down, across = "worker", [w.id for w in problem.workers if w.id in used], [job.id for job in problem.jobs]
+    # A page is read more easily down than across.
+    if len(across) > max(_MOST_JOBS_ACROSS, 2 * len(down)) or len(across) > most_columns:
+        corner, down, across = "job", across, down
+        hours = {(job, worker): value for (worker, job), value in hours.items()}
+    if not hours or len(across) > most_columns:
+        return []
+    lines = {name: [hours.get((name, other)) for other in across] for name in down}
+    return [
+        [corner, *across, "total"],
+        *([name, *line, round(sum(filter(None, line)), 9)] for name, line in lines.items()),
+    ]
 
 
 def _by_worker(problem: Problem, rows: list[_Priced]) -> list[list[Any]]:
@@ -101,6 +104,8 @@ def _summary(problem: Problem, result: Result) -> list[list[Any]]:
         "upper bound": result.upper_bound,
         "gap (%)": _percent(result.gap),
         "workers used": len(used),
+        "hours booked": round(sum(row.hours for row in result.assignments), 9),
+        "hours uncovered": round(sum(row.hours for row in result.uncovered), 9) or None,
         "peak load (%)": _percent(result.peak_load),
         "algorithm": result.algorithm,
         "search (seconds)": round(result.search_seconds, 2),

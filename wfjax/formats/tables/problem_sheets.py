@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from wfjax.formats.cells.sheet import BLANK, Tables, is_totals, label, name_key
+from wfjax.formats.cells.labels import BLANK, is_totals, name_key
+from wfjax.formats.cells.sheet import Tables
 from wfjax.formats.cells.xlsx_writer import MOST_COLUMNS
-from wfjax.formats.tables.columns import HOURS
 from wfjax.formats.tables.one_sheet import LIKELY_IDS
-from wfjax.formats.tables.rule_cells import NUMBERS_OF, field_named
+from wfjax.formats.tables.quantities import NUMBERS_OF
 from wfjax.formats.tables.settings import SETTINGS
+from wfjax.formats.tables.words import PLAIN_HOURS, field_named
 from wfjax.model.errors import InputError, quote
 from wfjax.model.problem import Job, Problem, Worker
 from wfjax.model.schema import WORKER_MAPS
@@ -87,6 +88,6 @@ def _has_reserved_id(problem: Problem) -> bool:
     for worker in problem.workers:
         setting = field_named(worker.id, SETTINGS)
         has_prices = any(getattr(worker, kind) for kind in WORKER_MAPS)
-        if label(worker.id) in HOURS or (setting not in ("", "name") and not (setting in LIKELY_IDS and has_prices)):
+        if worker.id in PLAIN_HOURS or (setting not in ("", "name") and not (setting in LIKELY_IDS and has_prices)):
             return True
-    return any(label(job.id) in HOURS or field_named(job.id, NUMBERS_OF["worker"]) for job in problem.jobs)
+    return any(job.id in PLAIN_HOURS for job in problem.jobs)

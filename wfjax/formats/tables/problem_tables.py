@@ -1,150 +1,108 @@
 """A problem from its tables: workers, jobs, prices, settings and pins, or all on one sheet."""
 
-import difflib
+from collections.abc import Mapping
 from typing import Any
 
-from wfjax.formats.cells.files import notify
-from wfjax.formats.cells.sheet import Row, Sheet, is_blank, is_numeric, label, read_sheets
-from wfjax.formats.tables import columns as spell
-from wfjax.formats.tables.columns import Columns, Names, find_columns, read_hours, report_no_header
-from wfjax.formats.tables.cost_tables import Grid, Prices, read_prices, read_rates
-from wfjax.formats.tables.one_sheet import one_sheet_grid, read_one_sheet
-from wfjax.formats.tables.plan_tables import PLAN_COLUMNS, read_assignments
-from wfjax.formats.tables.rule_cells import NUMBERS_OF, Entries, read_field, spellings
-from wfjax.formats.tables.settings import read_settings
-from wfjax.model.errors import InputError, quote, raise_faults
+from wfjax.formats.cells.labels import label
+from wfjax.formats.cells.notices import inform
+from wfjax.formats.cells.sheet import Sheet, give_notices, read_sheets
+from wfjax.formats.tables.account import account, few
+from wfjax.formats.tables.columns import Columns
+from wfjax.formats.tables.draft import Draft
+from wfjax.formats.tables.lists import read_list
+from wfjax.formats.tables.long_prices import pair_rows, read_long
+from wfjax.formats.tables.mentions import Mentions
+from wfjax.formats.tables.one_sheet import read_one_sheet
+from wfjax.formats.tables.plan_rows import read_assignments
+from wfjax.formats.tables.price_tables import read_all_prices, read_named_prices
+from wfjax.formats.tables.quantities import check_units_agree
+from wfjax.formats.tables.roles import NOTES_SHEET, PRICE_TABLES, TABLES, Roles, find_roles, misspelt_table, table_of
+from wfjax.formats.tables.settings import SETTINGS, read_settings_sheet, take_settings
+from wfjax.model.arrays import as_assignment_problem
+from wfjax.model.errors import quote, raise_faults
 from wfjax.model.validation import size_faults
 
-NOTES_SHEET = "read me"
-_TABLES = {
-    "workers": ("workers", "worker", "staff", "employees"),
-    "jobs": ("jobs", "job", "tasks"),
-    "costs": ("costs", "cost"),
-    "rates": ("rates", "rate"),
-    "durations": ("durations", "duration"),
-    "settings": ("settings", "setting", "limits"),
-    "pinned": ("pinned", "pins"),
-}
 
-
-def table_of(sheet_name: str) -> str:
-    return next((table for table, names in _TABLES.items() if label(sheet_name) in names), "")
-
-
-def misspelt_table(sheet_name: str) -> str:
-    return next(iter(difflib.get_close_matches(label(sheet_name), _TABLES, 1, 0.75)), "")
-
-
-def problem_data(sheets: list[Sheet], origin: str) -> dict[str, Any]:
-    """Problem JSON, as a dict."""
-    return read_sheets(sheets, lambda: _read(sheets, origin))
-
-
-def _read(sheets: list[Sheet], origin: str) -> dict[str, Any]:
-    tables: dict[str, Sheet] = {}
-    for sheet in sheets:
-        if (table := table_of(sheet.name)) and tables.setdefault(table, sheet) is not sheet:
-            sheet.fault(None, 0, f"is a second table of {table}; rename or delete one")
-    data: dict[str, Any] = {}
-    prices = Prices(Names("worker"), Names("job"))
-    if "workers" in tables and "jobs" in tables:
-        (workers, jobs), whole = _read_lists(tables, prices, origin), None
-    else:
-        whole, grid = _find_one_sheet(sheets, tables, origin)
-        workers, jobs = read_one_sheet(whole, grid, prices, data)
-        if tables.get("durations", whole) is not whole:
-            read_prices(tables["durations"], "durations", prices)
-    for sheet in sheets:
-        if sheet is whole or label(sheet.name) == NOTES_SHEET or table_of(sheet.name):
-            continue
-        if (meant := misspelt_table(sheet.name)) and meant not in tables:
-            sheet.fault(None, 0, f"is not the name of a table; did you mean {quote(meant)}? If not, rename it")
-        else:
-            notify(f"{sheet.title}: was not read, as it is none of {', '.join(_TABLES)}")
-    if "settings" in tables and tables["settings"] is not whole:
-        read_settings(tables["settings"], data)
-    if (sheet := tables.get("pinned", whole)) is not whole:  # type: ignore[assignment]
-        if pins := find_columns(sheet, PLAN_COLUMNS):
-            data["pinned"] = read_assignments(pins, prices.workers, prices.jobs)
-        else:
-            report_no_header(sheet, *PLAN_COLUMNS)
-    data["jobs"] = [{"id": job} | numbers for job, numbers in jobs.items()]
-    data["workers"] = [
-        {"id": worker} | numbers | {kind: table[worker] for kind, table in prices.tables.items()}
-        for worker, numbers in workers.items()
-    ]
+def problem_data(sheets: list[Sheet], origin: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Problem JSON, as a dict. `overrides` replace the file's settings."""
+    draft = read_sheets(sheets, lambda: _read(sheets, origin, overrides))
+    data = draft.data()
+    if not draft.has_hours:
+        data = as_assignment_problem(data)
+    for line in account(draft, data):
+        inform(line)
+    give_notices(sheets)
     return data
 
 
-def _read_lists(tables: dict[str, Sheet], prices: Prices, origin: str) -> tuple[Entries, Entries]:
-    entries: tuple[Entries, Entries] = {}, {}
-    lists: list[tuple[Columns, dict[str, Row]]] = []
-    for names, ids, own in (prices.workers, spell.WORKER, entries[0]), (prices.jobs, spell.JOB, entries[1]):
-        sheet, required = tables[names.what + "s"], {"id": ("id", *ids, "name"), "hours": spell.HOURS}
-        optional = {"rate": spell.RATE, "skills": spell.SKILLS} | {
-            name: spellings(name) for name in NUMBERS_OF[names.what]
-        }
-        if (found := find_columns(sheet, required, optional)) is None:
-            report_no_header(sheet, "id", "hours")
-            continue
-        raise_faults(f"{sheet.title}: {fault}" for fault in size_faults(len(sheet.rows) - spell.HEADER_ROWS, 0))
-        rows = {name: row for row in found.rows() if (name := names.add(sheet, row, found.at["id"]))}
-        own |= _numbers(found, rows, names.what)
-        lists.append((found, rows))
-    raise_faults(f"{origin}: {fault}" for fault in size_faults(*map(len, entries)))
-    if len(lists) == len(entries):
-        _read_all_prices(tables, prices, *lists)
-    return entries
+def _read(sheets: list[Sheet], origin: str, overrides: Mapping[str, Any]) -> Draft:
+    draft, roles = Draft(overrides), find_roles(sheets, origin)
+    if "settings" in roles.tables:
+        read_settings_sheet(draft, roles.tables["settings"], is_named="settings" not in roles.is_guessed)
+    if roles.whole:
+        _read_whole(draft, roles, *roles.whole)
+    else:
+        _read_lists(draft, roles, origin)
+    if "pinned" in roles.tables:
+        draft.settings["pinned"] = read_assignments(roles.tables["pinned"], draft.workers, draft.jobs)
+    _pass_over_others(draft, roles)
+    _note_idle_workers(draft, roles)
+    check_units_agree(sheets)
+    return draft
 
 
-def _numbers(columns: Columns, rows: dict[str, Row], what: str) -> Entries:
-    sheet, index = columns.sheet, columns.at
-    entries: Entries = {name: {"hours": read_hours(sheet, row, index["hours"])} for name, row in rows.items()}
-    for field, allowed in NUMBERS_OF[what].items():
-        if field not in index:
-            continue
-        cells = [cell for row in rows.values() if not is_blank(cell := row.cell(index[field]))]
-        if field == "crew" and cells and not any(map(is_numeric, cells)):  # the names of teams
-            notify(f"{sheet.title}: the column crew was not used, as it holds no numbers")
-            continue
-        for name, row in rows.items():
-            entries[name][field] = read_field(sheet, row, index[field], field, allowed)
-    return entries
+def _read_lists(draft: Draft, roles: Roles, origin: str) -> None:
+    named = [roles.tables[table] for table in PRICE_TABLES if table in roles.tables]
+    others = [sheet for sheet in roles.others if label(sheet.name) != NOTES_SHEET]
+    referring = [Mentions(sheet) for sheet in named or others]
+    workers = read_list(draft, roles.tables["workers"], draft.workers, referring)
+    jobs = read_list(draft, roles.tables["jobs"], draft.jobs, referring)
+    raise_faults(f"{origin}: {fault}" for fault in size_faults(len(draft.workers), len(draft.jobs)))
+    if workers and jobs:
+        read_all_prices(draft, roles, workers, jobs)
 
 
-def _read_all_prices(
-    tables: dict[str, Sheet],
-    prices: Prices,
-    workers: tuple[Columns, dict[str, Row]],
-    jobs: tuple[Columns, dict[str, Row]],
-) -> None:
-    """From their own tables, or else from the workers' rates and skills."""
-    for kind in prices.tables:
-        if kind in tables:
-            read_prices(tables[kind], kind, prices)
-    staff, priced = workers[0], [kind for kind in ("costs", "rates") if kind in tables]
-    if priced:
-        if unused := " and ".join(sorted({"rate", "skills"} & set(staff.at))):
-            notify(f"{staff.sheet.title}: {unused} not used, as the table {priced[0]} has the prices")
-    elif "rate" in staff.at and ("skills" in staff.at or "durations" in tables):
-        read_rates(*workers, *jobs, prices)
-    elif "durations" in tables:
-        if "skills" in staff.at:
-            notify(f"{staff.sheet.title}: skills not used, as the table durations says who is qualified")
-    elif workers[1] and jobs[1]:
-        staff.sheet.fault(None, 0, "has no prices; add the columns rate and skills, or a table named costs or rates")
+def _read_whole(draft: Draft, roles: Roles, sheet: Sheet, layout: Any) -> None:
+    named_kind = table if (table := table_of(sheet.name)) in PRICE_TABLES else ""
+    if isinstance(layout, Columns):
+        _read_lone_long_table(draft, layout, named_kind)
+    else:
+        read_one_sheet(draft, sheet, layout, named_kind)
+    for table in "workers", "jobs", *(("costs", "rates") if draft.has_hours else ()):
+        if table in roles.tables:
+            roles.tables.pop(table).pass_over(f"{quote(sheet.name)} holds a whole problem")
+    read_named_prices(draft, roles)
 
 
-def _find_one_sheet(sheets: list[Sheet], tables: dict[str, Sheet], origin: str) -> tuple[Sheet, Grid]:
-    found = [(sheet, grid) for sheet in sheets if (grid := one_sheet_grid(sheet))]
-    if len(found) > 1:
-        names = " and ".join(quote(sheet.name) for sheet, _ in found)
-        raise InputError(f"{origin}: {names} each hold a whole problem; keep one in the file")
-    if not found:
-        missing = next(table for table in ("workers", "jobs") if table not in tables)
-        near = "".join(f" (is it {quote(sheet.name)}?)" for sheet in sheets if misspelt_table(sheet.name) == missing)
-        raise InputError(
-            f"{origin}: has no table named {missing}{near}; give the tables workers, jobs and costs as sheets or as "
-            "a folder of CSV files, or one grid with a column named hours and a row named hours"
-        )
-    return found[0]
+def _read_lone_long_table(draft: Draft, columns: Columns, named_kind: str) -> None:
+    """A bare matrix, with a row for each of its cells."""
+    sheet, rows = columns.sheet, pair_rows(columns)
+    for names in draft.workers, draft.jobs:
+        for row in rows:
+            if names.get(sheet.text(row, columns.at[names.what])) is None:
+                names.add(sheet, row, columns.at[names.what])
+        draft.origins[names.what] = sheet.title
+    raise_faults(sheet.faults or (f"{sheet.title}: {one}" for one in size_faults(len(draft.workers), len(draft.jobs))))
+    draft.has_hours = False
+    take_settings(draft, sheet, SETTINGS)
+    read_long(draft, columns, rows, named_kind, alone=True)
+
+
+def _pass_over_others(draft: Draft, roles: Roles) -> None:
+    for sheet in roles.others:
+        meant = misspelt_table(sheet.name)
+        if label(sheet.name) == NOTES_SHEET:
+            sheet.use_rows(sheet.rows)
+            draft.remarks.append(f"nothing from {sheet.title}, which is for people")
+        elif meant and meant not in roles.tables:
+            sheet.fault(None, 0, f"is not the name of a table; did you mean {quote(meant)}? If not, rename it")
+        else:
+            sheet.pass_over(f"it is none of {', '.join(TABLES)}")
+
+
+def _note_idle_workers(draft: Draft, roles: Roles) -> None:
+    idle = [worker for worker in draft.workers if not any(table[worker] for table in draft.prices.values())]
+    if idle and draft.jobs:
+        sheet = roles.whole[0] if roles.whole else roles.tables["workers"]
+        more = f" ({len(idle):,} workers)" if len(idle) > 1 else ""
+        sheet.note(None, 0, f"there is no price or skill for {few(idle, len(idle))}{more}, so they can do no job")
