@@ -27,7 +27,7 @@ bench: $(INSTALLED) .venv-peers/installed
 	for name in everyday cold_start against_peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 bench-all: bench
-	for name in balance quality cores paper_speed large scaling service cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in balance quality cores paper_speed large scaling service endurance cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 stubs: $(INSTALLED)
 	$(BIN)/python -m grpc_tools.protoc -Iproto --plugin=$(BIN)/protoc-gen-mypy \

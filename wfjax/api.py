@@ -14,25 +14,29 @@ from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem, ProblemLike, as_problem
 from wfjax.model.result import Progress, Result
 from wfjax.runtime.control import Control
+from wfjax.runtime.forks import refuse_if_forked
 from wfjax.saving import StudyKeeper
 from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult, study_request
 
 
-def solve(problem: ProblemLike, *, cluster: Any = None, **options: Unpack[TimedOptions]) -> Result:
+def solve(
+    problem: ProblemLike, *, cluster: Any = None, threads: int | None = None, **options: Unpack[TimedOptions]
+) -> Result:
     """The cheapest plan that the search finds, checked against the problem.
 
     The usual options are `algorithm`, `seed`, `runs`, `iterations`, `time_limit` (seconds of search) and
     `timeout` (seconds for the whole call). `exact=False` leaves the colony alone, without the LP's plans and MILPs.
-    `cluster` is a `distributed.Client` or a Dask scheduler's address. Bad input raises `InputError`.
+    `cluster` is a `distributed.Client` or a Dask scheduler's address. `threads` is the most cores to use here.
+    Bad input raises `InputError`.
     """
-    return cast(Result, deque(solve_stream(problem, cluster=cluster, **options), 1)[0])
+    return cast(Result, deque(solve_stream(problem, cluster=cluster, threads=threads, **options), 1)[0])
 
 
 def solve_stream(
-    problem: ProblemLike, *, cluster: Any = None, **options: Unpack[TimedOptions]
+    problem: ProblemLike, *, cluster: Any = None, threads: int | None = None, **options: Unpack[TimedOptions]
 ) -> Iterator[Progress | Result]:
     """As `solve`, but yields progress and then the result. The search runs only while it is iterated."""
-    settings, control = Options.from_dict(options), Control()
+    settings, control = Options.from_dict(options), Control(threads=threads)
     control.set_timeout(settings.timeout)
     return run_solve(as_problem(problem), settings, control, cluster)
 
@@ -43,6 +47,7 @@ def study(
     *,
     out: FilePath | None = None,
     cluster: Any = None,
+    threads: int | None = None,
     **options: Unpack[SearchOptions],
 ) -> StudyResult:
     """Run problems x algorithms x seeds, and compare the algorithms. The default is the paper's four, with 30 runs.
@@ -50,7 +55,10 @@ def study(
     `algorithms` lists texts such as `"aco"` or `"slow=aco:rho=0.9"`, or maps labels to dicts of options.
     `out` is a folder for the tables and the report, from which an interrupted study goes on.
     """
-    return cast(StudyResult, deque(study_stream(problems, algorithms, out=out, cluster=cluster, **options), 1)[0])
+    return cast(
+        StudyResult,
+        deque(study_stream(problems, algorithms, out=out, cluster=cluster, threads=threads, **options), 1)[0],
+    )
 
 
 def study_stream(
@@ -59,11 +67,12 @@ def study_stream(
     *,
     out: FilePath | None = None,
     cluster: Any = None,
+    threads: int | None = None,
     **options: Unpack[SearchOptions],
 ) -> Iterator[StudyProgress | StudyResult]:
     """As `study`, but yields progress and then the result."""
     keeper = StudyKeeper(study_request(problems, algorithms, options), out)
-    return (keeper.keep(event) for event in run_study(keeper.request, Control(), cluster))
+    return (keeper.keep(event) for event in run_study(keeper.request, Control(threads=threads), cluster))
 
 
 def icra(table: Any, **options: Unpack[IcraOptions]) -> Analysis:
@@ -78,6 +87,7 @@ def icra(table: Any, **options: Unpack[IcraOptions]) -> Analysis:
 def run_solve(
     problem: Problem, options: Options, control: Control, cluster: Any, kept: Plan = ()
 ) -> Iterator[Progress | Result]:
+    refuse_if_forked()
     from wfjax.solver.solve import solve_events
 
     with _joined(cluster) as workers:
@@ -85,6 +95,7 @@ def run_solve(
 
 
 def run_study(request: StudyRequest, control: Control, cluster: Any) -> Iterator[StudyProgress | StudyResult]:
+    refuse_if_forked()
     from wfjax.studies.loop import study_events
 
     with _joined(cluster) as workers:

@@ -22,6 +22,9 @@ Strict = Annotated[bool, typer.Option("--strict", help=_STRICT_HELP)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 ProblemFile = Annotated[Path, typer.Argument(help="JSON, .xlsx, .xls, .ods, .csv or a folder of CSV files.")]
 Encoding = Annotated[str | None, typer.Option(help="Of text files that are not UTF-8 or UTF-16, as in cp1251.")]
+Threads = Annotated[
+    int | None, typer.Option(help="The most cores to use here. Default: WFJAX_THREADS, or all within the CPU quota.")
+]
 Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")]
 
 

@@ -11,7 +11,7 @@ import typer
 from wfjax._version import __version__
 from wfjax.formats.cells.notices import READING_LOG
 from wfjax.model.errors import InputNotice, WfjaxError
-from wfjax_cli import STARTED, check, convert, generate, health, icra, operations, serve, solve, study, template
+from wfjax_cli import STARTED, backup, check, convert, generate, health, icra, operations, serve, solve, study, template
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command(cls=solve.SolveCommand)(solve.solve)
@@ -24,6 +24,7 @@ for command in (
     icra.icra,
     serve.serve,
     health.health,
+    backup.backup,
 ):
     app.command()(command)
 app.add_typer(operations.app, name="operations")
@@ -47,6 +48,7 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    _ignore_service_links()
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     warnings.simplefilter("default", InputNotice)
@@ -66,6 +68,13 @@ def main() -> None:
     finally:
         # A normal exit would wait for any compilation that Ctrl-C cut short, and then unload JAX for nothing.
         os._exit(status)
+
+
+def _ignore_service_links() -> None:
+    """Kubernetes sets WFJAX_PORT=tcp://10.0.0.1:50051 for a Service named wfjax, and the like for wfjax-metrics."""
+    for name, value in list(os.environ.items()):
+        if name.startswith("WFJAX_") and name.endswith("_PORT") and value.startswith(("tcp://", "udp://", "sctp://")):
+            del os.environ[name]
 
 
 def _show_notice(message: Any, *_: Any, **__: Any) -> None:

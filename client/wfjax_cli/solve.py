@@ -17,7 +17,7 @@ from wfjax.model.result import Progress, Result
 from wfjax.model.rules import peak_load
 from wfjax.saving import PLAN_SUFFIXES
 from wfjax_cli.deadline import deadline_of, read_before, seconds_until
-from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, share, with_groups
+from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, Threads, share, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.local import check_place, interruptible
 from wfjax_cli.operations import Detach, RequestId, print_submitted
@@ -31,7 +31,7 @@ class SolveCommand(SectionedCommand):
         "The problem": "file",
         "Everyday": "out timeout partial balance extra_cost start change_cost strict as_json help",
         "What if: limits in place of the file's": "max_workers max_jobs min_hours crew maximize",
-        "How long and how hard to search": "time_limit gap prove iterations runs seed",
+        "How long and how hard to search": "time_limit gap prove iterations runs seed threads",
         "Running elsewhere": "server detach request_id cluster token_file tls ca client_cert client_key insecure",
         "The ant colony": "algorithm no_exact ants rho tau0 a b sample bound device",
         "Other": "",
@@ -62,12 +62,13 @@ def solve(
     detach: Detach = False,
     request_id: RequestId = None,
     cluster: Cluster = None,
+    threads: Threads = None,
     reading: Reading,
     search: Search,
     remote: Remote,
 ) -> None:
     """Find the cheapest plan. Ctrl-C prints the best one so far."""
-    check_place(remote, cluster, detach, bool(out))
+    check_place(remote, cluster, threads, detach=detach, writes=bool(out))
     for target in out or ():
         check_target(target, [file, *filter(None, [start])], PLAN_SUFFIXES)
     deadline = deadline_of(timeout, context.obj)
@@ -87,7 +88,7 @@ def solve(
         result = follow(_until_interrupted(events, problem, algorithm))
     else:
         options = Options.from_dict(given)
-        with interruptible(deadline) as control:
+        with interruptible(threads, deadline) as control:
             result = follow(run_solve(problem, options, control, cluster))
     (print_json if as_json else print_result)(result)
     write_plans(problem, result, out or ())

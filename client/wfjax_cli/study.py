@@ -13,7 +13,7 @@ from wfjax.model.fields import choice_faults
 from wfjax.model.problem import Problem
 from wfjax.saving import StudyKeeper
 from wfjax.studies.records import STUDY_RUNS, study_request
-from wfjax_cli.flags import AsJson, Cluster, Reading, Remote, Search, with_groups
+from wfjax_cli.flags import AsJson, Cluster, Reading, Remote, Search, Threads, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.local import check_place, interruptible
 from wfjax_cli.operations import Detach, RequestId, print_submitted
@@ -36,12 +36,13 @@ def study(
     detach: Detach = False,
     request_id: RequestId = None,
     cluster: Cluster = None,
+    threads: Threads = None,
     reading: Reading,
     search: Search,
     remote: Remote,
 ) -> None:
     """Compare algorithms over problems and seeds."""
-    check_place(remote, cluster, detach, bool(out))
+    check_place(remote, cluster, threads, detach=detach, writes=bool(out))
     raise_faults(choice_faults("figures", figures, ("png", "svg", "pdf")))
     problems, given = _read_all(files, reading), search.options() | {"runs": runs}
     if detach:
@@ -53,7 +54,7 @@ def study(
 
         result = follow(map(keeper.keep, remote.client()._stream(calls.study(keeper.request), None)))
     else:
-        with interruptible() as control:
+        with interruptible(threads) as control:
             result = follow(map(keeper.keep, run_study(keeper.request, control, cluster)))
     (print_json if as_json else print_study)(result)
     if out:

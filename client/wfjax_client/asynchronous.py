@@ -1,6 +1,7 @@
 """The asyncio client."""
 
 import asyncio
+import math
 from collections.abc import AsyncIterator, Sequence
 from typing import Any, Self, Unpack, cast
 
@@ -18,7 +19,7 @@ from wfjax.studies.records import StudyProgress, StudyResult, study_request
 from wfjax.v1.operation import Operation, OperationPage
 from wfjax_client import calls
 from wfjax_client.collecting import check_ended, checked_target, write_outcome
-from wfjax_client.connection import Access, Connection, Tries
+from wfjax_client.connection import Access, Connection, Tries, deadline_in
 
 
 class AsyncClient:
@@ -44,7 +45,8 @@ class AsyncClient:
     def solve_stream(
         self, problem: ProblemLike, *, timeout: float | None = None, **options: Unpack[SolveOptions]
     ) -> AsyncIterator[Progress | Result]:
-        return self._stream(calls.solve(problem, Options.from_dict(options)), timeout)
+        deadline = deadline_in(timeout)
+        return self._stream(calls.solve(problem, Options.from_dict(options)), deadline)
 
     async def study(
         self,
@@ -68,15 +70,22 @@ class AsyncClient:
         timeout: float | None = None,
         **options: Unpack[SearchOptions],
     ) -> AsyncIterator[StudyProgress | StudyResult]:
+        deadline = deadline_in(timeout)
         keeper = await asyncio.to_thread(StudyKeeper, study_request(problems, algorithms, options), out)
-        async for event in self._stream(calls.study(keeper.request), timeout):
+        async for event in self._stream(calls.study(keeper.request), deadline):
             yield await asyncio.to_thread(keeper.keep, event)
 
     async def icra(self, table: Any, *, timeout: float | None = None, **options: Unpack[IcraOptions]) -> Analysis:
-        return cast(Analysis, await self._ask(calls.icra(load_icra_request(table, options)), timeout))
+        deadline = deadline_in(timeout)
+        return cast(Analysis, await self._ask(calls.icra(load_icra_request(table, options)), deadline))
 
     async def check(self, problem: ProblemLike, plan: Any, *, timeout: float | None = None) -> Verdict:
-        return cast(Verdict, await self._ask(calls.check(problem, plan), timeout))
+        deadline = deadline_in(timeout)
+        return cast(Verdict, await self._ask(calls.check(problem, plan), deadline))
+
+    async def check_health(self, *, timeout: float | None = None) -> None:
+        """Raises `UnavailableError`, with the cause, unless the server is serving."""
+        await self._ask(calls.health(self._connection.address), deadline_in(timeout))
 
     async def submit_solve(
         self, problem: ProblemLike, *, request_id: str | None = None, **options: Unpack[TimedOptions]
@@ -101,7 +110,8 @@ class AsyncClient:
     def watch_operation(
         self, id: str, *, timeout: float | None = None
     ) -> AsyncIterator[Progress | StudyProgress | Operation]:
-        return self._stream(calls.watch(id), timeout)
+        deadline = deadline_in(timeout)
+        return self._stream(calls.watch(id), deadline)
 
     async def write_operation(self, id: str, path: FilePath) -> None:
         operation = await self.get_operation(id)
@@ -118,19 +128,23 @@ class AsyncClient:
     async def delete_operation(self, id: str) -> None:
         await self._ask(calls.delete(id))
 
-    async def _ask(self, call: calls.Call, timeout: float | None = None) -> Any:
-        tries = Tries(self._connection, call, timeout)
+    async def _ask(self, call: calls.Call, deadline: float = math.inf) -> Any:
+        tries = Tries(self._connection, call, deadline)
         while True:
             try:
                 return tries.read(await tries.start())
             except grpc.RpcError as failure:
                 await asyncio.sleep(tries.pause_after(failure))
 
-    async def _stream(self, call: calls.Call, timeout: float | None) -> AsyncIterator[Any]:
-        tries = Tries(self._connection, call, timeout)
+    async def _stream(self, call: calls.Call, deadline: float) -> AsyncIterator[Any]:
+        tries = Tries(self._connection, call, deadline)
         while True:
-            responses = tries.start()
+            responses = None
             try:
+                if call.rejoins:
+                    await tries.greet()
+                    tries.note_answer()
+                responses = tries.start()
                 async for response in responses:
                     if (event := tries.read(response)) is not None:
                         yield event
@@ -138,7 +152,8 @@ class AsyncClient:
             except grpc.RpcError as failure:
                 await asyncio.sleep(tries.pause_after(failure))
             finally:
-                responses.cancel()
+                if responses is not None:
+                    responses.cancel()
 
 
 async def _last(events: AsyncIterator[Any]) -> Any:

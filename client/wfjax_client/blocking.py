@@ -1,5 +1,6 @@
 """The blocking client."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -19,7 +20,7 @@ from wfjax.studies.records import StudyProgress, StudyResult, study_request
 from wfjax.v1.operation import Operation, OperationPage
 from wfjax_client import calls
 from wfjax_client.collecting import check_ended, checked_target, write_outcome
-from wfjax_client.connection import Access, Connection, Tries
+from wfjax_client.connection import Access, Connection, Tries, deadline_in
 
 
 class Client:
@@ -38,13 +39,15 @@ class Client:
         self._connection.channel.close()
 
     def solve(self, problem: ProblemLike, *, timeout: float | None = None, **options: Unpack[SolveOptions]) -> Result:
-        return cast(Result, self._last(calls.solve(problem, Options.from_dict(options)), timeout))
+        deadline = deadline_in(timeout)
+        return cast(Result, self._last(calls.solve(problem, Options.from_dict(options)), deadline))
 
     def solve_stream(
         self, problem: ProblemLike, *, timeout: float | None = None, **options: Unpack[SolveOptions]
     ) -> Iterator[Progress | Result]:
         """Closing the iterator stops the search."""
-        return self._stream(calls.solve(problem, Options.from_dict(options)), timeout)
+        deadline = deadline_in(timeout)
+        return self._stream(calls.solve(problem, Options.from_dict(options)), deadline)
 
     def study(
         self,
@@ -67,14 +70,21 @@ class Client:
         timeout: float | None = None,
         **options: Unpack[SearchOptions],
     ) -> Iterator[StudyProgress | StudyResult]:
+        deadline = deadline_in(timeout)
         keeper = StudyKeeper(study_request(problems, algorithms, options), out)
-        return (keeper.keep(event) for event in self._stream(calls.study(keeper.request), timeout))
+        return (keeper.keep(event) for event in self._stream(calls.study(keeper.request), deadline))
 
     def icra(self, table: Any, *, timeout: float | None = None, **options: Unpack[IcraOptions]) -> Analysis:
-        return cast(Analysis, self._ask(calls.icra(load_icra_request(table, options)), timeout))
+        deadline = deadline_in(timeout)
+        return cast(Analysis, self._ask(calls.icra(load_icra_request(table, options)), deadline))
 
     def check(self, problem: ProblemLike, plan: Any, *, timeout: float | None = None) -> Verdict:
-        return cast(Verdict, self._ask(calls.check(problem, plan), timeout))
+        deadline = deadline_in(timeout)
+        return cast(Verdict, self._ask(calls.check(problem, plan), deadline))
+
+    def check_health(self, *, timeout: float | None = None) -> None:
+        """Raises `UnavailableError`, with the cause, unless the server is serving."""
+        self._ask(calls.health(self._connection.address), deadline_in(timeout))
 
     def submit_solve(
         self, problem: ProblemLike, *, request_id: str | None = None, **options: Unpack[TimedOptions]
@@ -100,7 +110,8 @@ class Client:
         self, id: str, *, timeout: float | None = None
     ) -> Iterator[Progress | StudyProgress | Operation]:
         """Yields progress, then the ended operation. After a lost connection it tries for a minute to join again."""
-        return self._stream(calls.watch(id), timeout)
+        deadline = deadline_in(timeout)
+        return self._stream(calls.watch(id), deadline)
 
     def write_operation(self, id: str, path: FilePath) -> None:
         """Write an ended solve's plan as `write_plan` does, or an ended study to a folder."""
@@ -118,26 +129,31 @@ class Client:
     def delete_operation(self, id: str) -> None:
         self._ask(calls.delete(id))
 
-    def _last(self, call: calls.Call, timeout: float | None) -> Any:
+    def _last(self, call: calls.Call, deadline: float) -> Any:
         """Only the last response is worth converting."""
-        return call.read(deque(self._stream(call._replace(read=lambda response: response), timeout), 1)[0])
+        return call.read(deque(self._stream(call._replace(read=lambda response: response), deadline), 1)[0])
 
-    def _ask(self, call: calls.Call, timeout: float | None = None) -> Any:
-        tries = Tries(self._connection, call, timeout)
+    def _ask(self, call: calls.Call, deadline: float = math.inf) -> Any:
+        tries = Tries(self._connection, call, deadline)
         while True:
             try:
                 return tries.read(tries.start())
             except grpc.RpcError as failure:
                 time.sleep(tries.pause_after(failure))
 
-    def _stream(self, call: calls.Call, timeout: float | None) -> Iterator[Any]:
-        tries = Tries(self._connection, call, timeout)
+    def _stream(self, call: calls.Call, deadline: float) -> Iterator[Any]:
+        tries = Tries(self._connection, call, deadline)
         while True:
-            responses = tries.start()
+            responses = None
             try:
+                if call.rejoins:
+                    tries.greet()
+                    tries.note_answer()
+                responses = tries.start()
                 yield from (event for event in map(tries.read, responses) if event is not None)
                 return
             except grpc.RpcError as failure:
                 time.sleep(tries.pause_after(failure))
             finally:
-                responses.cancel()
+                if responses is not None:
+                    responses.cancel()

@@ -4,10 +4,12 @@ import uuid
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
+
 from wfjax.intercriteria.records import Analysis, IcraRequest
 from wfjax.model.check import Verdict
-from wfjax.model.errors import raise_faults
-from wfjax.model.fields import number_faults
+from wfjax.model.errors import UnavailableError, raise_faults
+from wfjax.model.fields import number_faults, text_faults
 from wfjax.model.options import Options
 from wfjax.model.plan import as_plan
 from wfjax.model.problem import Problem, ProblemLike, as_problem
@@ -16,6 +18,8 @@ from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import from_message, problem_of, to_message
 from wfjax.v1.operation import Operation, OperationPage
+
+HEALTH = "Health"  # in place of a method: the standard health service's check
 
 _RECORDS = {
     kind.__name__: kind
@@ -54,18 +58,26 @@ def check(problem: ProblemLike, plan: Any) -> Call:
     return Call("Check", to_message(pb.CheckRequest, {"problem": as_problem(problem), "assignments": as_plan(plan)}))
 
 
+def health(address: str) -> Call:
+    def read(response: HealthCheckResponse) -> None:
+        if response.status != HealthCheckResponse.SERVING:
+            raise UnavailableError(f"the server at {address} is not serving")
+
+    return Call(HEALTH, HealthCheckRequest(), repeatable=False, read=read)
+
+
 def submit(inner: Call, request_id: str | None) -> Call:
     """It always has a request id, which makes it safe to repeat."""
-    fields = {"request_id": request_id or uuid.uuid4().hex, inner.method.lower(): inner.request}
+    fields = {"request_id": _text("request_id", request_id) or uuid.uuid4().hex, inner.method.lower(): inner.request}
     return Call("SubmitOperation", pb.SubmitOperationRequest(**fields))
 
 
 def get(id_: str) -> Call:
-    return Call("GetOperation", pb.GetOperationRequest(id=id_))
+    return Call("GetOperation", pb.GetOperationRequest(id=_text("id", id_)))
 
 
 def work(id_: str) -> Call:
-    return Call("GetOperationWork", pb.GetOperationWorkRequest(id=id_), read=_read_work)
+    return Call("GetOperationWork", pb.GetOperationWorkRequest(id=_text("id", id_)), read=_read_work)
 
 
 def _read_work(response: pb.GetOperationWorkResponse) -> Problem | StudyRequest:
@@ -73,18 +85,25 @@ def _read_work(response: pb.GetOperationWorkResponse) -> Problem | StudyRequest:
 
 
 def watch(id_: str) -> Call:
-    return Call("WatchOperation", pb.WatchOperationRequest(id=id_), rejoins=True)
+    return Call("WatchOperation", pb.WatchOperationRequest(id=_text("id", id_)), rejoins=True)
 
 
 def cancel(id_: str) -> Call:
-    return Call("CancelOperation", pb.CancelOperationRequest(id=id_))
+    return Call("CancelOperation", pb.CancelOperationRequest(id=_text("id", id_)))
 
 
 def page(size: int, token: str) -> Call:
     raise_faults(number_faults("page_size", size, 2**31 - 1, whole=True))
-    return Call("ListOperations", pb.ListOperationsRequest(page_size=int(size), page_token=token))
+    return Call("ListOperations", pb.ListOperationsRequest(page_size=int(size), page_token=_text("page_token", token)))
 
 
 def delete(id_: str) -> Call:
     """A repeat of a delete that did arrive would report NOT_FOUND."""
-    return Call("DeleteOperation", pb.DeleteOperationRequest(id=id_), repeatable=False)
+    return Call("DeleteOperation", pb.DeleteOperationRequest(id=_text("id", id_)), repeatable=False)
+
+
+def _text(field: str, value: str | None) -> str:
+    """Protobuf takes only text that UTF-8 can hold."""
+    if value is not None and not (isinstance(value, str) and value.isascii()):
+        raise_faults(text_faults(field, value))
+    return value or ""

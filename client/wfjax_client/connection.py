@@ -1,34 +1,32 @@
 """A channel to a server, and the rules for errors and retries that both clients follow."""
 
+import math
 import os
 import time
 from pathlib import Path
 from typing import Any, TypedDict
 
 import grpc
+from grpc_health.v1.health_pb2_grpc import HealthStub
 
-from wfjax.model.errors import (
-    ERRORS_BY_CODE,
-    BusyError,
-    DeadlineError,
-    InputError,
-    UnavailableError,
-    WfjaxError,
-    printable,
-    quote,
-)
-from wfjax.v1.address import KEEPALIVE_MS, RETRY_TRAILER, clean_token, is_loopback, read_secret
+from wfjax.model.errors import InputError, WfjaxError, quote, raise_faults
+from wfjax.model.fields import number_faults
+from wfjax.v1.address import KEEPALIVE_MS, clean_token, is_loopback, read_secret
 from wfjax.v1.planner_pb2_grpc import PlannerStub
 from wfjax.v1.versions import later_fields
-from wfjax_client.calls import Call
+from wfjax_client import calls
+from wfjax_client.authorities import system_authorities
+from wfjax_client.failures import own_error, tls_fault
 
 _CONNECT_SECONDS = 4  # a server that has just been started needs about this long to open its port
 _REJOIN_SECONDS = 60
+_PAUSE_SECONDS = 0.2
+_LONGEST_TIMEOUT = 1e8
 
 
 class Access(TypedDict, total=False):
     token: str | None  # default: WFJAX_TOKEN
-    tls: bool  # with the system's authorities; any file below implies it
+    tls: bool  # with the system's authorities and SSL_CERT_FILE; any file below implies it
     ca: str | Path | None
     client_cert: str | Path | None
     client_key: str | Path | None
@@ -60,66 +58,74 @@ class Connection:
             ("grpc.enable_http_proxy", not is_loopback(host)),  # a proxy would carry the token off this machine
         ]
         if tls:
-            self.channel = channels.secure_channel(address, grpc.ssl_channel_credentials(*files), options)
+            authorities, key, chain = files
+            credentials = grpc.ssl_channel_credentials(authorities or system_authorities(), key, chain)
+            self.channel = channels.secure_channel(address, credentials, options)
         else:
             self.channel = channels.insecure_channel(address, options)
-        self.address, self._stub = address, PlannerStub(self.channel)  # type: ignore[no-untyped-call]
+        self.address, self.is_tls = address, bool(tls)
+        self.has_answered = False
+        self._planner = PlannerStub(self.channel)  # type: ignore[no-untyped-call]
+        self._health = HealthStub(self.channel)
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
 
     def start(self, method: str, request: Any, timeout: float | None) -> Any:
-        return getattr(self._stub, method)(request, timeout=timeout, metadata=self._metadata)
+        start = self._health.Check if method == calls.HEALTH else getattr(self._planner, method)
+        return start(request, timeout=timeout, metadata=self._metadata)
+
+
+def deadline_in(timeout: float | None) -> float:
+    """On `time.monotonic`. Take it before the request is built, which is seconds of work for a large problem."""
+    if timeout is None or timeout == math.inf:
+        return math.inf
+    raise_faults(number_faults("timeout", timeout, math.inf, least=-math.inf))
+    return time.monotonic() + min(timeout, _LONGEST_TIMEOUT)
 
 
 class Tries:
     """Repeat a call only if the server was out of reach, and only where repeating can do no harm."""
 
-    def __init__(self, connection: Connection, call: Call, timeout: float | None) -> None:
-        self._connection, self._call = connection, call
+    def __init__(self, connection: Connection, call: calls.Call, deadline: float) -> None:
+        self._connection, self._call, self._deadline = connection, call, deadline
         self._later_fields = later_fields(call.request)
-        self._deadline = None if timeout is None else time.monotonic() + timeout
         self._give_up = time.monotonic() + (_CONNECT_SECONDS if call.repeatable else 0)
-        self._answered = False
+        self._answered = call.rejoins and connection.has_answered
+
+    def greet(self) -> Any:
+        """Begin a call that is answered at once. A watch may hear nothing for long, and must know that it got in."""
+        greeting = calls.page(1, "")
+        return self._connection.start(greeting.method, greeting.request, self._timeout())
 
     def start(self) -> Any:
-        timeout = None if self._deadline is None else max(self._deadline - time.monotonic(), 0)
         method = f"Strict{self._call.method}" if self._later_fields else self._call.method
-        return self._connection.start(method, self._call.request, timeout)
+        return self._connection.start(method, self._call.request, self._timeout())
+
+    def note_answer(self) -> None:
+        self._answered = self._connection.has_answered = True
 
     def read(self, response: Any) -> Any:
-        self._answered = True
+        self.note_answer()
         return self._call.read(response)
 
     def pause_after(self, failure: Any) -> float:
         """Seconds until the next try; raises the library's own error if there is to be none."""
         if self._answered:  # a search that had begun would start over, but a watch only joins again
-            self._answered, self._give_up = False, time.monotonic() + _REJOIN_SECONDS * self._call.rejoins
-        code, details = failure.code().name, failure.details() or ""
-        if code == "UNAVAILABLE" and time.monotonic() < min(self._give_up, (self._deadline or self._give_up + 1) - 0.3):
-            return 0.2
-        raise self._error(code, details, dict(tuple(failure.trailing_metadata() or ()))) from None
+            self._answered = False
+            self._give_up = time.monotonic() + (_REJOIN_SECONDS if self._call.rejoins else 0)
+        has_time = time.monotonic() < min(self._give_up, self._deadline - 1.5 * _PAUSE_SECONDS)
+        if failure.code() == grpc.StatusCode.UNAVAILABLE and has_time and not tls_fault(failure):
+            return _PAUSE_SECONDS
+        raise self._error(failure) from None
 
-    def _error(self, code: str, details: str, trailers: dict[str, Any]) -> WfjaxError:
-        lines = [printable(line) for line in details.split("\n")]
-        if code == "INVALID_ARGUMENT":
-            return InputError(*lines)
-        if code == "RESOURCE_EXHAUSTED" and "larger than max" in details:
-            return InputError(
-                "the request is past the server's limit on size; send less, or raise its --max-message-mb"
-            )
-        if code == "RESOURCE_EXHAUSTED":
-            wait = trailers.get(RETRY_TRAILER, "")
-            return BusyError(" ".join(lines), int(wait) / 1000 if wait.isdecimal() else None)
-        if code == "UNAVAILABLE":
-            fix = "check that `wfjax serve` runs there, and that both sides agree on TLS"
-            return UnavailableError(
-                f"the server at {self._connection.address} is out of reach; {fix} ({' '.join(lines)})"
-            )
-        if code == "UNIMPLEMENTED" and self._later_fields:
-            too_old = f"the server at {self._connection.address} is too old to know"
-            return InputError(*(f"{name}: {too_old} it; upgrade the server" for name in self._later_fields))
-        if code == "UNIMPLEMENTED" and self._call.method == "GetOperationWork":
-            too_old = f"the server at {self._connection.address} is too old to keep an operation's problem"
-            return InputError(f"{too_old}; upgrade it, or save the output of --json")
-        if code == "DEADLINE_EXCEEDED":
-            return DeadlineError("the deadline passed before there was an answer; give a longer timeout")
-        return ERRORS_BY_CODE.get(code, WfjaxError)(" ".join(lines))
+    def _timeout(self) -> float | None:
+        return None if self._deadline == math.inf else max(self._deadline - time.monotonic(), 0)
+
+    def _error(self, failure: Any) -> WfjaxError:
+        address = self._connection.address
+        if failure.code() == grpc.StatusCode.UNIMPLEMENTED:
+            too_old = f"the server at {address} is too old to"
+            if self._later_fields:
+                return InputError(*(f"{name}: {too_old} know it; upgrade the server" for name in self._later_fields))
+            if self._call.method == "GetOperationWork":
+                return InputError(f"{too_old} keep an operation's problem; upgrade it, or save the output of --json")
+        return own_error(failure, address, is_tls=self._connection.is_tls)

@@ -5,13 +5,14 @@ import threading
 import time
 
 from wfjax.model.errors import BusyError, UnavailableError
+from wfjax.runtime.threads import chosen_threads
 from wfjax_server.settings import Settings
 from wfjax_server.turns import TurnControl, Turns
 
 
 class Admission:
     def __init__(self, settings: Settings) -> None:
-        self.turns, self._settings = Turns(), settings
+        self.turns, self._settings = Turns(chosen_threads(settings.threads)), settings
         self._places: dict[TurnControl, tuple[int, float]] = {}  # its memory, and when it came
         self._usual_seconds, self._closed = 1.0, False
         self._changed = threading.Condition()

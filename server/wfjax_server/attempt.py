@@ -1,40 +1,40 @@
-"""One try at running a stored operation: its thread, its watchers, and what it stores on the way."""
+"""One try at running a stored operation: its search, its watchers, and its end."""
 
 import dataclasses
-import math
 import threading
-import time
-from contextlib import suppress
-from typing import Any
+from functools import partial
 
-from wfjax.model.errors import BusyError, UnavailableError, WfjaxError
+from google.protobuf.message import Message
+
+from wfjax.model.check import judge
+from wfjax.model.errors import UnavailableError, WfjaxError
+from wfjax.model.record import Record
 from wfjax.model.result import Progress, Result
 from wfjax.studies.records import StudyProgress, StudyResult, Trial
 from wfjax.v1 import planner_pb2 as pb
-from wfjax.v1.convert import from_message, to_message
+from wfjax.v1.convert import from_message, problem_of, to_message
 from wfjax_server.feed import Feed, Update, merge
-from wfjax_server.logs import hidden, log
+from wfjax_server.logs import hidden
+from wfjax_server.saver import Saver, ShutDownError
 from wfjax_server.store import Store
 from wfjax_server.turns import TurnControl
 from wfjax_server.work import Work, make_work
 
 MOST_TRIES = 5
-_SAVE_SECONDS = 1.0
 ENDED = "ended"  # tells a watcher to fetch the operation
+
+_Outcome = Result | StudyResult | None
 
 
 class Attempt:
     def __init__(self, id_: str, store: Store, control: TurnControl, tries: int = 0) -> None:
         self.id, self.control, self.tries = id_, control, tries
-        self.ended, self.trouble = threading.Event(), ""
+        self.ended = threading.Event()
+        self.saver = Saver(id_, store, control)
         self._store, self._lock = store, threading.Lock()
         self._feeds: set[Feed] = set()
         self._latest: Update | None = None  # for a watcher who joins late
-        self._last: Any = None
-        self._unsaved: Progress | None = None
-        self._saved_at = -math.inf
-        for stored in store.parts(id_, "plan"):
-            self._latest = from_message(Progress, pb.Progress.FromString(stored))
+        self._last: str | Exception | None = None
 
     def watch(self, feed: Feed) -> None:
         with self._lock:
@@ -50,23 +50,16 @@ class Attempt:
 
     def run(self, work: Work | None, device: str) -> None:
         """Without `work`, it goes on from what is stored."""
-        last: Any = UnavailableError("the server is shutting down; the operation goes on when it is back")
+        last: str | Exception = UnavailableError("the server is shutting down; the operation goes on when it is back")
         try:
-            error = ""
-            if self.tries >= MOST_TRIES:
-                self.control.stop()
-                error = f"the server died {self.tries} times while it ran this; it may need more memory than there is"
-            try:
-                result = None if error else self._search(work or self._resume(device))
-            except WfjaxError as refusal:
-                result, error = None, str(refusal)
-            except Exception as fault:
-                result, error = None, str(hidden(fault))
+            outcome, error = self._outcome(work, device)
             if self.control.stop_reason == "shutdown":
-                self._save_plan()
-                self._try_update(state="queued", tries=self.tries)
-            elif self._finish(result, error):
-                last = ENDED
+                raise ShutDownError
+            self._finish(outcome, error)
+            last = ENDED
+        except ShutDownError:
+            self.saver.note({"state": "queued", "tries": self.tries})
+            self.saver.save()
         finally:
             with self._lock:
                 self._last = last
@@ -74,28 +67,77 @@ class Attempt:
                     feed.end(last)
             self.ended.set()
 
+    def _outcome(self, work: Work | None, device: str) -> tuple[_Outcome, str]:
+        """The result, and why the operation failed if it did."""
+        # If the server dies from here on, this operation may be to blame.
+        self.saver.note({"state": "running", "tries": self.tries + 1})
+        self.saver.save()
+        try:
+            if self.tries >= MOST_TRIES:
+                self.control.stop()
+                error = f"the server died {self.tries} times while it ran this; it may need more memory than there is"
+                return self._stored_result() if self.tries == MOST_TRIES else None, error
+            return self._search(work or self._resume(device)), ""
+        except ShutDownError:
+            raise
+        except WfjaxError as refusal:
+            return None, str(refusal)
+        except Exception as fault:
+            return None, str(hidden(fault))
+
+    def _stored_request(self) -> pb.SubmitOperationRequest:
+        return self.saver.read(partial(self._store.request, self.id)) or pb.SubmitOperationRequest()
+
+    def _stored_progress(self) -> Progress | None:
+        stored = self.saver.read(partial(self._store.parts, self.id, "plan"))
+        return from_message(Progress, pb.Progress.FromString(stored[0])) if stored else None
+
     def _resume(self, device: str) -> Work:
-        stored = self._store.request(self.id) or pb.SubmitOperationRequest()
-        trials = tuple(from_message(Trial, pb.Trial.FromString(part)) for part in self._store.parts(self.id, "trial"))
-        kept = self._latest.assignments if isinstance(self._latest, Progress) else ()
-        return make_work(stored.solve if stored.HasField("solve") else stored.study, device, kept, trials)
+        if progress := self._stored_progress():
+            self._publish(progress, progress)
+        request = self._stored_request()
+        stored_trials = self.saver.read(partial(self._store.parts, self.id, "trial"))
+        trials = tuple(from_message(Trial, pb.Trial.FromString(part)) for part in stored_trials)
+        kept = progress.assignments if progress else ()
+        return make_work(request.solve if request.HasField("solve") else request.study, device, kept, trials)
+
+    def _stored_result(self) -> Result | None:
+        """The best plan of the earlier tries, without another search."""
+        progress = self._stored_progress()
+        if progress is None:
+            return None
+        problem = problem_of(self._stored_request().solve)
+        verdict = judge(problem, progress.assignments)
+        if not verdict.valid:
+            return None
+        return Result(
+            status="feasible",
+            message="Server stopped. This is the best plan found.",
+            stop_reason="shutdown",
+            cost=verdict.cost,
+            assignments=progress.assignments,
+            found_by=progress.found_by,
+            maximize=problem.maximize,
+        )
 
     def _search(self, work: Work) -> Result | StudyResult:
-        # One that is still waiting for its first turn cannot be to blame for a crash.
-        self.control.on_start = lambda: self._try_update(state="running", tries=self.tries + 1)
         for event in work(self.control):
             if isinstance(event, Progress):
-                self._publish(event, dataclasses.replace(event, rows=()))
+                summary = dataclasses.replace(event, rows=())
+                self._publish(event, summary)
                 if event.assignments:
-                    self._unsaved = dataclasses.replace(event, rows=())
-                if time.monotonic() > self._saved_at + _SAVE_SECONDS:
-                    self._save_plan()
+                    self.saver.note({"best_cost": event.best_cost}, {"plan": partial(_packed, pb.Progress, summary)})
+                self.saver.save_if_due()
             elif isinstance(event, StudyProgress):
                 for trial in event.trials:
-                    name = f"trial {(trial.problem, trial.algorithm)!r}"
-                    self._try_update({name: to_message(pb.Trial, trial).SerializeToString()})
+                    self.saver.note(
+                        {}, {f"trial {(trial.problem, trial.algorithm)!r}": partial(_packed, pb.Trial, trial)}
+                    )
+                    self.saver.save()
                 self._publish(event, dataclasses.replace(event, trials=()))
-        return event  # type: ignore[no-any-return]
+                self.saver.save_if_due()
+        assert isinstance(event, Result | StudyResult)
+        return event
 
     def _publish(self, update: Update, summary: Update) -> None:
         with self._lock:
@@ -103,38 +145,16 @@ class Attempt:
             for feed in self._feeds:
                 feed.put(update)
 
-    def _save_plan(self) -> None:
-        if (progress := self._unsaved) is not None:
-            self._unsaved, self._saved_at = None, time.monotonic()
-            self._try_update(
-                {"plan": to_message(pb.Progress, progress).SerializeToString()}, best_cost=progress.best_cost
-            )
-
-    def _try_update(self, parts: dict[str, bytes] | None = None, **columns: Any) -> None:
-        """A full disk must not end the search."""
-        with suppress(BusyError):
-            self._store.update(self.id, parts, **columns)
-
-    def _finish(self, result: Result | StudyResult | None, error: str) -> bool:
-        """Store the end, for as long as it takes the disk to have room."""
-        columns: dict[str, Any] = {"state": "cancelled" if self.control.stop_reason == "cancelled" else "done"}
+    def _finish(self, outcome: _Outcome, error: str) -> None:
+        state = "failed" if error else "cancelled" if self.control.stop_reason == "cancelled" else "done"
+        columns: dict[str, str | float | None] = {"state": state, "error": error}
         parts = {}
-        if isinstance(result, Result):
-            parts["result"], columns["best_cost"] = to_message(pb.Result, result).SerializeToString(), result.cost
-        elif result is not None:
-            parts["result"] = to_message(pb.StudyResult, result).SerializeToString()
-        else:
-            columns = {"state": "failed", "error": error}
-        while True:
-            try:
-                self._store.update(self.id, parts, ended_at=time.time(), **columns)
-            except BusyError as full:
-                if not self.trouble:
-                    log("disk_full", operation=self.id)
-                self.trouble = f"its result is waiting: {full}"
-                time.sleep(0.5)
-                if self.control.stop_reason == "shutdown":
-                    return False
-            else:
-                log("operation", operation=self.id, state=columns["state"])
-                return True
+        if isinstance(outcome, Result):
+            parts["result"], columns["best_cost"] = _packed(pb.Result, outcome), outcome.cost
+        elif outcome is not None:
+            parts["result"] = _packed(pb.StudyResult, outcome)
+        self.saver.finish(columns, parts)
+
+
+def _packed(kind: type[Message], record: Record) -> bytes:
+    return to_message(kind, record).SerializeToString()

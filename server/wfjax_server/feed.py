@@ -11,6 +11,7 @@ from wfjax.model.result import Progress
 from wfjax.studies.records import StudyProgress
 
 _MOST_ROWS = 20_000  # under 1 MiB on the wire
+_QUIET_SECONDS = 0.04
 
 Update = Progress | StudyProgress
 
@@ -23,11 +24,15 @@ class Feed:
         self._lock = threading.Lock()
         self._update: Update | None = None
         self._last: Any = None
+        # A quick solve then sends one progress message and not several, each of which would interrupt it.
+        self._is_quiet = True
+        self._loop.call_later(_QUIET_SECONDS, self._end_quiet)
 
     def put(self, update: Update) -> None:
         with self._lock:
             self._update = merge(self._update, update)
-        self._wake()
+        if not self._is_quiet:
+            self._wake()
 
     def end(self, last: Any) -> None:
         """`last` is the result, or an error for the reader to raise."""
@@ -48,6 +53,10 @@ class Feed:
             if last is not None:
                 yield last
                 return
+
+    def _end_quiet(self) -> None:
+        self._is_quiet = False
+        self._ready.set()
 
     def _wake(self) -> None:
         with suppress(RuntimeError):  # the loop has closed

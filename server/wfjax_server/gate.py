@@ -6,14 +6,17 @@ import inspect
 import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import aclosing, asynccontextmanager
+from functools import partial
 from typing import Any
 
 import grpc
+from google.protobuf.message import DecodeError, Message
 
-from wfjax.model.errors import AccessError, BusyError, WfjaxError, raise_faults
+from wfjax.model.errors import AccessError, BusyError, InputError, WfjaxError, raise_faults
 from wfjax.v1.address import RETRY_TRAILER
 from wfjax.v1.versions import unknown_field_faults
 from wfjax_server.logs import hidden, log
+from wfjax_server.loop import QUICK_BYTES, off_the_loop
 from wfjax_server.metrics import Metrics
 
 _OPEN_SERVICE = "/grpc.health.v1.Health/"
@@ -41,8 +44,9 @@ class Gate(grpc.aio.ServerInterceptor):
 
         async def answer(request: Any, context: Any) -> Any:
             async with self._call(method, context):
-                if method.startswith(_OWN_SERVICE):
-                    raise_faults(await asyncio.to_thread(unknown_field_faults, request))
+                if not handler.request_streaming:
+                    read = partial(_read, handler.request_deserializer, request, method.startswith(_OWN_SERVICE))
+                    request = await off_the_loop(read, is_quick=len(request) < QUICK_BYTES)
                 reply = getattr(handler, kind)(request, context)
                 if not inspect.isasyncgen(reply):
                     return await reply
@@ -54,7 +58,9 @@ class Gate(grpc.aio.ServerInterceptor):
                             raise asyncio.CancelledError from None
 
         make = getattr(grpc, f"{kind}_rpc_method_handler")
-        return make(answer, handler.request_deserializer, handler.response_serializer)
+        # gRPC would report a request that it cannot parse as UNKNOWN, so `answer` takes the bytes.
+        parse = handler.request_deserializer if handler.request_streaming else None
+        return make(answer, parse, handler.response_serializer)
 
     def _lets_in(self, metadata: Any) -> bool:
         scheme, _, token = str(dict(metadata or ()).get("authorization", "")).partition(" ")
@@ -83,3 +89,13 @@ class Gate(grpc.aio.ServerInterceptor):
             seconds = time.monotonic() - began
             self._metrics.count(method, code, seconds)
             log("call", method=method, code=code, seconds=round(seconds, 4), peer=peer)
+
+
+def _read(parse: Callable[[bytes], Message], content: bytes, is_own: bool) -> Message:
+    try:
+        request = parse(content)
+    except (DecodeError, UnicodeDecodeError) as error:
+        fix = "send all text as UTF-8, in the message that the call takes"
+        raise InputError(f"request: cannot be read ({error}); {fix}") from None
+    raise_faults(unknown_field_faults(request) if is_own else ())
+    return request

@@ -3,26 +3,28 @@
 import hashlib
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from wfjax.model.errors import BusyError, ConflictError, InputError, NotFoundError, UnavailableError, quote
 from wfjax.v1 import planner_pb2 as pb
 from wfjax_server.admission import Admission
 from wfjax_server.attempt import Attempt
 from wfjax_server.limits import admit
+from wfjax_server.logs import hidden
 from wfjax_server.settings import Settings
-from wfjax_server.store import Store
+from wfjax_server.store import Columns, Entry, Store
 from wfjax_server.work import Work, make_work
 
 _SUSPECT_TRIES = 2  # from here an operation runs apart from other suspects, so that a crash blames only one
 _CANCEL_SECONDS = 10
+_BRIEF_WAIT_SECONDS = 0.2
 
 
 class Operations:
     def __init__(self, store: Store, admission: Admission, settings: Settings) -> None:
         self._store, self._admission, self._settings = store, admission, settings
         self.attempts: dict[str, Attempt] = {}
-        self._submitting = threading.Lock()
 
     def resume(self) -> None:
         earlier_suspects: list[Attempt] = []
@@ -30,8 +32,9 @@ class Operations:
             attempt = Attempt(row["id"], self._store, self._admission.enter(0, accepted=True), row["tries"])
             if row["cancelling"]:
                 attempt.control.stop()
-            self._try(row["id"], state="queued")
             is_suspect = row["tries"] >= _SUSPECT_TRIES
+            if is_suspect:
+                self._try(row["id"], {"state": "queued"})
             self._start(attempt, None, tuple(earlier_suspects) if is_suspect else ())
             earlier_suspects += [attempt] * is_suspect
 
@@ -48,22 +51,22 @@ class Operations:
         try:
             work = make_work(inner, self._settings.device)
             name = request.solve.problem.name if kind == "solve" else request.study.problems[0].name
-            with self._submitting:
-                if known := self._repeated(request.request_id, digest):
-                    self._admission.leave(control)
-                    return known
-                id_ = self._store.add(request.request_id, digest, kind, name[:200], request.SerializeToString())
-                operation = self._store.get(id_)
-                self._start(Attempt(id_, self._store, control), work)
-                return operation
+            operation = self._store.add(
+                Entry(request.request_id, digest, kind, name[:200]), request.SerializeToString()
+            )
         except BaseException:
             self._admission.leave(control)
             raise
+        if operation is None:  # the same request id came in meanwhile
+            self._admission.leave(control)
+            return self.submit(request)
+        self._start(Attempt(operation.id, self._store, control), work)
+        return operation
 
     def get(self, id_: str) -> pb.Operation:
         operation = self._store.get(id_)
         if (attempt := self.attempts.get(id_)) and not operation.HasField("ended_at"):
-            operation.error = attempt.trouble
+            operation.error = attempt.saver.trouble and f"it is waiting to be stored: {attempt.saver.trouble}"
         return operation
 
     def work(self, id_: str) -> pb.GetOperationWorkResponse:
@@ -83,13 +86,15 @@ class Operations:
     def cancel(self, id_: str) -> pb.Operation:
         if attempt := self.attempts.get(id_):
             attempt.control.stop()
-            self._try(id_, cancelling=1)
+            self._try(id_, {"cancelling": 1})
             attempt.ended.wait(_CANCEL_SECONDS)
         return self.get(id_)
 
     def delete(self, id_: str) -> None:
         self.cancel(id_)
         self._store.delete(id_)
+        with _surviving():
+            self._store.give_space_back()
 
     def page(self, request: pb.ListOperationsRequest) -> pb.OperationPage:
         token = request.page_token or str(2**62)
@@ -99,13 +104,19 @@ class Operations:
             raise InputError(f"page_size: must not be negative, but is {request.page_size}")
         return self._store.page(min(request.page_size or 50, 1000), int(token))
 
-    def expire(self) -> None:
-        with suppress(BusyError):
+    def tidy_up(self) -> None:
+        """What fails here is tried again the next time."""
+        with _surviving():
             self._store.expire(time.time() - 3600 * self._settings.keep_hours)
+            self._store.give_space_back()
 
-    def _try(self, id_: str, **columns: object) -> None:
-        with suppress(BusyError):
-            self._store.update(id_, None, **columns)
+    def close(self) -> None:
+        for attempt in list(self.attempts.values()):
+            attempt.saver.is_closing = True
+
+    def _try(self, id_: str, columns: Columns) -> None:
+        with _surviving():
+            self._store.update(id_, columns, {}, _BRIEF_WAIT_SECONDS)
 
     def _repeated(self, request_id: str, digest: str) -> pb.Operation | None:
         if (row := self._store.by_request_id(request_id)) is None:
@@ -127,3 +138,13 @@ class Operations:
 
         self.attempts[attempt.id] = attempt
         threading.Thread(target=run, name="wfjax-operation", daemon=True).start()
+
+
+@contextmanager
+def _surviving() -> Iterator[None]:
+    try:
+        yield
+    except BusyError:
+        pass
+    except Exception as fault:
+        hidden(fault)

@@ -2,13 +2,14 @@
 
 import asyncio
 import math
-import threading
 import time
 from collections.abc import AsyncGenerator, AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing
+from functools import partial
 from typing import Any
 
-from wfjax.model.result import Progress
+from wfjax.model.result import Progress, Result
 from wfjax.studies.records import StudyProgress
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import M, to_message
@@ -16,6 +17,7 @@ from wfjax_server.admission import Admission
 from wfjax_server.attempt import ENDED
 from wfjax_server.feed import Feed
 from wfjax_server.limits import Request, admit
+from wfjax_server.loop import QUICK_ROWS, off_the_loop
 from wfjax_server.operations import Operations
 from wfjax_server.settings import Settings
 from wfjax_server.work import make_work
@@ -24,6 +26,7 @@ from wfjax_server.work import make_work
 class Planner:
     def __init__(self, settings: Settings, admission: Admission, operations: Operations) -> None:
         self._settings, self._admission, self._operations = settings, admission, operations
+        self._threads = ThreadPoolExecutor(settings.max_queue, "wfjax-call")
 
     def Solve(self, request: pb.SolveRequest, context: Any) -> AsyncIterator[pb.SolveResponse]:
         return self._answer(request, context, pb.SolveResponse, "result")
@@ -57,7 +60,7 @@ class Planner:
                 async for event in feed:
                     if event is not ENDED:
                         field = "progress" if isinstance(event, Progress) else "study_progress"
-                        yield await asyncio.to_thread(to_message, pb.WatchOperationResponse, {field: event})
+                        yield await _response(pb.WatchOperationResponse, field, event)
             finally:
                 attempt.unwatch(feed)
         yield pb.WatchOperationResponse(operation=await asyncio.to_thread(self._operations.ended, request.id))
@@ -76,7 +79,7 @@ class Planner:
 
     async def _answer(self, request: Request, context: Any, kind: type[M], last_field: str) -> AsyncGenerator[M, None]:
         deadline = _stop_time(context.time_remaining())
-        memory = await asyncio.to_thread(admit, request, self._settings)
+        memory = await off_the_loop(partial(admit, request, self._settings), is_quick=_is_small(request))
         control, feed = self._admission.enter(memory, deadline), Feed()
 
         def run() -> None:
@@ -89,13 +92,25 @@ class Planner:
             self._admission.leave(control)
             feed.end(event)
 
-        threading.Thread(target=run, name="wfjax-call", daemon=True).start()
+        self._threads.submit(run)
         try:
             async for event in feed:
                 field = "progress" if isinstance(event, Progress | StudyProgress) else last_field
-                yield await asyncio.to_thread(to_message, kind, {field: event})
+                yield await _response(kind, field, event)
         finally:
             control.stop()
+
+
+def _is_small(request: Request) -> bool:
+    if not isinstance(request, pb.SolveRequest):
+        return False
+    return len(request.problem.workers) + len(request.problem.jobs) < QUICK_ROWS
+
+
+async def _response(kind: type[M], field: str, event: object) -> M:
+    rows = len(event.rows) if isinstance(event, Progress) else len(event.runs) if isinstance(event, Result) else 0
+    is_quick = isinstance(event, Progress | Result) and rows + len(event.assignments) < QUICK_ROWS
+    return await off_the_loop(partial(to_message, kind, {field: event}), is_quick=is_quick)
 
 
 def _stop_time(remaining: float | None) -> float:

@@ -11,7 +11,6 @@ from contextlib import suppress
 from typing import Any
 
 import grpc
-import platformdirs
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from prometheus_client import start_http_server
@@ -21,6 +20,7 @@ from wfjax.model.errors import InputError
 from wfjax.v1 import planner_pb2, planner_pb2_grpc
 from wfjax.v1.address import KEEPALIVE_MS, read_secret
 from wfjax_server.admission import Admission
+from wfjax_server.database import default_folder
 from wfjax_server.gate import Gate
 from wfjax_server.logs import LOGGER, log
 from wfjax_server.metrics import Metrics
@@ -30,6 +30,8 @@ from wfjax_server.settings import Settings
 from wfjax_server.store import Store
 
 _SERVICE = planner_pb2.DESCRIPTOR.services_by_name["Planner"].full_name
+_SHORTEST_PING_MS = 5000  # half of the 10 s that the docs allow, as pings may bunch up on their way
+_SWITCH_SECONDS = 0.0005  # a small call gives up the interpreter many times, and would wait Python's 5 ms each time
 
 
 def serve(settings: Settings) -> None:
@@ -38,20 +40,19 @@ def serve(settings: Settings) -> None:
     LOGGER.setLevel(logging.INFO)
     LOGGER.propagate = False
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
+    sys.setswitchinterval(_SWITCH_SECONDS)
     # Not `asyncio.run`, which would wait for threads past the grace period.
     asyncio.new_event_loop().run_until_complete(_serve(settings))
 
 
 async def _serve(settings: Settings) -> None:
     stopping = asyncio.Event()
-    loop = asyncio.get_running_loop()
-    for number in signal.SIGTERM, signal.SIGINT:
-        loop.add_signal_handler(number, stopping.set)
+    _stop_on_signals(stopping)
     admission = Admission(settings)
     metrics = Metrics(admission)
     server = grpc.aio.server(interceptors=[Gate(settings.token, metrics)], options=_channel_options(settings))
     address, port = _listen(server, settings)
-    store = Store(settings.data_dir or platformdirs.user_data_path("wfjax") / f"port-{port}")
+    store = Store(settings.data_dir or default_folder(port))
     _serve_metrics(metrics, settings)
     # The port is open, so calls that arrive while JAX loads wait for their answer.
     _prepare_searches(settings)
@@ -61,7 +62,7 @@ async def _serve(settings: Settings) -> None:
     health_pb2_grpc.add_HealthServicer_to_server(status, server)
     await status.set(_SERVICE, health_pb2.HealthCheckResponse.SERVING)
     reflection.enable_server_reflection([_SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
-    operations.expire()
+    operations.tidy_up()
     operations.resume()
     await server.start()
     log("serving", address=address, version=__version__, tls=bool(settings.tls_cert))
@@ -69,16 +70,26 @@ async def _serve(settings: Settings) -> None:
     while not stopping.is_set():
         with suppress(TimeoutError):
             await asyncio.wait_for(stopping.wait(), min(max(360 * settings.keep_hours, 0.2), 60))
-        await asyncio.to_thread(operations.expire)
+        await asyncio.to_thread(operations.tidy_up)
     log("stopping")
     last_moment = time.monotonic() + settings.grace_seconds
     await status.enter_graceful_shutdown()
     admission.close()
+    operations.close()
     await asyncio.to_thread(admission.wait_until_empty, 0.8 * settings.grace_seconds)
     await server.stop(max(last_moment - time.monotonic() - 0.2, 0))
     if not len(admission):
         store.close()
     log("stopped")
+
+
+def _stop_on_signals(stopping: asyncio.Event) -> None:
+    loop = asyncio.get_running_loop()
+    for number in signal.SIGTERM, signal.SIGINT:
+        try:
+            loop.add_signal_handler(number, stopping.set)
+        except NotImplementedError:  # it exists only on Unix
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
 
 
 def _channel_options(settings: Settings) -> list[tuple[str, Any]]:
@@ -88,7 +99,8 @@ def _channel_options(settings: Settings) -> list[tuple[str, Any]]:
         ("grpc.max_send_message_length", -1),
         ("grpc.keepalive_time_ms", KEEPALIVE_MS),
         ("grpc.http2.max_pings_without_data", 0),
-        ("grpc.http2.min_ping_interval_without_data_ms", KEEPALIVE_MS // 2),
+        ("grpc.http2.min_ping_interval_without_data_ms", _SHORTEST_PING_MS),
+        ("grpc.keepalive_permit_without_calls", 1),
     ]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from wfjax.model.errors import quote, raise_faults
 from wfjax.model.fields import choice_faults, number_faults
+from wfjax.model.limits import MAX_THREADS
 from wfjax.model.options import DEVICES
 from wfjax.v1.address import clean_token, is_loopback
 
@@ -21,6 +22,7 @@ class Settings:
     port: int = _flag(50051, "The port; 0 takes a free one.", 0, 65535)
     data_dir: Path | None = _flag(None, "The folder for operations. Default: one for each port, in your data folder.")
     device: str = _flag("auto", "auto, cpu or gpu, for requests that leave it open.")
+    threads: int | None = _flag(None, "The cores to use. Default: all, within the CPU quota.", 1, MAX_THREADS)
     tls_cert: Path | None = _flag(None, "The server's certificate chain, as PEM.")
     tls_key: Path | None = _flag(None, "The server's private key, as PEM.")
     tls_client_ca: Path | None = _flag(None, "Let in only clients with a certificate from this authority.")

@@ -1,21 +1,19 @@
 """Operations in SQLite. Requests and results are stored as their protobuf messages."""
 
 import sqlite3
-import threading
 import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from wfjax.model.errors import BusyError, InputError, NotFoundError, printable, quote
+from wfjax.model.errors import NotFoundError, quote
 from wfjax.v1 import planner_pb2 as pb
+from wfjax_server.database import WAIT_SECONDS, Database
 
 SCHEMA_VERSION = 1
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE operations (
+_SCHEMA = [
+    """CREATE TABLE operations (
     number INTEGER PRIMARY KEY AUTOINCREMENT,
     id TEXT NOT NULL UNIQUE,
     request_id TEXT UNIQUE,
@@ -29,86 +27,84 @@ CREATE TABLE operations (
     ended_at REAL,
     best_cost REAL,
     error TEXT NOT NULL DEFAULT ''
-);
-CREATE INDEX by_end ON operations (ended_at);
--- Parts: request, plan (the best so far), trial <n> (a study's, as it ends) and result.
-CREATE TABLE parts (
+)""",
+    "CREATE INDEX by_end ON operations (ended_at)",
+    # The parts are request, plan (the best so far), trial <n> (a study's, as it ends) and result.
+    """CREATE TABLE parts (
     id TEXT NOT NULL REFERENCES operations (id) ON DELETE CASCADE,
     name TEXT NOT NULL,
     content BLOB NOT NULL,
     PRIMARY KEY (id, name)
-);
-PRAGMA user_version = {SCHEMA_VERSION};
-COMMIT;
-"""
+)""",
+]
 _SHOWN = ("id", "kind", "name", "state", "created_at", "ended_at", "best_cost", "error")
+
+Columns = Mapping[str, str | float | None]
+
+
+class Entry(NamedTuple):
+    """What is known of an operation when it is submitted."""
+
+    request_id: str
+    digest: str  # of its work
+    kind: str
+    name: str
 
 
 class Store:
+    """Every method may raise `BusyError`."""
+
     def __init__(self, folder: Path) -> None:
-        self._lock, place = threading.RLock(), printable(str(folder))
-        try:
-            folder.mkdir(0o700, parents=True, exist_ok=True)
-            # SQLite's own file lock works on every system, and ends with the process however that ends.
-            self._claim = sqlite3.connect(folder / "lock", timeout=0.5, isolation_level=None)
-            self._claim.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
-            self._db = sqlite3.connect(folder / "operations.db", check_same_thread=False)
-            self._db.row_factory = sqlite3.Row
-            version = self._db.execute("PRAGMA user_version").fetchone()[0]
-            if version > SCHEMA_VERSION:
-                raise InputError(
-                    f"{place}: its database is from a newer version of wfjax; upgrade, or use another --data-dir"
-                )
-            self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")
-            if version == 0:
-                self._db.executescript(_SCHEMA)
-        except (sqlite3.Error, OSError) as error:
-            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
-                raise InputError(
-                    f"{place}: another server uses this folder; stop it, or use another --data-dir"
-                ) from None
-            fix = "free some disk space, restore a backup, or use another --data-dir"
-            raise InputError(f"{place}: cannot open the database ({error}); {fix}") from None
+        self._database = Database(folder, SCHEMA_VERSION, _SCHEMA)
 
     def close(self) -> None:
-        with self._lock:
-            self._db.close()
-            self._claim.close()
+        self._database.close()
 
-    def add(self, request_id: str, digest: str, kind: str, name: str, request: bytes) -> str:
+    def add(self, entry: Entry, request: bytes) -> pb.Operation | None:
+        """None if the request id is taken."""
         id_ = uuid.uuid4().hex
-        with self._transaction() as db:
+
+        def insert(db: sqlite3.Connection) -> pb.Operation | None:
+            if _rows(db, "WHERE request_id = ?", entry.request_id):
+                return None
             db.execute(
                 "INSERT INTO operations (id, request_id, digest, kind, name, created_at) VALUES (?, ?, ?, ?, ?, ?)",
-                (id_, request_id or None, digest, kind, name, time.time()),
+                (id_, entry.request_id or None, entry.digest, entry.kind, entry.name, time.time()),
             )
             db.execute("INSERT INTO parts VALUES (?, 'request', ?)", (id_, request))
-        return id_
+            return _operation(_rows(db, "WHERE id = ?", id_)[0])
 
-    def update(self, id_: str, parts: dict[str, bytes] | None = None, **columns: Any) -> None:
+        return self._database.write(insert)
+
+    def update(self, id_: str, columns: Columns, parts: Mapping[str, bytes], wait: float = WAIT_SECONDS) -> None:
         """All of it or none. An operation that was deleted stays deleted."""
-        with self._transaction() as db:
-            assignments = ", ".join(f"{column} = ?" for column in columns) or "id = id"
-            if db.execute(f"UPDATE operations SET {assignments} WHERE id = ?", (*columns.values(), id_)).rowcount:
-                if "ended_at" in columns:
-                    db.execute("DELETE FROM parts WHERE id = ? AND name != 'request'", (id_,))
-                db.executemany("REPLACE INTO parts VALUES (?, ?, ?)", [(id_, *part) for part in (parts or {}).items()])
+        assignments = ", ".join(f"{column} = ?" for column in columns) or "id = id"
+
+        def change(db: sqlite3.Connection) -> None:
+            if not db.execute(f"UPDATE operations SET {assignments} WHERE id = ?", (*columns.values(), id_)).rowcount:
+                return
+            if "ended_at" in columns:
+                db.execute("DELETE FROM parts WHERE id = ? AND name != 'request'", (id_,))
+            db.executemany("REPLACE INTO parts VALUES (?, ?, ?)", [(id_, *part) for part in parts.items()])
+
+        self._database.write(change, wait)
 
     def delete(self, id_: str) -> None:
-        with self._transaction() as db:
-            db.execute("DELETE FROM operations WHERE id = ?", (id_,))
+        self._database.write(lambda db: db.execute("DELETE FROM operations WHERE id = ?", (id_,)))
 
     def expire(self, ended_before: float) -> None:
-        with self._transaction() as db:
-            db.execute("DELETE FROM operations WHERE ended_at < ?", (ended_before,))
+        self._database.write(lambda db: db.execute("DELETE FROM operations WHERE ended_at < ?", (ended_before,)), 0)
+
+    def give_space_back(self) -> None:
+        self._database.give_space_back()
 
     def get(self, id_: str) -> pb.Operation:
-        with self._lock:
-            rows, result = self._rows("WHERE id = ?", id_), self.parts(id_, "result")
+        with self._database.snapshot() as db:
+            rows, results = _rows(db, "WHERE id = ?", id_), _parts(db, id_, "result")
         if not rows:
             raise NotFoundError(f"no operation has the id {quote(id_)}; it may have expired or been deleted")
         operation = _operation(rows[0])
-        for content in result:
+        for content in results:
             (operation.result if operation.kind == "solve" else operation.study).MergeFromString(content)
         return operation
 
@@ -117,36 +113,32 @@ class Store:
         return next(map(pb.SubmitOperationRequest.FromString, self.parts(id_, "request")), None)
 
     def parts(self, id_: str, prefix: str) -> list[bytes]:
-        with self._lock:
-            query = "SELECT content FROM parts WHERE id = ? AND name LIKE ? ORDER BY rowid"
-            return [row[0] for row in self._db.execute(query, (id_, prefix + "%"))]
+        with self._database.snapshot() as db:
+            return _parts(db, id_, prefix)
 
     def by_request_id(self, request_id: str) -> sqlite3.Row | None:
-        return next(iter(self._rows("WHERE request_id = ?", request_id)), None)
+        return next(iter(self._select("WHERE request_id = ?", request_id)), None)
 
     def unfinished(self) -> list[sqlite3.Row]:
-        return self._rows("WHERE ended_at IS NULL ORDER BY tries, number")
+        return self._select("WHERE ended_at IS NULL ORDER BY tries, number")
 
     def page(self, size: int, before: int) -> pb.OperationPage:
-        rows = self._rows("WHERE number < ? ORDER BY number DESC LIMIT ?", before, size + 1)
+        rows = self._select("WHERE number < ? ORDER BY number DESC LIMIT ?", before, size + 1)
         token = str(rows[size - 1]["number"]) if len(rows) > size else ""
         return pb.OperationPage(operations=map(_operation, rows[:size]), next_page_token=token)
 
-    def _rows(self, condition: str, *values: Any) -> list[sqlite3.Row]:
-        with self._lock:
-            return self._db.execute(f"SELECT * FROM operations {condition}", values).fetchall()
+    def _select(self, condition: str, *values: object) -> list[sqlite3.Row]:
+        with self._database.snapshot() as db:
+            return _rows(db, condition, *values)
 
-    @contextmanager
-    def _transaction(self) -> Iterator[sqlite3.Connection]:
-        try:
-            with self._lock, self._db:
-                yield self._db
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-                raise
-            raise BusyError(
-                "the server's disk is full or failing, so nothing was stored; free some space there"
-            ) from None
+
+def _rows(db: sqlite3.Connection, condition: str, *values: object) -> list[sqlite3.Row]:
+    return db.execute(f"SELECT * FROM operations {condition}", values).fetchall()
+
+
+def _parts(db: sqlite3.Connection, id_: str, prefix: str) -> list[bytes]:
+    query = "SELECT content FROM parts WHERE id = ? AND name LIKE ? ORDER BY rowid"
+    return [row[0] for row in db.execute(query, (id_, prefix + "%"))]
 
 
 def _operation(row: sqlite3.Row) -> pb.Operation:

@@ -1,71 +1,94 @@
-"""Searches share the cores by taking turns: the one that has had the least time goes next."""
+"""Searches share the cores. As many work side by side as there are cores, and any more take turns with them."""
 
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from wfjax.runtime.control import Control
 
 _SHORTEST_TURN = 0.02
 _HEAD_START = 0.25  # seconds: a newcomer that needs no more than this runs straight through
+_LONGEST_FREE_START = 3.0  # seconds after which even an LP takes turns
+_POLL_SECONDS = 0.05
 
 
 class Turns:
-    def __init__(self) -> None:
+    """The search that has had the least time goes next."""
+
+    def __init__(self, cores: int) -> None:
+        self.cores = cores
         self.waiting: list[TurnControl] = []
-        self._holder: TurnControl | None = None
-        self._since = 0.0
+        self._holders: dict[TurnControl, float] = {}  # and since when
         self._fair_share = 0.0  # the time that a search would have had, had it always been here
+        self._counted_until = time.monotonic()
         self._lock = threading.Lock()
 
     def take(self, control: "TurnControl") -> None:
-        """Wait for the turn. A search that is stopped goes on without one, as it only has to report."""
-        with self._lock:
+        """Wait for a turn. A search that is stopped goes on without one, as it only has to report."""
+        with self._counting():
             control.served = max(control.served, self._fair_share - _HEAD_START)
             self.waiting.append(control)
-            if self._holder is None:
-                self._pass_on()
-        while not control.called.wait(0.05) and not control.stop_reason:
+            self._fill()
+        while not control.called.wait(_POLL_SECONDS) and not control.stop_reason:
             pass
-        with self._lock:
+        with self._counting():
             control.called.clear()
             if control in self.waiting:
                 self.waiting.remove(control)
 
     def leave(self, control: "TurnControl") -> None:
+        with self._counting():
+            self._holders.pop(control, None)
+            self._fill()
+
+    def cores_of(self, control: "TurnControl") -> int:
+        """An equal share. Those that came first get what is left over."""
         with self._lock:
-            if self._holder is control:
-                held = time.monotonic() - self._since
-                control.served += held
-                self._fair_share += held / (1 + len(self.waiting))
-                self._pass_on()
+            if control not in self._holders:
+                return 1
+            share, left_over = divmod(self.cores, len(self._holders))
+            return share + (list(self._holders).index(control) < left_over)
 
     def is_overdue(self, control: "TurnControl") -> bool:
-        with self._lock:
-            held = time.monotonic() - self._since
-            if self._holder is not control or held < _SHORTEST_TURN:
-                return False
-            if not self.waiting:  # time that nobody else wanted counts against nobody
-                control.served, self._since = self._fair_share, time.monotonic()
-            return any(other.served < control.served + held for other in self.waiting)
+        with self._counting():
+            held = time.monotonic() - self._holders.get(control, math.inf)
+            return held >= _SHORTEST_TURN and any(other.served < control.served for other in self.waiting)
 
-    def _pass_on(self) -> None:
-        self._holder, self._since = min(self.waiting, key=lambda other: other.served, default=None), time.monotonic()
-        if self._holder:
-            self.waiting.remove(self._holder)
-            self._holder.called.set()
+    @contextmanager
+    def _counting(self) -> Iterator[None]:
+        """The lock, with everybody's time brought up to now."""
+        with self._lock:
+            now = time.monotonic()
+            passed, self._counted_until = now - self._counted_until, now
+            for holder in self._holders:
+                holder.served += passed
+            if self._holders:
+                self._fair_share += passed * len(self._holders) / (len(self._holders) + len(self.waiting))
+            yield
+
+    def _fill(self) -> None:
+        while self.waiting and len(self._holders) < self.cores:
+            control = min(self.waiting, key=lambda other: other.served)
+            self.waiting.remove(control)
+            self._holders[control] = time.monotonic()
+            control.called.set()
 
 
 class TurnControl(Control):
-    """A solve's clock runs only during its own turns, and ends it at the server's limit on time."""
+    """A solve's clock stands still while it waits for a turn, and ends it at the server's limit on time.
+
+    Up to `begin_search` it needs no turn, so a problem that the LP settles waits for nobody.
+    """
 
     def __init__(self, turns: Turns, most_seconds: float, deadline: float = math.inf) -> None:
-        super().__init__(deadline)
-        self.served, self.called = -math.inf, threading.Event()
-        self.on_start: Callable[[], None] = lambda: None  # at its first turn
-        self._turns, self._seconds_allowed, self._is_waiting = turns, most_seconds, True
+        super().__init__(deadline, turns.cores)
+        self.served = -math.inf  # seconds
+        self.called = threading.Event()
+        self._turns, self._seconds_allowed = turns, most_seconds
+        self._is_on_the_clock = False
+        self._takes_turns = False
 
     def restart_clock(self) -> None:
         self._seconds_allowed -= self.seconds
@@ -73,22 +96,33 @@ class TurnControl(Control):
 
     @property
     def stop_reason(self) -> str:
-        if not self._is_waiting and self.seconds > self._seconds_allowed:
+        if self._is_on_the_clock and self.seconds > self._seconds_allowed:
             self.stop("time_limit")
         return super().stop_reason
 
+    @property
+    def cores(self) -> int:
+        return self._turns.cores_of(self)
+
     @contextmanager
-    def turn(self) -> Iterator[None]:
-        self._take()
+    def at_work(self) -> Iterator[None]:
+        super().restart_clock()
+        self._is_on_the_clock = True
         try:
-            self.on_start()
-            super().restart_clock()
             yield
         finally:
             self._turns.leave(self)
 
+    def begin_search(self) -> None:
+        if not self._takes_turns:
+            self._takes_turns = True
+            self._take()
+
     def checkpoint(self) -> None:
-        if self._turns.is_overdue(self):
+        if not self._takes_turns:
+            if self.seconds > _LONGEST_FREE_START:
+                self.begin_search()
+        elif self._turns.is_overdue(self):
             with self.aside():
                 pass
 
@@ -98,10 +132,11 @@ class TurnControl(Control):
         try:
             yield
         finally:
-            self._take()
+            if self._takes_turns:
+                self._take()
 
     def _take(self) -> None:
-        self._is_waiting = True
+        self._is_on_the_clock = False
         with self.paused():
             self._turns.take(self)
-        self._is_waiting = False
+        self._is_on_the_clock = True

@@ -46,7 +46,7 @@ def _placed(options: Options, device: str) -> Options:
 def _in_turns(work: Work, timeout: float | None = None) -> Work:
     def run(control: TurnControl) -> Iterator[Any]:
         control.set_timeout(timeout)
-        with control.turn():
+        with control.at_work():
             yield from work(control)
 
     return run

@@ -4,6 +4,7 @@ import pty
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import openpyxl
 import pytest
@@ -103,9 +104,10 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_plan(remote, reque
     flags = ["--server", request.getfixturevalue("server").address] if remote else []
     command = [WFJAX, "solve", INSTANCES / "n20" / "S20_02.json", "--time-limit", "600", "--json", *flags]
     screen, terminal = pty.openpty()
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
-    ) as process:
+    # A shell starts its background jobs with Ctrl-C ignored, which their children inherit.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    env = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=env, preexec_fn=listen) as process:
         os.close(terminal)
         shown = b""
         while not all(words in shown for words in (b"iteration", b"best cost", b"feasible ants")):

@@ -34,7 +34,7 @@ def metric(name):
 
 def long_search(client):
     stream = client.solve_stream(OPEN, time_limit=600)
-    next(event for event in stream if event.best_cost)
+    next(event for event in stream if event.rows and event.best_cost)
     return stream
 
 

@@ -1,6 +1,5 @@
 import resource
 import sqlite3
-import threading
 from contextlib import closing
 
 import pytest
@@ -9,11 +8,7 @@ from support.problems import OPEN, TWENTY
 from support.processes import Server, run, until
 
 import wfjax
-from wfjax.model.options import Options
-from wfjax_client import BusyError, Client, ConflictError, NotFoundError, calls
-from wfjax_server.attempt import Attempt
-from wfjax_server.store import Store
-from wfjax_server.turns import TurnControl, Turns
+from wfjax_client import BusyError, Client, ConflictError, NotFoundError
 
 
 def ended(client, operation):
@@ -59,6 +54,7 @@ def test_accepted_work_outlives_kill_9(tmp_path):
     with Server(tmp_path) as server, Client(server.address) as client:
         finished = ended(client, client.submit_solve(TWENTY, algorithm="aco"))
         running, deadly = (client.submit_solve(OPEN, time_limit=600) for _ in range(2))
+        with_plan(client, deadly)
         cost, watcher = with_plan(client, running), client.watch_operation(running.id)
         next(watcher)
         fresh = client.submit_solve(TWENTY, iterations=20)
@@ -70,19 +66,9 @@ def test_accepted_work_outlives_kill_9(tmp_path):
         assert client.cancel_operation(running.id).result.cost <= cost
         assert list(watcher)[-1].state == "cancelled"
         assert_valid(TWENTY, ended(client, fresh).result)
-        assert "the server died 5 times" in ended(client, deadly).error
-
-
-def test_an_operation_is_blamed_for_a_crash_only_once_it_has_had_a_turn(tmp_path):
-    store, turns = Store(tmp_path), Turns()
-    id_ = store.add("", "", "solve", "", calls.submit(calls.solve({}, Options()), None).request.SerializeToString())
-    attempt = Attempt(id_, store, TurnControl(turns, 60))
-    with TurnControl(turns, 60).turn():
-        threading.Thread(target=attempt.run, args=(None, "auto")).start()
-        until(lambda: turns.waiting)
-        assert [(row["state"], row["tries"]) for row in store.unfinished()] == [("queued", 0)]
-    assert attempt.ended.wait(60)
-    assert store.get(id_).state == "done"
+        failed = ended(client, deadly)
+        assert (failed.state, "the server died 5 times" in failed.error) == ("failed", True)
+        assert wfjax.check(OPEN, failed.result).valid
 
 
 def test_a_full_disk_refuses_work_and_damages_nothing(tmp_path):

@@ -60,6 +60,26 @@ def test_cancelling_keeps_the_best_plan(staffed):
     assert (event.status, event.stop_reason) == ("feasible", "cancelled")
 
 
+def test_the_time_limit_holds_while_the_tasks_wait_for_a_worker(staffed):
+    assert wfjax.solve(TWENTY, algorithm="aco-half", runs=32, time_limit=0.2, cluster=staffed).cost
+    gate = distributed.Event("gate", staffed)
+    others = [staffed.submit(gate.wait, workers=[worker], pure=False) for worker in staffed.nthreads()]
+    until(lambda: len(staffed.call_stack()) == len(others))
+    result = wfjax.solve(TWENTY, algorithm="aco", time_limit=0.5, cluster=staffed)
+    gate.set()
+    assert (result.status, result.stop_reason) == ("unknown", "time_limit")
+
+
+def test_a_solve_says_when_its_last_worker_is_lost_and_goes_on_with_the_next(staffed):
+    events = wfjax.solve_stream(TWENTY, algorithm="aco-half", runs=400, cluster=staffed)
+    next(event for event in events if event.rows)
+    staffed.cluster.scale(0)
+    next(event for event in events if "lost its last worker" in event.message)
+    staffed.cluster.scale(2)
+    *_, result = events
+    assert outcomes(result.runs) == outcomes(wfjax.solve(TWENTY, algorithm="aco-half", runs=400).runs)
+
+
 def test_a_worker_with_another_version_is_an_error(staffed, monkeypatch):
     monkeypatch.setattr(cluster_module, "__version__", "99.0")
     with pytest.raises(wfjax.InputError, match=r"install 99\.0 on it"):

@@ -19,7 +19,7 @@ def number_faults(
 ) -> Iterator[str]:
     if value is None:
         yield f"{field}: is missing; give a number"
-    elif isinstance(value, bool) or not isinstance(value, Real):
+    elif isinstance(value, bool) or not isinstance(value, int | float | Real):
         hint = ", without quotes" if isinstance(value, str) else ""
         yield f"{field}: {quote(value)} is not a number; give a number{hint}"
     elif not isinstance(value, int) and not math.isfinite(value):

@@ -7,6 +7,7 @@ MAX_HOURS = 1e9
 MAX_MONEY = 1e15
 MAX_RUNS = 100_000
 MAX_ANTS = 4096
+MAX_THREADS = 1024
 MAX_ITERATIONS = 2**30
 MAX_SEED = 2**53  # the largest that every JSON reader keeps exact
 MAX_FILE_BYTES = 1 << 30

@@ -1,16 +1,20 @@
 """A problem's qualified (worker, job) pairs as flat arrays."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from itertools import chain
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from wfjax.model.problem import Problem
+    from wfjax.model.problem import Problem, Worker
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+
+_BLOCK_CELLS = 1 << 16
 
 
 class Pairs(NamedTuple):
@@ -28,18 +32,28 @@ class Pairs(NamedTuple):
 
 
 def collect_pairs(problem: "Problem") -> Pairs:
-    column = {job.id: index for index, job in enumerate(problem.jobs)}
-    absent = {"costs": np.zeros(len(column)), "rates": np.zeros(len(column))}
+    columns = {job.id: index for index, job in enumerate(problem.jobs)}
+    absent = {"costs": np.zeros(len(columns)), "rates": np.zeros(len(columns))}
     if any(worker.durations for worker in problem.workers):
         absent["durations"] = np.array([job.hours for job in problem.jobs], float)
+    height = max(_BLOCK_CELLS // max(len(columns), 1), 1)
+    firsts = range(0, max(len(problem.workers), 1), height)
+    blocks = [_block(problem.workers[first : first + height], first, columns, absent) for first in firsts]
+    return Pairs(*(np.concatenate(part) for part in zip(*blocks, strict=True)))
 
-    rows = [[np.zeros(0, np.intp)] * 2 + [np.zeros(0)] * len(absent)]
-    for index, worker in enumerate(problem.workers):
-        qualified, values = np.zeros(len(column), bool), np.array(list(absent.values()))
-        for name, own in zip(absent, values, strict=True):
-            by_job = getattr(worker, name)
-            jobs = np.fromiter(map(column.__getitem__, by_job), np.intp, len(by_job))
-            qualified[jobs], own[jobs] = True, np.fromiter(by_job.values(), float, len(by_job))
-        jobs = np.flatnonzero(qualified)
-        rows.append([np.full(len(jobs), index), jobs, *values[:, jobs]])
-    return Pairs(*(np.concatenate(part) for part in zip(*rows, strict=True)))  # type: ignore[arg-type]
+
+def _block(
+    workers: Sequence["Worker"], first: int, columns: dict[str, int], absent: dict[str, Floats]
+) -> list[NDArray[Any]]:
+    """The fields of `Pairs` for some workers. A dense table of them sorts the pairs in passing."""
+    qualified, tables = np.zeros((len(workers), len(columns)), bool), []
+    for name, default in absent.items():
+        maps = [getattr(worker, name) for worker in workers]
+        rows = np.repeat(np.arange(len(maps)), np.fromiter(map(len, maps), np.intp))
+        jobs = np.fromiter(map(columns.__getitem__, chain.from_iterable(maps)), np.intp, len(rows))
+        table = np.tile(default, (len(workers), 1))
+        table[rows, jobs] = np.fromiter(chain.from_iterable(one.values() for one in maps), float, len(rows))
+        qualified[rows, jobs] = True
+        tables.append(table)
+    rows, jobs = np.nonzero(qualified)
+    return [first + rows, jobs, *(table[qualified] for table in tables)]

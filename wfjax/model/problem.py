@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from wfjax.model.arrays import array_data
 from wfjax.model.errors import InputError, raise_faults
-from wfjax.model.fields import key_faults
+from wfjax.model.fields import RepeatedKeys, key_faults
 from wfjax.model.pairs import Pairs, collect_pairs
 from wfjax.model.plan import Assignment, as_plan
 from wfjax.model.record import Record, tidy
@@ -135,7 +135,7 @@ def _numbers(record: Any, names: Iterable[str]) -> dict[str, Any]:
 
 
 def _tidied(record: Any, names: Iterable[str]) -> dict[str, Any]:
-    return {name: tidy(value) for name, value in _numbers(record, names).items()}
+    return {name: tidy(value) for name in names if (value := getattr(record, name, None)) is not None}
 
 
 def _copy_of_worker(worker: Worker) -> Worker:
@@ -152,11 +152,12 @@ def _worker_json(worker: Worker) -> dict[str, Any]:
 
 
 def _entry(kind: Any, field: str, index: int, row: Any, faults: list[str]) -> Any:
-    if not isinstance(row, Mapping):
+    if not isinstance(row, dict | Mapping):
         return row
     keys = kind.__match_args__
-    faults += key_faults(place_of(field, index, row.get("id")), row, keys)
-    return kind(**{"id": None, "hours": None} | {key: row[key] for key in keys if row.get(key) is not None})
+    if row.keys() - keys or isinstance(row, RepeatedKeys):
+        faults += key_faults(place_of(field, index, row.get("id")), row, keys)
+    return kind(**{"id": None, "hours": None} | {key: value for key in keys if (value := row.get(key)) is not None})
 
 
 def as_problem(problem: Any) -> Problem:

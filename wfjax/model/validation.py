@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from wfjax.model import limits
 from wfjax.model.errors import quote, suggest
-from wfjax.model.fields import number_faults, repeated_key_faults, text_faults
+from wfjax.model.fields import RepeatedKeys, number_faults, repeated_key_faults, text_faults
 from wfjax.model.plan import assignment_faults
 from wfjax.model.rules import broken_rules, crew_of
 from wfjax.model.schema import HOURS, JOB_NUMBERS, PROBLEM_NUMBERS, WORKER_MAPS, WORKER_NUMBERS, Range
@@ -29,7 +29,9 @@ def clash_faults(problem: "Problem") -> Iterator[str]:
 
 
 def range_faults(place: str, value: Any, allowed: Range) -> Iterator[str]:
-    return number_faults(place, value, **allowed._asdict())
+    return number_faults(
+        place, value, allowed.most, least=allowed.least, whole=allowed.whole, positive=allowed.positive
+    )
 
 
 def size_faults(workers: int, jobs: int) -> Iterator[str]:
@@ -68,14 +70,19 @@ def _field_faults(problem: "Problem") -> Iterator[str]:
     hints = count()
     for index, worker in enumerate(lists["workers"]):
         for name, allowed in WORKER_MAPS.items():
-            place = f"{place_of('workers', index, getattr(worker, 'id', None))}.{name}"
-            yield from _map_faults(place, getattr(worker, name, {}), allowed, job_ids, hints)
+            by_job = getattr(worker, name, {})
+            if not _is_clean(by_job, allowed, job_ids):
+                place = f"{place_of('workers', index, getattr(worker, 'id', None))}.{name}"
+                yield from _map_faults(place, by_job, allowed, job_ids, hints)
     yield from assignment_faults("pinned", lists["pinned"])
 
 
 def _entry_faults(field: str, entries: Any, keys: tuple[str, ...], numbers: Mapping[str, Range]) -> Iterator[str]:
     seen: set[str] = set()
     for index, entry in enumerate(entries):
+        if _is_plain_entry(entry, keys, numbers) and entry.id not in seen:
+            seen.add(entry.id)
+            continue
         if not all(hasattr(entry, key) for key in keys):
             yield f"{field}[{index}]: must be an object with id and hours"
             continue
@@ -89,10 +96,32 @@ def _entry_faults(field: str, entries: Any, keys: tuple[str, ...], numbers: Mapp
         yield from _optional_faults(f"{place}.", entry, numbers)
 
 
+def _is_plain_entry(entry: Any, keys: tuple[str, ...], numbers: Mapping[str, Range]) -> bool:
+    """The usual one, whose faults need not be looked for one by one."""
+    name, hours = getattr(entry, "id", None), getattr(entry, "hours", None)
+    has_plain_name = type(name) is str and name.isascii() and name.strip() != ""
+    has_plain_hours = isinstance(hours, int | float) and not isinstance(hours, bool) and 0 <= hours <= HOURS.most
+    if not (has_plain_name and has_plain_hours):
+        return False
+    return all(hasattr(entry, key) for key in keys) and all(getattr(entry, key, None) is None for key in numbers)
+
+
 def _optional_faults(prefix: str, record: Any, numbers: Mapping[str, Range]) -> Iterator[str]:
     for name, allowed in numbers.items():
         if (value := getattr(record, name, None)) is not None:
             yield from range_faults(prefix + name, value, allowed)
+
+
+def _is_clean(by_job: Any, allowed: Range, job_ids: set[str]) -> bool:
+    """Millions of prices pass through here: this settles the usual map without a Python loop."""
+    if not isinstance(by_job, dict | Mapping) or isinstance(by_job, RepeatedKeys):
+        return False
+    values = by_job.values()
+    if not values:
+        return True
+    is_plain = job_ids.issuperset(by_job) and set(map(type, values)) <= {int, float}
+    is_in_range = is_plain and allowed.least <= min(values) and max(values) <= allowed.most
+    return is_in_range and sum(values) >= 0  # which a NaN among them is not
 
 
 def _map_faults(place: str, by_job: Any, allowed: Range, job_ids: set[str], hints: Iterator[int]) -> Iterator[str]:
@@ -100,11 +129,6 @@ def _map_faults(place: str, by_job: Any, allowed: Range, job_ids: set[str], hint
         yield f'{place}: must map job ids to numbers, as in {{"wiring": 45}}'
         return
     yield from repeated_key_faults(place, by_job)
-    values = by_job.values()
-    # Millions of prices pass through here: settle the usual, clean map without a Python loop.
-    is_plain = job_ids.issuperset(by_job) and set(map(type, values)) <= {int, float}
-    if not values or (is_plain and allowed.least <= min(values) and max(values) <= allowed.most and sum(values) >= 0):
-        return
     for job, value in by_job.items():
         if job not in job_ids:
             hint = suggest(job, job_ids) if next(hints) < limits.MAX_HINTS else ""

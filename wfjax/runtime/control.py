@@ -7,13 +7,16 @@ from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from typing import Any
 
+from wfjax.runtime.threads import chosen_threads
+
 POLL_SECONDS = 0.005
 
 
 class Control:
     """The clock stands still while a solve compiles or waits. Any thread may call `stop`."""
 
-    def __init__(self, deadline: float = math.inf) -> None:
+    def __init__(self, deadline: float = math.inf, threads: int | None = None) -> None:
+        self.threads = chosen_threads(threads)  # the most cores that the solve may use
         self.deadline = deadline  # on `time.monotonic`
         self.compile_seconds = 0.0
         self._reason = ""
@@ -44,6 +47,14 @@ class Control:
         """Until the time limit or the deadline; infinite with neither."""
         return min((time_limit or math.inf) - self.seconds, self.deadline - time.monotonic())
 
+    @property
+    def cores(self) -> int:
+        """How many of its threads the solve may keep busy just now. On a server that changes as others come and go."""
+        return self.threads
+
+    def begin_search(self) -> None:
+        """Called once the LP has not settled the problem. On a server, the solve takes turns from here on."""
+
     def checkpoint(self) -> None:
         """Called between chunks of work. A server gives other solves their turn here."""
 
@@ -66,9 +77,9 @@ class Control:
         self._start += seconds
 
     def rest(self) -> None:
-        """Wait a moment for work in another thread or process."""
-        with self.aside():
-            time.sleep(POLL_SECONDS)
+        """Wait a moment for this solve's own work in another thread or process."""
+        time.sleep(POLL_SECONDS)
+        self.checkpoint()
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -80,7 +91,7 @@ class Control:
 
     @contextmanager
     def aside(self) -> Iterator[None]:
-        """Work in another thread or process, during which a server need not hold the cores for this solve."""
+        """A wait, during which a server need not hold a core for this solve."""
         yield
 
 

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import jax
 
 from wfjax.model.errors import InputError
-from wfjax.runtime.threads import cores
 
 _GPU_MEMORY_SHARE = 0.25
 
@@ -33,7 +32,7 @@ class Place(NamedTuple):
         return self if runs > 1 else Place(self.devices[:1], self.threads)
 
 
-def find_place(device: str, threads: int | None = None) -> Place:
+def find_place(device: str, threads: int = 1) -> Place:
     try:
         devices = tuple(jax.local_devices(backend=None if device == "auto" else device))
     except RuntimeError:
@@ -43,4 +42,4 @@ def find_place(device: str, threads: int | None = None) -> Place:
             "device: JAX finds no GPU here; install wfjax with its cuda extra on a machine with an NVIDIA GPU, "
             "or use the device cpu"
         ) from None
-    return Place(devices, (threads or cores()) if devices[0].platform == "cpu" else 1)
+    return Place(devices, threads if devices[0].platform == "cpu" else 1)

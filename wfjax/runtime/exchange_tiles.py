@@ -60,6 +60,13 @@ class ExchangeSearch:
         length = np.clip(self.encoding.work(self.encoding.usual_ants(is_cpu=True)), 1, _LONGEST_ITERATION)
         return min(_FEWEST_USUAL + size, int(_MOST_USUAL / math.sqrt(length)))
 
+    def squads_now(self) -> int:
+        """Against a clock, one for each core that is free. Else the plan must not depend on the cores."""
+        if self.company:
+            return self.company.free_cores
+        options = self.task.options
+        return self.control.cores // options.runs if options.time_limit else self.calls_per_tile
+
     def tile_size(self, runs: int) -> int:
         """Runs for each device. On a CPU one squad fills the cache, and a second run would only slow it."""
         if self.place.is_cpu:
@@ -114,7 +121,7 @@ class ExchangeTile:
         if setting.rebuilds:
             self._adopt()
         self._is_anneal_over = setting.ends
-        self._wake(len(self._squads) if search.company is None else search.company.free_cores)
+        self._wake(search.squads_now())
         self._began = search.control.seconds
 
         def call(squad: int) -> tuple[Squad, Report]:

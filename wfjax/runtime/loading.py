@@ -21,6 +21,10 @@ def load_colonies(device: str) -> Future[None]:
         return _loads[device]
 
 
+def has_begun_loading() -> bool:
+    return bool(_loads)
+
+
 def is_jax_loaded() -> bool:
     """Or under way."""
     return "jax" in sys.modules
@@ -32,14 +36,14 @@ def note_missed(device: str) -> None:
         load_colonies(device)
 
 
-def compile_ahead(task: Task) -> None:
+def compile_ahead(task: Task, threads: int) -> None:
     """Nobody waits for this. Whatever goes wrong here goes wrong again, and is reported, when the search begins."""
 
     def prepare() -> None:
         load.result()
         from wfjax.runtime.search import compile_search
 
-        compile_search(task)
+        compile_search(task, threads)
 
     load = load_colonies(task.options.device)
     compile_threads().submit(prepare)

@@ -1,6 +1,7 @@
 """Compile each search once for each shape, and keep a bounded number of the results."""
 
 import threading
+import warnings
 from collections import OrderedDict
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
@@ -8,7 +9,6 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
-from jax.errors import JaxRuntimeError
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from wfjax.engine.arrays import CPU_COMPILER_OPTIONS, for_cpu
@@ -66,14 +66,17 @@ programs = Programs()
 
 
 def _compile(lowered: Any, options: dict[str, object]) -> Any:
-    """The options only make it faster, and not every version of XLA knows all of them."""
+    """The options only make it faster. They are XLA's private ones, and any version of JAX may drop one."""
     try:
         return lowered.compile(options or None)
-    except JaxRuntimeError as error:
-        known = {name: value for name, value in options.items() if name not in str(error)}
-        if known == options:
+    except Exception as error:
+        if not options:
             raise
-        return _compile(lowered, known)
+        refused = [name for name in options if name in str(error)] or list(options)
+    program = _compile(lowered, {name: value for name, value in options.items() if name not in refused})
+    slower = "so searches run without it, and may be slower; a later wfjax may mend that"
+    warnings.warn(f"JAX {jax.__version__} refused the option {', '.join(refused)}, {slower}", RuntimeWarning, 2)
+    return program
 
 
 def trace(kernel: Kernel, place: Place, *, cpu: bool | None = None) -> Any:

@@ -13,14 +13,14 @@ from wfjax.runtime.devices import Place, find_place
 from wfjax.runtime.exchange_tiles import ExchangeSearch, ExchangeTile
 from wfjax.runtime.paper_tiles import PaperSearch, PaperTile
 from wfjax.runtime.task import Company, RunLog, Step, Task
-from wfjax.runtime.threads import search_threads
+from wfjax.runtime.threads import run_side_by_side
 
 
 def search(
     task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, company: Company | None = None
 ) -> Iterator[Step]:
     """`company` is the other work on this solve, where that goes on at the same time."""
-    place = find_place(task.options.device).for_runs(len(seeds))
+    place = find_place(task.options.device, control.threads).for_runs(len(seeds))
     return search_at(place, task, seeds, control, allowance, company)
 
 
@@ -53,10 +53,10 @@ def search_at(
             finished += len(runs)
 
 
-def compile_search(task: Task) -> None:
+def compile_search(task: Task, threads: int) -> None:
     """Begin to compile what `search` will need for this task."""
-    place = find_place(task.options.device).for_runs(task.options.runs)
-    colony = _colony(task, place, Control(), None)
+    place = find_place(task.options.device, threads).for_runs(task.options.runs)
+    colony = _colony(task, place, Control(threads=threads), None)
     colony.tile([], colony.tile_size(math.ceil(task.options.runs / len(place.devices))))
 
 
@@ -77,9 +77,7 @@ def _wave(
             yield Step()
         active = [tile for tile in tiles if tile.done < 1]
         calls = [tile.calls(allowance) for tile in active]
-        first, *others = (call for group in calls for call in group)
-        futures = [search_threads().submit(call) for call in others]
-        outputs = iter([first(), *(future.result() for future in futures)])
+        outputs = iter(run_side_by_side([call for group in calls for call in group], control.cores))
         rows = [
             row for tile, own in zip(active, calls, strict=True) for row in tile.absorb([*islice(outputs, len(own))])
         ]

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from wfjax.runtime.threads import cores
+from wfjax.runtime.control import Control
 
 # The small MILPs' share of the cores, after a gain of theirs and long after it.
 _CLOSE_SHARES, _FAR_SHARES = (0.8, 0.2), (0.5, 0.03)
@@ -14,11 +14,15 @@ _MOST_CREDIT, _FIRST_CREDIT = 0.2, -0.03  # core seconds
 
 
 class Cores:
-    def __init__(self) -> None:
-        self.total = cores()
+    def __init__(self, control: Control) -> None:
+        self._control = control
         self.colony_needs: int | None = None  # while it waits: one core to compile, or none if it never comes
         self._proving = self._improving = 0
         self._credit, self._credited_at, self._gained_at = _FIRST_CREDIT, math.inf, -math.inf
+
+    @property
+    def total(self) -> int:
+        return self._control.cores
 
     @property
     def free(self) -> int:

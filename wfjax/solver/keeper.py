@@ -67,7 +67,7 @@ class Keeper:
             self.task = dataclasses.replace(self.task, target=self.task.shown(stage.target))
         self.options, self.control, self.stage, self.dropped = options, control, stage, impossible + unfit
         self.seeds = range(options.seed, options.seed + options.runs)
-        self.cores, self.device = Cores(), "cpu"
+        self.cores, self.device = Cores(control), "cpu"
 
         self.best: Found | None = None
         self.draft: Found | None = None  # the nearest to a plan that all runs share, for use while there is none

@@ -7,7 +7,7 @@ from typing import Any
 
 from wfjax.model.result import Progress
 from wfjax.solver.answer import Reporter
-from wfjax.solver.keeper import Keeper, News, Source
+from wfjax.solver.keeper import Keeper, News, Source, Tidings
 from wfjax.solver.sources import colony, first_plans, milps, obstacles, prices, proof, staffs
 
 
@@ -16,7 +16,7 @@ def work(keeper: Keeper, cluster: Any) -> Iterator[Progress]:
 
     sources: list[Source] = [obstacles.quick_tests]
     sources += [first_plans.from_flow, first_plans.before_prices, prices.relaxation, first_plans.from_prices]
-    sources += [proof.of_tiny_problem, staffs.search, prices.knapsacks]
+    sources += [proof.of_tiny_problem, _begin_search, staffs.search, prices.knapsacks]
     if keeper.is_clocked:
         sources += [partial(_side_by_side, ants, [proof.when_in_reach, milps.beside_colony, obstacles.late_test])]
     else:
@@ -31,6 +31,11 @@ def work(keeper: Keeper, cluster: Any) -> Iterator[Progress]:
         for news in keeper.follow(source):
             yield from reporter.tell(news)
     yield from reporter.finish()
+
+
+def _begin_search(keeper: Keeper) -> Tidings:
+    keeper.control.begin_search()
+    yield News()
 
 
 def _side_by_side(leader: Source, helpers: list[Source], keeper: Keeper) -> Generator[News, None, None]:

@@ -78,7 +78,7 @@ def _side_by_side(pending: list[_Pending], control: Control, cluster: Any) -> It
     """A cluster has more workers than one trial has tiles, so several trials are under way at once."""
     yield from (Progress(message=step.message) for step in cluster.wait_for_workers(control))
     events: queue.SimpleQueue[Progress | Trial] = queue.SimpleQueue()
-    controls = [Control() for _ in pending]
+    controls = [Control(threads=control.threads) for _ in pending]
 
     def run(one: _Pending, own: Control) -> None:
         for event in _in_turn([one], own, cluster):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wfjax.model.errors import InputError, printable
 
-KEEPALIVE_MS = 60_000  # clients ping this often, and the server allows twice that rate
+KEEPALIVE_MS = 60_000  # both sides ping this often; the first servers allow only twice that rate
 RETRY_TRAILER = "grpc-retry-pushback-ms"
 
 

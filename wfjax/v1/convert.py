@@ -4,7 +4,7 @@ Where a record has a plain list and a message cannot, the message wraps it: see 
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
 
@@ -41,6 +41,7 @@ def problem_of(request: pb.SolveRequest | pb.CheckRequest) -> Problem:
     return from_message(Problem, request.problem)
 
 
+@cache
 def is_map(field: Any) -> bool:
     return bool(field.message_type and field.message_type.GetOptions().map_entry)
 
@@ -62,8 +63,9 @@ def _writer(descriptor: Any) -> Callable[[Any], dict[str, Any]]:
     def write(record: Any) -> dict[str, Any]:
         if descriptor.name in _WRAPPERS:
             record = {_WRAPPERS[descriptor.name]: record}
-        get = record.get if isinstance(record, Mapping) else record.__getattribute__
-        return {name: convert(value) for name, convert in fields if (value := get(name)) is not None}
+        get = record.get if isinstance(record, dict) else record.__getattribute__
+        values = ((name, convert, get(name)) for name, convert in fields)
+        return {name: convert(value) for name, convert, value in values if value is not None and value != {}}
 
     return write
 
@@ -71,13 +73,20 @@ def _writer(descriptor: Any) -> Callable[[Any], dict[str, Any]]:
 @cache
 def _reader(descriptor: Any) -> Callable[[Any], Any]:
     number = (lambda x: None if math.isnan(x) else x) if descriptor.name == "Row" else tidy
-    fields = [(f.name, f.has_presence, _over(f, _reader, number)) for f in descriptor.fields]
+    converters = {field.name: _over(field, _reader, number) for field in descriptor.fields}
+    unset = {field.name: _unset(field) for field in descriptor.fields}
 
     def read(message: Any) -> Any:
-        values = {
-            name: None if optional and not message.HasField(name) else convert(getattr(message, name))
-            for name, optional, convert in fields
-        }
+        values = unset | {field.name: converters[field.name](value) for field, value in message.ListFields()}
         return values[_WRAPPERS[descriptor.name]] if descriptor.name in _WRAPPERS else values
 
     return read
+
+
+def _unset(field: Any) -> Any:
+    """The value of a field that a message does not hold. All messages share it, so nobody may change it."""
+    if field.is_repeated:
+        return {} if is_map(field) else ()
+    if field.has_presence:
+        return None
+    return tidy(field.default_value) if field.type == field.TYPE_DOUBLE else field.default_value

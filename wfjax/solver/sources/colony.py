@@ -26,7 +26,7 @@ def check_device(options: Options, cluster: Any) -> None:
 def prepare(keeper: Keeper, cluster: Any) -> Tidings:
     """Compile in the background, while the sources before the colony are at work."""
     if keeper.options.uses_exact_side and keeper.is_close and not cluster:
-        compile_ahead(_task(keeper))
+        compile_ahead(_task(keeper), keeper.control.threads)
     yield News()
 
 

@@ -33,7 +33,7 @@ def beside_colony(keeper: Keeper) -> Tidings:
     if not keeper.options.uses_exact_side:
         return
     pairs, cores = _Pairs(keeper), keeper.cores
-    idle = [_improver(keeper, keeper.options.seed + index) for index in range(cores.total)]
+    idle = [_improver(keeper, keeper.options.seed + index) for index in range(keeper.control.threads)]
     spells: list[_Spell] = []
     if keeper.is_close:
         cores.note_gain()

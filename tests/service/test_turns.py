@@ -1,0 +1,73 @@
+"""How searches share a server's cores."""
+
+import threading
+import time
+from contextlib import ExitStack
+
+from support.problems import OPEN
+from support.processes import until
+
+import wfjax
+from wfjax.api import run_solve
+from wfjax.model.options import Options
+from wfjax_server.turns import TurnControl, Turns
+
+
+def searching(stack, turns):
+    control = TurnControl(turns, 60)
+    stack.enter_context(control.at_work())
+    control.begin_search()
+    return control
+
+
+def test_a_lone_search_has_all_cores_and_several_share_them():
+    turns = Turns(5)
+    with ExitStack() as stack:
+        first = searching(stack, turns)
+        assert first.cores == 5
+        with ExitStack() as inner:
+            others = [searching(inner, turns) for _ in range(2)]
+            assert [control.cores for control in (first, *others)] == [2, 2, 1]
+        assert first.cores == 5
+
+
+def test_more_searches_than_cores_get_equal_time_and_never_more_cores():
+    turns, at_work, most, steps = Turns(2), set(), [0], [0] * 5
+
+    def search(index):
+        with ExitStack() as stack:
+            control = searching(stack, turns)
+            while sum(steps) < 1500:
+                at_work.add(index)
+                most[0] = max(most[0], len(at_work))
+                time.sleep(0.002)
+                steps[index] += 1
+                at_work.remove(index)
+                control.checkpoint()
+
+    threads = [threading.Thread(target=search, args=(index,)) for index in range(5)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert most[0] == 2
+    assert max(steps) < 2 * min(steps)
+
+
+def test_only_a_problem_that_needs_a_search_waits_for_a_turn():
+    turns, results = Turns(1), []
+
+    def solve(problem):
+        control = TurnControl(turns, 60)
+        with control.at_work():
+            results.append(list(run_solve(problem, Options(iterations=2), control, None))[-1])
+
+    with ExitStack() as stack:
+        searching(stack, turns)
+        solve(wfjax.Problem.from_arrays([[(7 * w + 3 * j) % 31 for j in range(30)] for w in range(30)]))
+        assert results[0].status == "optimal"
+        (waiter := threading.Thread(target=solve, args=(OPEN,))).start()
+        until(lambda: turns.waiting)
+        assert len(results) == 1
+    waiter.join()
+    assert results[1].assignments == wfjax.solve(OPEN, iterations=2).assignments
