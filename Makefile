@@ -2,13 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
+QUICK := tests/model tests/intercriteria tests/formats/test_round_trips.py tests/formats/test_rule_tables.py
+QUICK += tests/solver/test_answers.py tests/solver/test_against_highs.py
+
 # The tests start many processes, and uv installs no bytecode.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: test lint demo paper bench bench-all stubs
+.PHONY: test quick lint demo paper bench bench-all stubs
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadfile
+
+quick: $(INSTALLED)
+	$(BIN)/pytest -n 2 --dist loadfile $(QUICK)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -27,7 +33,7 @@ bench: $(INSTALLED) .venv-peers/installed
 	for name in everyday cold_start against_peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 bench-all: bench
-	for name in balance quality cores paper_speed large scaling service endurance cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in balance parts quality cores paper_speed paper_vmap large scaling service endurance cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 stubs: $(INSTALLED)
 	$(BIN)/python -m grpc_tools.protoc -Iproto --plugin=$(BIN)/protoc-gen-mypy \

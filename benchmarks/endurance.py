@@ -54,6 +54,7 @@ def faults(folder: str, address: str) -> Iterator[Row]:
         ends = [list(client.watch_operation(id_))[-1] for id_ in ids]
     valid = sum(end.state == "done" and wfjax.check(SMALL, end.result).valid for end in ends)
     yield f"{_KILLS} kills and {_LOCKS} held locks", f"{valid:,} of {len(ids):,} operations end with a valid plan"
+    yield from (("An operation without one", f"{end.state}: {end.error}") for end in ends if end.state != "done")
 
 
 def mixed_call(client: Client, seed: int) -> None:

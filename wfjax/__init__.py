@@ -6,10 +6,11 @@ from wfjax.formats.plans import read_plan
 from wfjax.formats.problems import read_problem, write_problem
 from wfjax.intercriteria.records import Analysis, Table
 from wfjax.model.check import Verdict, check
+from wfjax.model.entries import Job, Worker
 from wfjax.model.errors import InputError, InputNotice, WfjaxError
 from wfjax.model.generate import generate
 from wfjax.model.plan import Assignment
-from wfjax.model.problem import Job, Problem, Worker
+from wfjax.model.problem import Problem
 from wfjax.model.result import Progress, Result
 from wfjax.saving import write_analysis, write_plan
 from wfjax.studies.records import StudyProgress, StudyResult

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Unpack, cast
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from wfjax.formats.cells.files import FilePath
 from wfjax.formats.icra_tables import load_icra_request
@@ -18,9 +18,12 @@ from wfjax.runtime.forks import refuse_if_forked
 from wfjax.saving import StudyKeeper
 from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult, study_request
 
+if TYPE_CHECKING:
+    from wfjax.runtime.task import Cluster
+
 
 def solve(
-    problem: ProblemLike, *, cluster: Any = None, threads: int | None = None, **options: Unpack[TimedOptions]
+    problem: ProblemLike, *, cluster: object = None, threads: int | None = None, **options: Unpack[TimedOptions]
 ) -> Result:
     """The cheapest plan that the search finds, checked against the problem.
 
@@ -33,7 +36,7 @@ def solve(
 
 
 def solve_stream(
-    problem: ProblemLike, *, cluster: Any = None, threads: int | None = None, **options: Unpack[TimedOptions]
+    problem: ProblemLike, *, cluster: object = None, threads: int | None = None, **options: Unpack[TimedOptions]
 ) -> Iterator[Progress | Result]:
     """As `solve`, but yields progress and then the result. The search runs only while it is iterated."""
     settings, control = Options.from_dict(options), Control(threads=threads)
@@ -46,7 +49,8 @@ def study(
     algorithms: Any = None,
     *,
     out: FilePath | None = None,
-    cluster: Any = None,
+    figures: str = "png",
+    cluster: object = None,
     threads: int | None = None,
     **options: Unpack[SearchOptions],
 ) -> StudyResult:
@@ -54,10 +58,13 @@ def study(
 
     `algorithms` lists texts such as `"aco"` or `"slow=aco:rho=0.9"`, or maps labels to dicts of options.
     `out` is a folder for the tables and the report, from which an interrupted study goes on.
+    `figures` is the format of the pictures there: png, svg or pdf.
     """
     return cast(
         StudyResult,
-        deque(study_stream(problems, algorithms, out=out, cluster=cluster, threads=threads, **options), 1)[0],
+        deque(
+            study_stream(problems, algorithms, out=out, figures=figures, cluster=cluster, threads=threads, **options), 1
+        )[0],
     )
 
 
@@ -66,12 +73,13 @@ def study_stream(
     algorithms: Any = None,
     *,
     out: FilePath | None = None,
-    cluster: Any = None,
+    figures: str = "png",
+    cluster: object = None,
     threads: int | None = None,
     **options: Unpack[SearchOptions],
 ) -> Iterator[StudyProgress | StudyResult]:
     """As `study`, but yields progress and then the result."""
-    keeper = StudyKeeper(study_request(problems, algorithms, options), out)
+    keeper = StudyKeeper(study_request(problems, algorithms, options), out, figures)
     return (keeper.keep(event) for event in run_study(keeper.request, Control(threads=threads), cluster))
 
 
@@ -85,7 +93,7 @@ def icra(table: Any, **options: Unpack[IcraOptions]) -> Analysis:
 
 
 def run_solve(
-    problem: Problem, options: Options, control: Control, cluster: Any, kept: Plan = ()
+    problem: Problem, options: Options, control: Control, cluster: object, kept: Plan = ()
 ) -> Iterator[Progress | Result]:
     refuse_if_forked()
     from wfjax.solver.solve import solve_events
@@ -94,7 +102,7 @@ def run_solve(
         yield from solve_events(problem, options, control, workers, kept)
 
 
-def run_study(request: StudyRequest, control: Control, cluster: Any) -> Iterator[StudyProgress | StudyResult]:
+def run_study(request: StudyRequest, control: Control, cluster: object) -> Iterator[StudyProgress | StudyResult]:
     refuse_if_forked()
     from wfjax.studies.loop import study_events
 
@@ -102,7 +110,7 @@ def run_study(request: StudyRequest, control: Control, cluster: Any) -> Iterator
         yield from study_events(request, control, workers)
 
 
-def _joined(cluster: Any) -> AbstractContextManager[Any]:
+def _joined(cluster: object) -> "AbstractContextManager[Cluster | None]":
     if cluster is None:
         return nullcontext()
     from wfjax.runtime.cluster import join

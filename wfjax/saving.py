@@ -9,13 +9,17 @@ from wfjax.formats.study_folder import StudyFolder
 from wfjax.intercriteria.records import Analysis
 from wfjax.model.check import judge
 from wfjax.model.errors import InputError, raise_faults
+from wfjax.model.fields import choice_faults
 from wfjax.model.problem import ProblemLike, as_problem
 from wfjax.model.result import Result
 from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult
 
-PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
-PLAN_SUFFIXES = (".json", ".csv", ".xlsx", ".html", *PICTURE_SUFFIXES)
-ANALYSIS_SUFFIXES = (".json", ".csv", ".tex", ".html", *PICTURE_SUFFIXES)
+FIGURE_FORMATS = ("png", "svg", "pdf")
+PICTURE_SUFFIXES = tuple(f".{name}" for name in FIGURE_FORMATS)
+_PLAN_TABLES = (".json", ".csv", ".xlsx")
+_ANALYSIS_TABLES = (".json", ".csv", ".tex")
+PLAN_SUFFIXES = (*_PLAN_TABLES, ".html", *PICTURE_SUFFIXES)
+ANALYSIS_SUFFIXES = (*_ANALYSIS_TABLES, ".html", *PICTURE_SUFFIXES)
 
 
 def write_plan(problem: ProblemLike, result: Result, path: FilePath) -> None:
@@ -27,7 +31,7 @@ def write_plan(problem: ProblemLike, result: Result, path: FilePath) -> None:
     if result.cost is not None:
         violations = judge(problem, result.assignments, partial=bool(result.uncovered)).violations
         raise_faults(f"result: is not a plan for this problem, as {rule}" for rule in violations)
-    if target.suffix.lower() in PLAN_SUFFIXES[:3]:
+    if target.suffix.lower() in _PLAN_TABLES:
         export_plan(problem, result, target)
         return
     from wfjax.report import canvas, pages, plan_figure
@@ -43,7 +47,7 @@ def write_analysis(analysis: Analysis, path: FilePath, *, heat_map: bool = False
     if not isinstance(analysis, Analysis):
         raise InputError(f"analysis: is of the type {type(analysis).__name__}; give the Analysis that icra returned")
     check_target(target := as_path(path), (), PICTURE_SUFFIXES if heat_map else ANALYSIS_SUFFIXES)
-    if target.suffix.lower() in ANALYSIS_SUFFIXES[:3]:
+    if target.suffix.lower() in _ANALYSIS_TABLES:
         export_analysis(analysis, target)
         return
     from wfjax.report import canvas, icra_figures, pages
@@ -54,11 +58,20 @@ def write_analysis(analysis: Analysis, path: FilePath, *, heat_map: bool = False
         canvas.save((icra_figures.heat_map if heat_map else icra_figures.triangle)(analysis), target)
 
 
+def outcome_target(kind: str, path: FilePath) -> Path:
+    """Where an operation of this kind may be written: a file for a solve, or a folder for a study."""
+    target = as_path(path)
+    check_target(target, (), PLAN_SUFFIXES if kind == "solve" else [""])
+    return target
+
+
 class StudyKeeper:
     """Saves each trial in the folder `out` as it ends. `request` holds the trials that the folder has already."""
 
     def __init__(self, request: StudyRequest, out: FilePath | None, figures: str = "png") -> None:
-        self._folder, self._figures = None if out is None else StudyFolder(Path(out), request), figures
+        raise_faults(choice_faults("figures", figures, FIGURE_FORMATS))
+        self._folder = None if out is None else StudyFolder(Path(out), request)
+        self._figures = figures
         self.request = self._folder.resumed() if self._folder else request
 
     def keep(self, event: StudyProgress | StudyResult) -> StudyProgress | StudyResult:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from wfjax.model.options import Options
+from wfjax.doors.records import Options
 
 T = TypeVar("T")
 

@@ -6,15 +6,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
 
-from wfjax.formats.plans import read_plan
-from wfjax.formats.problems import read_problem
-from wfjax.model.errors import InputError, quote
-from wfjax.model.plan import Plan
-from wfjax.model.problem import Problem
+from wfjax.doors.errors import InputError, quote
+from wfjax.doors.files import read_plan, read_problem
+from wfjax.doors.records import Plan, Problem
+
+if TYPE_CHECKING:
+    from wfjax_client import Client
 
 _STRICT_HELP = "Make each note an error, such as one for a cell that was not used."
 
@@ -125,9 +126,9 @@ class Remote:
     client_key: Path | None = flag("Its private key.")
     insecure: bool = flag("Send the token in the clear, even beyond loopback.", False)
 
-    def client(self) -> Any:
+    def client(self) -> "Client":
         from wfjax.v1.address import clean_token
-        from wfjax_client import Client
+        from wfjax_client import Client  # it loads gRPC, which a local solve does without
 
         access: Any = {name: value for name, value in vars(self).items() if name not in ("server", "token_file")}
         return Client(self.server or "127.0.0.1:50051", token=clean_token(None, self.token_file), **access)

@@ -5,10 +5,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from wfjax import api
-from wfjax.formats.cells.files import check_target
-from wfjax.intercriteria.records import METHODS, VARIANTS
-from wfjax.saving import ANALYSIS_SUFFIXES, PICTURE_SUFFIXES, write_analysis
+import wfjax
+from wfjax.doors.files import ANALYSIS_SUFFIXES, PICTURE_SUFFIXES, check_target, write_analysis
+from wfjax.doors.records import METHODS, VARIANTS
 from wfjax_cli.flags import AsJson, Encoding, Remote, Strict, with_groups
 from wfjax_cli.printing import print_analysis, print_json, say
 
@@ -49,7 +48,7 @@ def icra(
     given: Any = {"variant": variant, "method": method, "transpose": transpose, "paired": paired or None}
     given |= {"alpha": alpha, "beta": beta, "skip_missing": skip_missing, "resamples": resamples, "seed": seed}
     given |= {"sheet": sheet, "encoding": encoding, "strict": strict}
-    analysis = (remote.client() if remote.server else api).icra(tables, **given)
+    analysis = (remote.client() if remote.server else wfjax).icra(tables, **given)
     (print_json if as_json else print_analysis)(analysis)
     for target in out or ():
         write_analysis(analysis, target)

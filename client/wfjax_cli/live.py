@@ -2,32 +2,41 @@
 
 import sys
 from collections.abc import Iterable
-from contextlib import nullcontext
 from typing import Any
 
-from wfjax.model.fields import amount, money_word
-from wfjax.model.result import Progress
-from wfjax.studies.records import StudyProgress
+from wfjax.doors.records import Progress, StudyProgress
+from wfjax.doors.wording import amount, money_word
 
 
 def follow(events: Iterable[Any]) -> Any:
     """Show the events as they come, and return the last."""
-    bar = _bar() if sys.stderr.isatty() else None
-    task, said, event = (
-        bar.add_task("starting; the first search of each size compiles", total=1) if bar else None,
-        "",
-        None,
-    )
-    with bar or nullcontext():
+    return _follow_live(events) if sys.stderr.isatty() else _follow_news(events)
+
+
+def _follow_live(events: Iterable[object]) -> object:
+    from rich import progress
+    from rich.console import Console
+
+    text = progress.TextColumn("{task.description}", markup=False)
+    console = Console(stderr=True)
+    bar = progress.Progress(progress.BarColumn(12), text, console=console, transient=True, refresh_per_second=8)
+    task = bar.add_task("starting; the first search of each size compiles", total=1)
+    event = None
+    with bar:
         for event in events:
-            if not isinstance(event, Progress | StudyProgress):
-                continue
-            if bar:
+            if isinstance(event, Progress | StudyProgress):
                 bar.update(task, completed=event.done, description=describe(event))
-            elif isinstance(event, StudyProgress) and event.trials:
-                print(describe(event), file=sys.stderr)
-            elif event.message not in ("", said):
-                print(said := event.message, file=sys.stderr)
+    return event
+
+
+def _follow_news(events: Iterable[object]) -> object:
+    event, said = None, ""
+    for event in events:
+        if isinstance(event, StudyProgress) and event.trials:
+            print(describe(event), file=sys.stderr)
+        elif isinstance(event, Progress | StudyProgress) and event.message not in ("", said):
+            said = event.message
+            print(said, file=sys.stderr)
     return event
 
 
@@ -45,13 +54,3 @@ def describe(event: Progress | StudyProgress) -> str:
             f"feasible ants {event.rows[-1].feasible_ants}" if event.rows else "",
         ]
     return ", ".join(filter(None, [*parts, event.message]))
-
-
-def _bar() -> Any:
-    from rich import progress
-    from rich.console import Console
-
-    text = progress.TextColumn("{task.description}", markup=False)
-    return progress.Progress(
-        progress.BarColumn(12), text, console=Console(stderr=True), transient=True, refresh_per_second=8
-    )

@@ -1,5 +1,6 @@
 """The command's entry point: its subcommands, and how errors and notices reach the terminal."""
 
+import io
 import logging
 import os
 import sys
@@ -8,9 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
-from wfjax._version import __version__
-from wfjax.formats.cells.notices import READING_LOG
-from wfjax.model.errors import InputNotice, WfjaxError
+from wfjax import __version__
+from wfjax.doors.errors import InputNotice, WfjaxError
+from wfjax.doors.files import READING_LOG
 from wfjax_cli import STARTED, backup, check, convert, generate, health, icra, operations, serve, solve, study, template
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -50,7 +51,8 @@ def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     _ignore_service_links()
     for stream in sys.stdout, sys.stderr:
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     warnings.simplefilter("default", InputNotice)
     warnings.showwarning = _show_notice
     _show_how_files_are_read()

@@ -2,16 +2,20 @@
 
 import time
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from wfjax.model.errors import WfjaxError, printable
+from wfjax.doors.errors import WfjaxError, printable
+from wfjax.doors.files import outcome_target
 from wfjax.v1.operation import Operation
 from wfjax_cli.flags import AsJson, Remote, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.printing import exit_status, print_json, print_result, print_study, print_table, say
 from wfjax_cli.writing import can_write, say_written
+
+if TYPE_CHECKING:
+    from wfjax_client import Client
 
 Detach = Annotated[bool, typer.Option("--detach", help="Submit it to the server, and print the operation's id.")]
 RequestId = Annotated[str | None, typer.Option(help="With --detach: repeating it returns the same operation.")]
@@ -95,12 +99,10 @@ def print_submitted(operation: Operation, as_json: bool) -> None:
 
 
 def _checked_targets(operation: Operation, paths: list[Path]) -> list[Path]:
-    from wfjax_client.collecting import checked_target  # the client loads gRPC, which a local solve does without
-
-    return [checked_target(operation, path) for path in paths]
+    return [outcome_target(operation.kind, path) for path in paths]
 
 
-def _write(client: Any, operation: Operation, targets: list[Path]) -> None:
+def _write(client: "Client", operation: Operation, targets: list[Path]) -> None:
     for target in targets:
         if operation.result and not can_write(operation.result, target):
             continue

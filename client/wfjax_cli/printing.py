@@ -7,16 +7,20 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from wfjax.formats.cells.json_text import to_json
-from wfjax.formats.icra_tables import pair_rows
-from wfjax.formats.study_folder import study_tables
-from wfjax.formats.tables.plan_tables import change_rows
-from wfjax.intercriteria.records import Analysis
-from wfjax.model.errors import printable
-from wfjax.model.fields import amount, figure_text, money_word
-from wfjax.model.record import Record
-from wfjax.model.result import Result
-from wfjax.studies.records import StudyResult, money_words
+from wfjax.doors.errors import printable
+from wfjax.doors.records import Analysis, Record, Result, StudyResult
+from wfjax.doors.wording import (
+    amount,
+    change_rows,
+    comparison_rows,
+    figure_text,
+    money_word,
+    money_words,
+    pair_rows,
+    standings,
+    study_tables,
+    to_json,
+)
 
 
 def say(text: str) -> None:
@@ -62,26 +66,31 @@ def print_result(result: Result) -> None:
 
 
 def print_analysis(analysis: Analysis, title: str = "") -> None:
-    print_table(pair_rows(analysis), title)
+    print_table(pair_rows(analysis), "\n".join(filter(None, [title, analysis.warning])))
 
 
 def print_study(result: StudyResult) -> None:
+    """The conclusion comes last, where a terminal leaves it in sight."""
     tables = study_tables(result)
     titles = {
-        "solved": "Share of runs with a plan",
-        "peak_load": "Lowest peak load",
-        "cost": f"Mean {money_words(result.trials)} of the runs with a plan",
         "iterations": "Mean iterations to the best plan",
         "seconds": "Mean seconds to the best plan (runs in a batch share its clock)",
+        "peak_load": "Lowest peak load",
         "rankings": "Rankings (tied algorithms share the better place; one without a plan comes last)",
     }
-    tables["tests"] = [row[:5] for row in tables["tests"] if row[1] != "wilcoxon"]
-    titles["tests"] = "Tests over all algorithms"
-    titles |= {f"icra_{measure}": f"ICrA of {measure}" for measure in sorted(result.icra)}
     for name, title in titles.items():
-        if name in tables:
+        if len(tables.get(name, ())) > 1:
             print_table(tables[name], title)
-    print(printable(result.conclusion))
+    for measure in sorted(result.icra):
+        print_analysis(result.icra[measure], f"ICrA of {measure}")
+    overview = [
+        [problem, *(one.text + " *" * one.is_best for one in row)] for problem, row in standings(result).items()
+    ]
+    title = f"Mean {money_words(result.trials)} (in brackets the runs with a plan, where some have none; * is the best)"
+    print_table([tables["cost"][0], *overview], title)
+    if result.comparisons:
+        print_table(comparison_rows(result), "Each pair of algorithms, with 95% intervals")
+    print(*map(printable, (*result.notes, result.conclusion)), sep="\n")
 
 
 def exit_status(result: Result) -> int:

@@ -8,14 +8,9 @@ from typing import Annotated, Any, ClassVar
 import typer
 from typer import Option
 
-from wfjax.api import run_solve
-from wfjax.formats.cells.files import check_target
-from wfjax.model.check import judge
-from wfjax.model.options import ALGORITHMS, EXCHANGE, Options
-from wfjax.model.problem import Problem
-from wfjax.model.result import Progress, Result
-from wfjax.model.rules import peak_load
-from wfjax.saving import PLAN_SUFFIXES
+from wfjax.doors.files import PLAN_SUFFIXES, check_target
+from wfjax.doors.records import ALGORITHMS, EXCHANGE, Options, Problem, Progress, Result, judge, peak_load
+from wfjax.doors.running import run_solve
 from wfjax_cli.deadline import deadline_of, read_before, seconds_until
 from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, Threads, share, with_groups
 from wfjax_cli.live import follow
@@ -77,7 +72,7 @@ def solve(
         (print_json if as_json else print_result)(_unread(file, algorithm))
         raise typer.Exit(1)
     earlier = reading.plan(start, problem) if start else None
-    given = search.options() | {"algorithm": algorithm, "runs": runs, "gap": share("gap", gap)}
+    given: dict[str, Any] = search.options() | {"algorithm": algorithm, "runs": runs, "gap": share("gap", gap)}
     given |= {"prove": prove, "bound": bound}
     given |= {"partial": partial, "start": earlier, "change_cost": change_cost, "exact": False if no_exact else None}
     if detach:

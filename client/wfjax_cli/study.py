@@ -2,24 +2,22 @@
 
 import dataclasses
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from wfjax.api import run_study
-from wfjax.model.errors import InputError, raise_faults
-from wfjax.model.fields import choice_faults
-from wfjax.model.problem import Problem
-from wfjax.saving import StudyKeeper
-from wfjax.studies.records import STUDY_RUNS, study_request
+from wfjax.doors.errors import InputError, choice_faults, raise_faults
+from wfjax.doors.files import FIGURE_FORMATS, StudyKeeper
+from wfjax.doors.records import STUDY_RUNS, Problem, study_request
+from wfjax.doors.running import run_study
 from wfjax_cli.flags import AsJson, Cluster, Reading, Remote, Search, Threads, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.local import check_place, interruptible
 from wfjax_cli.operations import Detach, RequestId, print_submitted
 from wfjax_cli.printing import print_json, print_study, say
 
-_INTERRUPTED = 130
+_SERVER_STOPPED, _INTERRUPTED = 3, 130  # exit statuses
 
 
 @with_groups(reading=Reading, search=Search, remote=Remote)
@@ -43,23 +41,23 @@ def study(
 ) -> None:
     """Compare algorithms over problems and seeds."""
     check_place(remote, cluster, threads, detach=detach, writes=bool(out))
-    raise_faults(choice_faults("figures", figures, ("png", "svg", "pdf")))
-    problems, given = _read_all(files, reading), search.options() | {"runs": runs}
+    raise_faults(choice_faults("figures", figures, FIGURE_FORMATS))
+    problems = _read_all(files, reading)
+    given: dict[str, Any] = search.options() | {"runs": runs}
     if detach:
         print_submitted(remote.client().submit_study(problems, algorithms, request_id=request_id, **given), as_json)
         return
-    keeper = StudyKeeper(study_request(problems, algorithms, given), out, figures)
     if remote.server:
-        from wfjax_client import calls
-
-        result = follow(map(keeper.keep, remote.client()._stream(calls.study(keeper.request), None)))
+        result = follow(remote.client().study_stream(problems, algorithms, out=out, figures=figures, **given))
     else:
+        keeper = StudyKeeper(study_request(problems, algorithms, given), out, figures)
         with interruptible(threads) as control:
             result = follow(map(keeper.keep, run_study(keeper.request, control, cluster)))
     (print_json if as_json else print_study)(result)
     if out:
         say(f"The report is {out / 'report.html'}" if result.complete else "Repeat the command to go on.")
-    raise typer.Exit(0 if result.complete else 3 if remote.server else _INTERRUPTED)
+    if not result.complete:
+        raise typer.Exit(_SERVER_STOPPED if remote.server else _INTERRUPTED)
 
 
 def _read_all(files: list[Path], reading: Reading) -> list[Problem]:

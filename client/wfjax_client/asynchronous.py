@@ -7,18 +7,25 @@ from typing import Any, Self, Unpack, cast
 
 import grpc
 
-from wfjax.formats.cells.files import FilePath
-from wfjax.formats.icra_tables import load_icra_request
-from wfjax.intercriteria.records import Analysis, IcraOptions
-from wfjax.model.check import Verdict
-from wfjax.model.options import Options, SearchOptions, SolveOptions, TimedOptions
-from wfjax.model.problem import ProblemLike
-from wfjax.model.result import Progress, Result
-from wfjax.saving import StudyKeeper
-from wfjax.studies.records import StudyProgress, StudyResult, study_request
+from wfjax.doors.files import FilePath, StudyKeeper, load_icra_request, outcome_target
+from wfjax.doors.records import (
+    Analysis,
+    IcraOptions,
+    Options,
+    ProblemLike,
+    Progress,
+    Result,
+    SearchOptions,
+    SolveOptions,
+    StudyProgress,
+    StudyResult,
+    TimedOptions,
+    Verdict,
+    study_request,
+)
 from wfjax.v1.operation import Operation, OperationPage
 from wfjax_client import calls
-from wfjax_client.collecting import check_ended, checked_target, write_outcome
+from wfjax_client.collecting import check_ended, write_outcome
 from wfjax_client.connection import Access, Connection, Tries, deadline_in
 
 
@@ -54,11 +61,13 @@ class AsyncClient:
         algorithms: Any = None,
         *,
         out: FilePath | None = None,
+        figures: str = "png",
         timeout: float | None = None,
         **options: Unpack[SearchOptions],
     ) -> StudyResult:
         return cast(
-            StudyResult, await _last(self.study_stream(problems, algorithms, out=out, timeout=timeout, **options))
+            StudyResult,
+            await _last(self.study_stream(problems, algorithms, out=out, figures=figures, timeout=timeout, **options)),
         )
 
     async def study_stream(
@@ -67,11 +76,12 @@ class AsyncClient:
         algorithms: Any = None,
         *,
         out: FilePath | None = None,
+        figures: str = "png",
         timeout: float | None = None,
         **options: Unpack[SearchOptions],
     ) -> AsyncIterator[StudyProgress | StudyResult]:
         deadline = deadline_in(timeout)
-        keeper = await asyncio.to_thread(StudyKeeper, study_request(problems, algorithms, options), out)
+        keeper = await asyncio.to_thread(StudyKeeper, study_request(problems, algorithms, options), out, figures)
         async for event in self._stream(calls.study(keeper.request), deadline):
             yield await asyncio.to_thread(keeper.keep, event)
 
@@ -115,7 +125,7 @@ class AsyncClient:
 
     async def write_operation(self, id: str, path: FilePath) -> None:
         operation = await self.get_operation(id)
-        target = checked_target(operation, path)
+        target = outcome_target(operation.kind, path)
         check_ended(operation)
         await asyncio.to_thread(write_outcome, operation, await self._ask(calls.work(id)), target)
 

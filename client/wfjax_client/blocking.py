@@ -8,18 +8,25 @@ from typing import Any, Self, Unpack, cast
 
 import grpc
 
-from wfjax.formats.cells.files import FilePath
-from wfjax.formats.icra_tables import load_icra_request
-from wfjax.intercriteria.records import Analysis, IcraOptions
-from wfjax.model.check import Verdict
-from wfjax.model.options import Options, SearchOptions, SolveOptions, TimedOptions
-from wfjax.model.problem import ProblemLike
-from wfjax.model.result import Progress, Result
-from wfjax.saving import StudyKeeper
-from wfjax.studies.records import StudyProgress, StudyResult, study_request
+from wfjax.doors.files import FilePath, StudyKeeper, load_icra_request, outcome_target
+from wfjax.doors.records import (
+    Analysis,
+    IcraOptions,
+    Options,
+    ProblemLike,
+    Progress,
+    Result,
+    SearchOptions,
+    SolveOptions,
+    StudyProgress,
+    StudyResult,
+    TimedOptions,
+    Verdict,
+    study_request,
+)
 from wfjax.v1.operation import Operation, OperationPage
 from wfjax_client import calls
-from wfjax_client.collecting import check_ended, checked_target, write_outcome
+from wfjax_client.collecting import check_ended, write_outcome
 from wfjax_client.connection import Access, Connection, Tries, deadline_in
 
 
@@ -55,10 +62,11 @@ class Client:
         algorithms: Any = None,
         *,
         out: FilePath | None = None,
+        figures: str = "png",
         timeout: float | None = None,
         **options: Unpack[SearchOptions],
     ) -> StudyResult:
-        events = self.study_stream(problems, algorithms, out=out, timeout=timeout, **options)
+        events = self.study_stream(problems, algorithms, out=out, figures=figures, timeout=timeout, **options)
         return cast(StudyResult, deque(events, 1)[0])
 
     def study_stream(
@@ -67,11 +75,12 @@ class Client:
         algorithms: Any = None,
         *,
         out: FilePath | None = None,
+        figures: str = "png",
         timeout: float | None = None,
         **options: Unpack[SearchOptions],
     ) -> Iterator[StudyProgress | StudyResult]:
         deadline = deadline_in(timeout)
-        keeper = StudyKeeper(study_request(problems, algorithms, options), out)
+        keeper = StudyKeeper(study_request(problems, algorithms, options), out, figures)
         return (keeper.keep(event) for event in self._stream(calls.study(keeper.request), deadline))
 
     def icra(self, table: Any, *, timeout: float | None = None, **options: Unpack[IcraOptions]) -> Analysis:
@@ -116,7 +125,7 @@ class Client:
     def write_operation(self, id: str, path: FilePath) -> None:
         """Write an ended solve's plan as `write_plan` does, or an ended study to a folder."""
         operation = self.get_operation(id)
-        target = checked_target(operation, path)
+        target = outcome_target(operation.kind, path)
         check_ended(operation)
         write_outcome(operation, self._ask(calls.work(id)), target)
 

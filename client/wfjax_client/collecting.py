@@ -2,19 +2,10 @@
 
 from pathlib import Path
 
-from wfjax.formats.cells.files import FilePath, as_path, check_target
-from wfjax.model.errors import InputError, quote
-from wfjax.model.problem import Problem
-from wfjax.saving import PLAN_SUFFIXES, StudyKeeper, write_plan
-from wfjax.studies.records import StudyProgress, StudyRequest
+from wfjax.doors.errors import InputError, quote
+from wfjax.doors.files import StudyKeeper, write_plan
+from wfjax.doors.records import Problem, StudyProgress, StudyRequest
 from wfjax.v1.operation import Operation
-
-
-def checked_target(operation: Operation, path: FilePath) -> Path:
-    """A file for a solve, or a folder for a study."""
-    target = as_path(path)
-    check_target(target, (), PLAN_SUFFIXES if operation.kind == "solve" else [""])
-    return target
 
 
 def check_ended(operation: Operation) -> None:

@@ -9,8 +9,7 @@ from typing import Any, TypedDict
 import grpc
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
-from wfjax.model.errors import InputError, WfjaxError, quote, raise_faults
-from wfjax.model.fields import number_faults
+from wfjax.doors.errors import InputError, WfjaxError, number_faults, quote, raise_faults
 from wfjax.v1.address import KEEPALIVE_MS, clean_token, is_loopback, read_secret
 from wfjax.v1.planner_pb2_grpc import PlannerStub
 from wfjax.v1.versions import later_fields
@@ -43,8 +42,11 @@ class Connection:
             raise InputError(f"server: {quote(address)} is not an address; write it as in 127.0.0.1:50051")
         if bool(access.get("client_cert")) != bool(access.get("client_key")):
             raise InputError("mutual TLS needs both client_cert and client_key")
-        files = [read_secret(access.get(name)) for name in ("ca", "client_key", "client_cert")]  # type: ignore[arg-type]
-        tls, token = access.get("tls") or any(files), clean_token(access.get("token") or os.environ.get("WFJAX_TOKEN"))
+        authorities = read_secret(access.get("ca"))
+        key = read_secret(access.get("client_key"))
+        chain = read_secret(access.get("client_cert"))
+        tls = access.get("tls") or authorities or key or chain
+        token = clean_token(access.get("token") or os.environ.get("WFJAX_TOKEN"))
         if token and not tls and not is_loopback(host) and not access.get("insecure"):
             raise InputError(
                 f"the token would go to {quote(host)} in the clear; use --tls, or accept that with --insecure"
@@ -58,14 +60,13 @@ class Connection:
             ("grpc.enable_http_proxy", not is_loopback(host)),  # a proxy would carry the token off this machine
         ]
         if tls:
-            authorities, key, chain = files
             credentials = grpc.ssl_channel_credentials(authorities or system_authorities(), key, chain)
             self.channel = channels.secure_channel(address, credentials, options)
         else:
             self.channel = channels.insecure_channel(address, options)
         self.address, self.is_tls = address, bool(tls)
         self.has_answered = False
-        self._planner = PlannerStub(self.channel)  # type: ignore[no-untyped-call]
+        self._planner = PlannerStub(self.channel)
         self._health = HealthStub(self.channel)
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
 

@@ -6,11 +6,8 @@ from functools import partial
 
 from google.protobuf.message import Message
 
-from wfjax.model.check import judge
-from wfjax.model.errors import UnavailableError, WfjaxError
-from wfjax.model.record import Record
-from wfjax.model.result import Progress, Result
-from wfjax.studies.records import StudyProgress, StudyResult, Trial
+from wfjax.doors.errors import UnavailableError, WfjaxError
+from wfjax.doors.records import Progress, Record, Result, StudyProgress, StudyResult, Trial, judge
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import from_message, problem_of, to_message
 from wfjax_server.feed import Feed, Update, merge
@@ -121,12 +118,16 @@ class Attempt:
         )
 
     def _search(self, work: Work) -> Result | StudyResult:
+        wants_plan_stored = self.tries > 0  # the server has died under it before, and may again before a save is due
         for event in work(self.control):
             if isinstance(event, Progress):
                 summary = dataclasses.replace(event, rows=())
                 self._publish(event, summary)
                 if event.assignments:
                     self.saver.note({"best_cost": event.best_cost}, {"plan": partial(_packed, pb.Progress, summary)})
+                if event.assignments and wants_plan_stored:
+                    self.saver.save()
+                    wants_plan_stored = False
                 self.saver.save_if_due()
             elif isinstance(event, StudyProgress):
                 for trial in event.trials:
@@ -146,7 +147,8 @@ class Attempt:
                 feed.put(update)
 
     def _finish(self, outcome: _Outcome, error: str) -> None:
-        state = "failed" if error else "cancelled" if self.control.stop_reason == "cancelled" else "done"
+        ending = "cancelled" if self.control.stop_reason == "cancelled" else "done"
+        state = "failed" if error else ending
         columns: dict[str, str | float | None] = {"state": state, "error": error}
         parts = {}
         if isinstance(outcome, Result):

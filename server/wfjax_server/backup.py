@@ -5,8 +5,8 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from wfjax.formats.cells.files import replacing, shown
-from wfjax.model.errors import InputError
+from wfjax.doors.errors import InputError
+from wfjax.doors.files import replacing, shown
 from wfjax_server.database import FILE_NAME, WAIT_SECONDS
 
 
@@ -22,7 +22,8 @@ def back_up(folder: Path, target: Path) -> int:
     try:
         with replacing(target) as draft:
             os.close(os.open(draft, os.O_CREAT | os.O_EXCL, 0o600))  # it holds the callers' problems
-            with closing(sqlite3.connect(f"{source.resolve().as_uri()}?mode=ro", WAIT_SECONDS, uri=True)) as live:
+            read_only = f"{source.resolve().as_uri()}?mode=ro"
+            with closing(sqlite3.connect(read_only, timeout=WAIT_SECONDS, uri=True)) as live:
                 live.execute("VACUUM INTO ?", (str(draft),))
             with closing(sqlite3.connect(draft)) as copy:
                 return int(copy.execute("SELECT count(*) FROM operations").fetchone()[0])

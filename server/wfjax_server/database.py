@@ -14,7 +14,7 @@ from typing import TypeVar
 
 import platformdirs
 
-from wfjax.model.errors import BusyError, InputError, printable
+from wfjax.doors.errors import BusyError, InputError, printable
 
 T = TypeVar("T")
 
@@ -139,7 +139,7 @@ class Database:
 
 
 def _connect(path: Path, timeout: float = _TRY_SECONDS) -> sqlite3.Connection:
-    connection = sqlite3.connect(path, timeout, isolation_level=None, check_same_thread=False)
+    connection = sqlite3.connect(path, timeout=timeout, isolation_level=None, check_same_thread=False)
     connection.row_factory = sqlite3.Row
     return connection
 

@@ -1,14 +1,14 @@
 """Prometheus metrics."""
 
-import sys
-
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 from prometheus_client.core import CounterMetricFamily
+from prometheus_client.registry import Collector
 
+from wfjax.doors.running import compilations
 from wfjax_server.admission import Admission
 
 
-class Metrics:
+class Metrics(Collector):
     def __init__(self, admission: Admission) -> None:
         self.registry = registry = CollectorRegistry()
         self._calls = Counter("wfjax_calls", "Calls that have ended.", ["method", "code"], registry=registry)
@@ -19,15 +19,11 @@ class Metrics:
         running = Gauge("wfjax_running_searches", "Requests and operations under way.", registry=registry)
         running.set_function(lambda: len(admission))
         ProcessCollector(registry=registry)
-        registry.register(self)  # type: ignore[arg-type]
+        registry.register(self)
 
     def count(self, method: str, code: str, seconds: float) -> None:
         self._calls.labels(method, code).inc()
         self._latency.labels(method).observe(seconds)
 
     def collect(self) -> list[CounterMetricFamily]:
-        # Before JAX has loaded, nothing has been compiled.
-        programs = getattr(sys.modules.get("wfjax.runtime.programs"), "programs", None)
-        return [
-            CounterMetricFamily("wfjax_compilations", "Searches compiled.", programs.compilations if programs else 0)
-        ]
+        return [CounterMetricFamily("wfjax_compilations", "Searches compiled.", compilations())]

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from wfjax.model.errors import BusyError, ConflictError, InputError, NotFoundError, UnavailableError, quote
+from wfjax.doors.errors import BusyError, ConflictError, InputError, NotFoundError, UnavailableError, quote
 from wfjax.v1 import planner_pb2 as pb
 from wfjax_server.admission import Admission
 from wfjax_server.attempt import Attempt
@@ -17,6 +17,10 @@ from wfjax_server.store import Columns, Entry, Store
 from wfjax_server.work import Work, make_work
 
 _SUSPECT_TRIES = 2  # from here an operation runs apart from other suspects, so that a crash blames only one
+# For each further try, a suspect waits until the server has lived this much longer. So a server that keeps being
+# killed for another reason does not use up its tries, and one that the suspect kills serves others in between.
+_PROBATION_SECONDS = 3
+_POLL_SECONDS = 0.1
 _CANCEL_SECONDS = 10
 _BRIEF_WAIT_SECONDS = 0.2
 
@@ -128,9 +132,7 @@ class Operations:
     def _start(self, attempt: Attempt, work: Work | None, after: tuple[Attempt, ...] = ()) -> None:
         def run() -> None:
             try:
-                for other in after:
-                    while not other.ended.wait(0.1) and not attempt.control.stop_reason:
-                        pass
+                _hold_back(attempt, after)
                 attempt.run(work, self._settings.device)
             finally:
                 del self.attempts[attempt.id]
@@ -138,6 +140,15 @@ class Operations:
 
         self.attempts[attempt.id] = attempt
         threading.Thread(target=run, name="wfjax-operation", daemon=True).start()
+
+
+def _hold_back(attempt: Attempt, earlier_suspects: tuple[Attempt, ...]) -> None:
+    free_at = time.monotonic() + _PROBATION_SECONDS * (attempt.tries - _SUSPECT_TRIES)
+    while time.monotonic() < free_at and not attempt.control.stop_reason:
+        time.sleep(_POLL_SECONDS)
+    for other in earlier_suspects:
+        while not other.ended.wait(_POLL_SECONDS) and not attempt.control.stop_reason:
+            pass
 
 
 @contextmanager

@@ -9,8 +9,7 @@ from contextlib import aclosing
 from functools import partial
 from typing import Any
 
-from wfjax.model.result import Progress, Result
-from wfjax.studies.records import StudyProgress
+from wfjax.doors.records import Progress, Result, StudyProgress
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import M, to_message
 from wfjax_server.admission import Admission
@@ -108,9 +107,13 @@ def _is_small(request: Request) -> bool:
 
 
 async def _response(kind: type[M], field: str, event: object) -> M:
-    rows = len(event.rows) if isinstance(event, Progress) else len(event.runs) if isinstance(event, Result) else 0
-    is_quick = isinstance(event, Progress | Result) and rows + len(event.assignments) < QUICK_ROWS
-    return await off_the_loop(partial(to_message, kind, {field: event}), is_quick=is_quick)
+    return await off_the_loop(partial(to_message, kind, {field: event}), is_quick=_is_short(event))
+
+
+def _is_short(event: object) -> bool:
+    if isinstance(event, Progress):
+        return len(event.rows) + len(event.assignments) < QUICK_ROWS
+    return isinstance(event, Result) and len(event.runs) + len(event.assignments) < QUICK_ROWS
 
 
 def _stop_time(remaining: float | None) -> float:

@@ -15,8 +15,9 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from prometheus_client import start_http_server
 
-from wfjax._version import __version__
-from wfjax.model.errors import InputError
+from wfjax import __version__
+from wfjax.doors.errors import InputError
+from wfjax.doors.running import prepare_searches
 from wfjax.v1 import planner_pb2, planner_pb2_grpc
 from wfjax.v1.address import KEEPALIVE_MS, read_secret
 from wfjax_server.admission import Admission
@@ -55,7 +56,7 @@ async def _serve(settings: Settings) -> None:
     store = Store(settings.data_dir or default_folder(port))
     _serve_metrics(metrics, settings)
     # The port is open, so calls that arrive while JAX loads wait for their answer.
-    _prepare_searches(settings)
+    prepare_searches(settings.device, settings.max_programs)
     operations = Operations(store, admission, settings)
     planner_pb2_grpc.add_PlannerServicer_to_server(Planner(settings, admission, operations), server)  # type: ignore[no-untyped-call]
     status = health.aio.HealthServicer()
@@ -126,7 +127,7 @@ def _credentials(settings: Settings) -> Any:
             context.load_verify_locations(settings.tls_client_ca)
     except ssl.SSLError:
         raise InputError("TLS: give PEM files, with a key that matches the certificate and has no password") from None
-    return grpc.ssl_server_credentials([(key, chain)], authority, require_client_auth=bool(authority))  # type: ignore[list-item]
+    return grpc.ssl_server_credentials([(key or b"", chain or b"")], authority, require_client_auth=bool(authority))
 
 
 def _serve_metrics(metrics: Metrics, settings: Settings) -> None:
@@ -135,13 +136,3 @@ def _serve_metrics(metrics: Metrics, settings: Settings) -> None:
             start_http_server(settings.metrics_port, settings.metrics_host, metrics.registry)
     except OSError as error:
         raise InputError(f"metrics_port: cannot listen on it ({error.strerror}); choose another") from None
-
-
-def _prepare_searches(settings: Settings) -> None:
-    # So that no search loads them during its turn.
-    import wfjax.solver.solve  # noqa: F401
-    from wfjax.runtime.loading import load_colonies
-    from wfjax.runtime.programs import programs
-
-    programs.capacity = settings.max_programs
-    load_colonies(settings.device).result()

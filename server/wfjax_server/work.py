@@ -4,14 +4,9 @@ import dataclasses
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from wfjax.api import run_solve, run_study
-from wfjax.intercriteria.analyse import analyse
-from wfjax.intercriteria.records import IcraRequest
-from wfjax.model.check import check
-from wfjax.model.errors import DeadlineError, UnavailableError
-from wfjax.model.options import Options
-from wfjax.model.plan import Plan
-from wfjax.studies.records import StudyRequest, Trial
+from wfjax.doors.errors import DeadlineError, UnavailableError
+from wfjax.doors.records import IcraRequest, Options, Plan, StudyRequest, Trial, check
+from wfjax.doors.running import analyse, prepare_studies, run_solve, run_study
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import from_message, problem_of, to_plain
 from wfjax_server.limits import Request
@@ -26,8 +21,7 @@ def make_work(request: Request, device: str, kept: Plan = (), finished: tuple[Tr
         problem, options = problem_of(request), _placed(from_message(Options, request.options), device)
         return _in_turns(lambda control: run_solve(problem, options, control, None, kept), options.timeout)
     if isinstance(request, pb.StudyRequest):
-        import wfjax.studies.loop  # noqa: F401  SciPy's tests take seconds to load, which must not fall in a turn
-
+        prepare_studies()
         study = from_message(StudyRequest, request)
         contenders = tuple(dataclasses.replace(one, options=_placed(one.options, device)) for one in study.algorithms)
         study = dataclasses.replace(study, algorithms=contenders, finished=study.finished + finished)

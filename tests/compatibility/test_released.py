@@ -9,6 +9,7 @@ import sys
 import typing
 from pathlib import Path
 
+import pytest
 import typer
 from support import ROOT
 from support.processes import Server
@@ -16,11 +17,17 @@ from support.processes import Server
 import wfjax
 import wfjax_client
 from wfjax.intercriteria.records import IcraOptions
-from wfjax.model.options import SearchOptions, SolveOptions
+from wfjax.model.options import SearchOptions, SolveOptions, TimedOptions
 from wfjax_cli.main import app
 
 HERE = Path(__file__).parent
-STORED = HERE / "version_1"
+# Each folder of samples was written by one release. Its study ran these algorithms.
+ALGORITHMS = {"version_1": "aco,aco-half", "with_rules": "aco-exchange,slow=aco-exchange:rho=0.99"}
+
+
+@pytest.fixture(params=ALGORITHMS)
+def stored(request):
+    return HERE / request.param
 
 
 def signature(name, call):
@@ -56,7 +63,7 @@ def surface():
             yield from fields(value)
             for method, call in inspect.getmembers(value, inspect.isroutine) if isinstance(value, type) else ():
                 yield from signature(f"{name}.{method}", call) if method[0] != "_" and not is_error else ()
-    for options in SolveOptions, SearchOptions, IcraOptions, wfjax_client.connection.Access:
+    for options in SolveOptions, SearchOptions, TimedOptions, IcraOptions, wfjax_client.connection.Access:
         yield from (f"{options.__name__}: {key}" for key in options.__annotations__)
     yield from flags("wfjax", typer.main.get_command(app))
 
@@ -65,40 +72,50 @@ def test_names_signatures_and_flags_remain():
     assert set((HERE / "surface.txt").read_text().splitlines()) - set(surface()) == set()
 
 
-def test_the_proto_breaks_nothing():
+def test_the_proto_breaks_nothing(stored):
     buf = Path(sys.executable).with_name("buf")
-    assert subprocess.call([buf, "breaking", ROOT / "proto", "--against", STORED / "planner.binpb"]) == 0
+    assert subprocess.call([buf, "breaking", ROOT / "proto", "--against", stored / "planner.binpb"]) == 0
 
 
-def test_a_stored_problem_and_its_result_open():
-    problem, stored = wfjax.read_problem(STORED / "problem.json"), json.loads((STORED / "result.json").read_text())
-    assert problem.to_dict() == json.loads((STORED / "problem.json").read_text())
-    assert problem == wfjax.read_problem(STORED / "problem.xlsx")
-    for name in "result.json", "result.xlsx":
-        assert wfjax.check(problem, wfjax.read_plan(STORED / name)) == wfjax.Verdict(True, stored["cost"])
-    assert stored.keys() <= wfjax.solve({}).to_dict().keys()
+def test_a_stored_problem_and_its_result_open(stored):
+    problem = wfjax.read_problem(stored / "problem.json")
+    result = json.loads((stored / "result.json").read_text())
+    assert problem.to_dict() == json.loads((stored / "problem.json").read_text())
+    for path in [*stored.glob("problem.*"), *stored.glob("tables")]:
+        assert wfjax.read_problem(path, strict=True) == problem
+    for path in stored.glob("result.*"):
+        assert wfjax.check(problem, wfjax.read_plan(path)) == wfjax.Verdict(True, result["cost"])
+    assert result.keys() <= wfjax.solve({}).to_dict().keys()
 
 
-def test_a_stored_study_goes_on(tmp_path):
-    folder = shutil.copytree(STORED / "study", tmp_path / "study")
-    result = wfjax.study(
-        [wfjax.read_problem(STORED / "problem.json")], "aco,aco-half", runs=2, iterations=5, out=folder
-    )
+def test_a_stored_study_goes_on(stored, tmp_path):
+    folder = shutil.copytree(stored / "study", tmp_path / "study")
+    problem = wfjax.read_problem(stored / "problem.json")
+    result = wfjax.study([problem], ALGORITHMS[stored.name], runs=2, iterations=5, out=folder)
     assert result.complete
-    assert (
-        json.loads((STORED / "study" / "trials" / "1-1.json").read_text()).items() <= result.trials[0].to_dict().items()
-    )
+    trial = json.loads((stored / "study" / "trials" / "1-1.json").read_text())
+    assert holds(result.trials[0].to_dict(), trial)
 
 
-def test_a_stored_database_opens_and_its_unfinished_operation_ends(tmp_path):
+def holds(now, then):
+    """JSON may gain fields, at any depth."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+def test_a_stored_database_opens_and_its_unfinished_operation_ends(stored, tmp_path):
     (tmp_path / "data").mkdir()
-    shutil.copy(STORED / "operations.db", tmp_path / "data")
-    cost = json.loads((STORED / "result.json").read_text())["cost"]
+    shutil.copy(stored / "operations.db", tmp_path / "data")
+    cost = json.loads((stored / "result.json").read_text())["cost"]
     with Server(tmp_path, "--keep-hours", 1e9) as server, wfjax_client.Client(server.address) as client:
         listed = client.list_operations().operations
         unfinished, study, solve = (list(client.watch_operation(one.id))[-1] for one in listed)
     assert unfinished.result.cost == solve.result.cost == cost
-    assert study.study.tables["cost"].criteria == ("aco", "aco-half")
+    labels = tuple(text.partition("=")[0] for text in ALGORITHMS[stored.name].split(","))
+    assert study.study.tables["cost"].criteria == labels
 
 
 if __name__ == "__main__":  # prints the lines for surface.txt

@@ -2,6 +2,7 @@
 
 import asyncio
 import io
+import os
 import subprocess
 import sys
 import tarfile
@@ -58,15 +59,30 @@ def test_this_client_notices_a_server_that_would_drop_fields(released, tmp_path)
         assert client.list_operations().operations == ()
 
 
-def test_a_released_client_works_with_this_server(released, server):
+def test_this_client_works_with_a_released_server(released, tmp_path):
+    with Server(tmp_path, env=released) as old, Client(old.address) as client:
+        client.check_health()
+        operation = client.submit_solve(PLAIN, algorithm="aco", iterations=2)
+        *_, ended = client.watch_operation(operation.id)
+        assert ended.result.cost == client.solve(PLAIN, algorithm="aco", iterations=2).cost == 3
+        study = client.study([PLAIN], "aco,aco-half", runs=2, iterations=2, out=tmp_path / "study")
+        assert study.tables["best_cost"].values == ((3, 3),)
+        assert "aco-half" in (tmp_path / "study" / "report.html").read_text()
+        assert client.icra([[1, 2], [2, 3], [3, 4]]).pairs[0].mu == 1
+
+
+def test_a_released_client_works_with_this_server(released, server, tmp_path):
     script = f"""
 import wfjax, wfjax_client
 assert "crew" not in wfjax.Job.__match_args__
 with wfjax_client.Client({server.address!r}) as client:
     *_, ended = client.watch_operation(client.submit_solve({PLAIN}).id)
     print(client.solve({PLAIN}).cost, ended.result.cost, client.check({PLAIN}, ended.result).valid)
+    study = client.study([{PLAIN}], "aco,aco-half", runs=2, iterations=2, out={str(tmp_path)!r})
+    print(study.complete, len(study.trials), client.icra([[1, 2], [2, 3], [3, 4]]).pairs[0].mu == 1)
 """
-    assert subprocess.check_output([sys.executable, "-P", "-c", script], env=released, text=True) == "3 3 True\n"
+    printed = subprocess.check_output([sys.executable, "-P", "-c", script], env=os.environ | released, text=True)
+    assert printed == "3 3 True\nTrue 2 True\n"
 
 
 def test_this_server_refuses_fields_that_it_does_not_know(server):

@@ -1,5 +1,6 @@
-"""Every `console` and `python` block of the docs runs, and prints the lines that it shows."""
+"""Every `console` and `python` block of the docs runs, and any output that it shows is whole."""
 
+import os
 import re
 import shlex
 import subprocess
@@ -8,9 +9,6 @@ from pathlib import Path
 
 import pytest
 from support import ROOT
-from typer.testing import CliRunner
-
-from wfjax_cli.main import app
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -18,11 +16,21 @@ BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 def output_of(command, may_fail):
     program, *arguments = shlex.split(command, comments=True)
-    if program != "wfjax":
-        return subprocess.check_output([Path(sys.executable).with_name(program), *arguments], text=True)
-    done = CliRunner().invoke(app, arguments, catch_exceptions=False)
-    assert done.exit_code == may_fail, done.output
-    return done.output
+    done = subprocess.run(
+        [Path(sys.executable).with_name(program), *arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=os.environ | {"PYTHONUNBUFFERED": "1"},  # both streams in order, as at a terminal
+    )
+    assert done.returncode == may_fail, done.stdout
+    return done.stdout
+
+
+def steady(lines):
+    """Without what may differ between machines: times, the choice among equal plans, and unproved figures."""
+    varying = r"[\d.]+" if any(line.startswith("feasible") for line in lines) else r"[\d.]+ s on"
+    return [re.sub(varying, "", " ".join(line.split())) for line in lines if not line.endswith(" h)")]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
@@ -36,10 +44,17 @@ def test_examples_run(page, server, tmp_path, monkeypatch):
         for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
             command, *shown = step.splitlines()
             printed = output_of(command, may_fail="No plan exists" in step or "infeasible" in step)
-            assert [line for line in shown if line not in printed] == []
+            assert not shown or steady(shown) == steady(printed.splitlines())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https:)([^)#]+)[^)]*\)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_name_headings_that_exist(page):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#([^)]+)\)", page.read_text()):
+        headings = re.findall(r"^#+ (.*)", (page.parent / (target or page.name)).read_text(), re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]

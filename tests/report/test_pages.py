@@ -34,7 +34,7 @@ def write_study(path):
     [
         (lambda path: wfjax.write_plan(PROBLEM, RESULT, path), 1, 3),
         (lambda path: wfjax.write_analysis(ANALYSIS, path), 2, 1),
-        (write_study, 4, 11),
+        (write_study, 6, 12),
     ],
     ids=["plan", "icra", "study"],
 )

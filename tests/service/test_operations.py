@@ -1,5 +1,6 @@
 import resource
 import sqlite3
+import time
 from contextlib import closing
 
 import pytest
@@ -69,6 +70,22 @@ def test_accepted_work_outlives_kill_9(tmp_path):
         failed = ended(client, deadly)
         assert (failed.state, "the server died 5 times" in failed.error) == ("failed", True)
         assert wfjax.check(OPEN, failed.result).valid
+
+
+def test_kills_soon_after_each_start_do_not_use_up_an_operations_tries(tmp_path):
+    with Server(tmp_path) as server, Client(server.address) as client:
+        operation = client.submit_solve(OPEN, time_limit=1)
+        server.kill()
+        with closing(sqlite3.connect(server.data / "operations.db")) as database, database:
+            database.execute("UPDATE operations SET tries = 4")
+        for _ in range(2):
+            server.start()
+            time.sleep(0.3)
+            server.kill()
+        server.start()
+        finished = ended(client, operation)
+        assert finished.state == "done"
+        assert_valid(OPEN, finished.result)
 
 
 def test_a_full_disk_refuses_work_and_damages_nothing(tmp_path):

@@ -50,7 +50,7 @@ def test_a_run_alone_equals_the_same_run_in_a_batch(algorithm):
 @BOTH
 def test_cores_chunks_and_key_order_change_nothing(algorithm, monkeypatch):
     usual = wfjax.solve(TWENTY, algorithm=algorithm, iterations=8)
-    monkeypatch.setattr(search, "find_place", lambda device: find_place(device, threads=5))
+    monkeypatch.setattr(search, "find_place", lambda device, _: find_place(device, threads=5))
     monkeypatch.setattr(paper_tiles, "_CHUNK_SECONDS", 1e-4)
     workers = [dataclasses.replace(worker, costs=dict(reversed(worker.costs.items()))) for worker in TWENTY.workers]
     other = wfjax.solve(dataclasses.replace(TWENTY, workers=workers), algorithm=algorithm, iterations=8)

@@ -130,7 +130,7 @@ def test_cores_go_to_the_milps_while_they_gain(monkeypatch):
     def share_of_milps(*, gains):
         now = [0.0]
         monkeypatch.setattr("wfjax.solver.cores.time", type("Clock", (), {"monotonic": lambda: now[0]}))
-        cores, lent, busy = Cores(), 0, 0
+        cores, lent, busy = Cores(Control()), 0, 0
         for _ in range(1000):
             for _ in range(lent):
                 cores.give_back()

@@ -12,6 +12,7 @@ from wfjax.model.result import Run
 from wfjax.studies.records import Trial, study_request
 from wfjax.studies.statistics import holm, rank, significance
 from wfjax.studies.summary import summarise
+from wfjax_cli.printing import print_study
 
 
 @pytest.mark.parametrize(
@@ -83,3 +84,29 @@ def test_a_balanced_study_reports_worth_and_peak_load(tmp_path):
     result = wfjax.study([problem], "aco-exchange", runs=2, iterations=5, balance=True, out=tmp_path)
     assert result.tables["peak_load"].values == ((pytest.approx(lowest_peak(problem)),),)
     assert "Mean worth" in (tmp_path / "report.html").read_text()
+
+
+def test_an_algorithm_that_never_ran_is_not_ranked_and_a_missing_icra_says_why():
+    request = study_request([TWENTY, OPEN], "aco,aco-half,aco-restart", {})
+    runs = tuple(Run(seed, 900 + seed, 1, 0) for seed in range(3))
+    keys = [
+        (request.problem_names[0], "aco"),
+        (request.problem_names[0], "aco-half"),
+        (request.problem_names[1], "aco"),
+    ]
+    trials = [Trial(problem=name, algorithm=label, status="feasible", runs=runs) for name, label in keys]
+    result = summarise(request, trials)
+    assert {(row.algorithm, row.places) for row in result.rankings} == {("aco", (1, 0)), ("aco-half", (1, 0))}
+    assert result.notes[0] == "aco-restart never ran, so it is not ranked."
+    assert "share under 2 objects" in result.notes[1]
+    print_study(summarise(request, []))
+
+
+def test_an_icra_of_few_problems_carries_a_warning(tmp_path):
+    result = wfjax.study([TWENTY, OPEN], "aco-half,aco-restart", runs=8, iterations=20, out=tmp_path)
+    assert "as few as 2 objects" in result.icra["cost"].warning
+    assert all("as few as 2" in (tmp_path / name).read_text() for name in ("report.html", "icra_cost.csv"))
+    assert wfjax.icra(EXAMPLES / "paper_seconds.csv").warning == ""
+    for trial in result.trials:
+        ends = {step.seed: step.seconds for step in trial.improvements}
+        assert ends == pytest.approx({run.seed: run.seconds_to_best for run in trial.runs if run.cost})

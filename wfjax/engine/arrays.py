@@ -3,16 +3,17 @@
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import reduce
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
+
+from wfjax.model.pairs import Floats
 
 T = TypeVar("T")
-Whole = TypeVar("Whole", Array, NDArray[np.intp])  # packed words are read on the device and on the host
 Index = Array | int
 
 # Set while tracing for a CPU. On a GPU, fusing and XLA's own reductions are what we want.
@@ -25,6 +26,8 @@ CPU_COMPILER_OPTIONS = {
     "xla_cpu_prefer_vector_width": 512,
     "xla_cpu_enable_fast_min_max": True,  # the searches make no NaN
 }
+# XLA's older code generator compiles in half the time. JAX 0.12 no longer has it.
+QUICK_CODE_GENERATOR = {"xla_cpu_use_fusion_emitters": False} if jax.__version_info__ < (0, 12) else {}
 # Short sums are several times as quick in a plain loop as in a tree of windows, or in a library call.
 CHAIN_OPTIONS = {
     "xla_disable_hlo_passes": _UNWANTED_PASSES + ",tree_reduction_rewriter",
@@ -40,14 +43,21 @@ _SMALL_GRIDS = (20, 32, 48, 64)
 
 def wall(values: T) -> T:
     """Compute these once. XLA on CPU would otherwise redo their work inside every consumer."""
-    return jax.tree.map(lax.optimization_barrier, values) if for_cpu.get() else values  # type: ignore[no-any-return]
+    return cast(T, jax.tree.map(lax.optimization_barrier, values)) if for_cpu.get() else values
+
+
+def repeat(times: Array | int, step: Callable[[Array, T], T], first: T) -> T:
+    """`lax.fori_loop` from 0, with its types."""
+    return cast(T, lax.fori_loop(0, times, step, first))
 
 
 def fold(combine: Callable[[Array, Array], Array], rows: Array) -> Array:
     """Reduce the first axis with `jnp.add`, `jnp.minimum` or `jnp.maximum`; unrolled, it vectorises on CPU."""
     if for_cpu.get() and len(rows) <= _LONGEST_UNROLL:
         return reduce(combine, [rows[index] for index in range(len(rows))])
-    return rows.sum(0) if combine is jnp.add else rows.min(0) if combine is jnp.minimum else rows.max(0)
+    if combine is jnp.add:
+        return rows.sum(0)
+    return rows.min(0) if combine is jnp.minimum else rows.max(0)
 
 
 def highest(row: Callable[[Index], Array], count: int, block: int) -> Array:
@@ -63,7 +73,7 @@ def highest(row: Callable[[Index], Array], count: int, block: int) -> Array:
     def add_block(index: Array, best: Array) -> Array:
         return reduce(jnp.maximum, (row(index * block + k) for k in range(block)), best)
 
-    return lax.fori_loop(0, count // block, add_block, jnp.zeros_like(row(0)))  # type: ignore[no-any-return]
+    return repeat(count // block, add_block, jnp.zeros_like(row(0)))
 
 
 def at(table: Array, index: Array) -> Array:
@@ -93,12 +103,33 @@ def bucket(size: int) -> int:
     return next((padded for padded in _SMALL_GRIDS if size <= padded), -(-size // step) * step)
 
 
-def tame(money: Any) -> Any:
-    return np.clip(money, -_DEAREST, _DEAREST)
+def tame(money: Floats | float) -> Floats:
+    return np.asarray(np.clip(money, -_DEAREST, _DEAREST))
 
 
-def padded(values: NDArray[Any], size: int, fill: float = 0) -> NDArray[Any]:
-    """A host array at its padded size, in 32 bits."""
+def as_input(values: NDArray[Any] | np.generic) -> Array:
+    """A host array in the place of a device's. JAX copies it over when the search is called."""
+    return cast(Array, values)
+
+
+def whole(number: float) -> Array:
+    return as_input(np.int32(number))
+
+
+def real(number: float) -> Array:
+    return as_input(np.float32(number))
+
+
+def flag(holds: bool) -> Array:
+    return as_input(np.bool_(holds))
+
+
+def zeros(kind: DTypeLike, *shape: int) -> Array:
+    return as_input(np.zeros(shape, kind))
+
+
+def padded(values: NDArray[Any], size: int, fill: float = 0) -> Array:
+    """An input at its padded size, in 32 bits."""
     result = np.full(size, fill, np.float32 if values.dtype.kind == "f" else np.int32)
     result[: len(values)] = values
-    return result
+    return as_input(result)

@@ -7,6 +7,13 @@ import numpy as np
 from jax import Array, lax
 from numpy.typing import NDArray
 
+from wfjax.engine.packing import high_half, low_half, with_low_bits
+
+GOLDEN = np.uint32(0x9E3779B1)  # 2^32 over the golden ratio, whose multiples spread evenly
+
+_MANTISSA_BITS = 23  # of a float32
+_BITS_OF_ONE = 0x3F800000
+
 
 def seed_words(seeds: list[int], salt: int = 0) -> NDArray[np.uint32]:
     return np.array([np.random.SeedSequence([seed, salt]).generate_state(1)[0] for seed in seeds], np.uint32)
@@ -20,7 +27,8 @@ def mix(x: Array) -> Array:
 
 
 def branch(key: Array, counter: Array | int) -> Array:
-    return mix(key + jnp.asarray(counter).astype(jnp.uint32) * np.uint32(0x9E3779B1))
+    """A stream of its own for each counter. Loops count up from 0, so single uses take -1 and -2."""
+    return mix(key + jnp.asarray(counter).astype(jnp.uint32) * GOLDEN)
 
 
 def draw(key: Array, *shape: int) -> Array:
@@ -30,15 +38,20 @@ def draw(key: Array, *shape: int) -> Array:
 
 def below(word: Array, count: Array | int, shift: int = 0) -> Array:
     """A whole number under `count` (at most 2**15), from the 16 bits of `word` that start at `shift`."""
-    return ((word >> shift) & 0xFFFF).astype(jnp.int32) * count >> 16
+    return high_half(low_half(word >> shift).astype(jnp.int32) * count)
+
+
+def ticket(word: Array, index: Array, bits: int) -> Array:
+    """A random whole number that carries `index` in its low bits. The highest of some is a fair pick among them."""
+    return with_low_bits((word >> 1).astype(jnp.int32), index, bits)
 
 
 def uniform(word: Array) -> Array:
     """In (0, 1)."""
-    return ((word >> 9).astype(jnp.int32).astype(jnp.float32) + 0.5) * 2.0**-23
+    return ((word >> 32 - _MANTISSA_BITS).astype(jnp.int32).astype(jnp.float32) + 0.5) * 2.0**-_MANTISSA_BITS
 
 
 def exponential(word: Array) -> Array:
     """About -log(uniform). A float's bits are nearly its logarithm, and far cheaper."""
     bits = lax.bitcast_convert_type(uniform(word), jnp.int32)
-    return (0x3F800000 - bits).astype(jnp.float32) * (math.log(2) / 2**23)
+    return (_BITS_OF_ONE - bits).astype(jnp.float32) * (math.log(2) / (1 << _MANTISSA_BITS))

@@ -4,6 +4,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from wfjax.engine.arrays import fold, wall
+from wfjax.engine.packing import index_bits, low_bits, with_low_bits
 
 
 def tagged(change: Array, tag: Array | int, tag_bits: int) -> Array:
@@ -22,7 +23,7 @@ def pick(values: Array, row: Array) -> Array:
 
 def bids(score: Array) -> Array:
     """Each seat's score with the seat's index in its low bits, so that no two are equal; 0 without a move."""
-    return wall(jnp.where(score < 0, score & ~_index_mask(score) | jnp.arange(len(score)), 0))
+    return wall(jnp.where(score < 0, with_low_bits(score, jnp.arange(len(score)), index_bits(len(score))), 0))
 
 
 def grant(own: Array, asked: Array, bid: Array) -> Array:
@@ -31,8 +32,4 @@ def grant(own: Array, asked: Array, bid: Array) -> Array:
 
 
 def bidder(granted: Array, bid: Array) -> Array:
-    return granted & _index_mask(bid)
-
-
-def _index_mask(bid: Array) -> int:
-    return (1 << (len(bid) - 1).bit_length()) - 1
+    return low_bits(granted, index_bits(len(bid)))

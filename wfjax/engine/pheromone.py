@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from wfjax.engine.arrays import at
+from wfjax.engine.arrays import at, repeat
 from wfjax.engine.chance import draw, uniform
 
 _PULL = 4  # how much more often a pair that all ants use is suggested
@@ -33,7 +33,7 @@ def suggest(guide: Guide, pheromone: Array, key: Array) -> Array:
         return jnp.where(at(total, probe - 1) < marks, probe, place)
 
     firsts = lax.broadcasted_iota(jnp.int32, pheromone.shape, 0) * choices
-    return at(guide.shortlist, lax.fori_loop(0, choices.bit_length() - 1, halve, firsts))
+    return at(guide.shortlist, repeat(choices.bit_length() - 1, halve, firsts))
 
 
 def deposit(guide: Guide, pheromone: Array, worker: Array, job: Array, share: Array) -> Array:

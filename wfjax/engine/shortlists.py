@@ -3,8 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from wfjax.engine.arrays import as_input, real
 from wfjax.engine.pheromone import Guide
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.options import Options
@@ -34,14 +35,7 @@ class Shortlists:
         self._instance = instance
         self.roster, self.job_list = np.flatnonzero(instance.slots > 0), np.flatnonzero(instance.demand > 0)
         self.hands = self._hands(advice.stints)
-        self.choices, wanted = (
-            _FEWEST_CHOICES,
-            max(2 * self.hands.max(), _STAFF_LISTED / self._used_share(advice.stints)),
-        )
-        while self.choices < min(wanted, len(self.roster), _MOST_CHOICES):
-            if self.choices * _WIDENING * len(self.job_list) > _MOST_CELLS:
-                break
-            self.choices *= _WIDENING
+        self.choices = self._length(advice.stints)
         best = _lowest_regrets(advice.pair_regret, self.roster, self.job_list, min(self.choices, len(self.roster)))
         self.regret = advice.pair_regret[best, self.job_list[:, None]]  # infinite past the qualified workers
         self.is_listed = self.regret < np.inf
@@ -56,7 +50,7 @@ class Shortlists:
         """The instance's pairs of these workers and jobs."""
         return self._instance.locate(self.roster[worker], self.job_list[job])
 
-    def grid(self, values: NDArray[Any], absent: Any, shape: tuple[int, int], kind: Any) -> NDArray[Any]:
+    def grid(self, values: NDArray[Any], absent: ArrayLike, shape: tuple[int, int], kind: DTypeLike) -> NDArray[Any]:
         """[workers, jobs] at a padded `shape`, from a value for each of the instance's pairs."""
         instance, table = self._instance, np.full(shape, absent, kind)
         row_start, column = (np.cumsum(instance.slots > 0) - 1) * shape[1], np.cumsum(instance.demand > 0) - 1
@@ -67,19 +61,26 @@ class Shortlists:
         """`appeal` has the shape of the lists, and `jobs` is the padded number. `rho` is the default."""
         margins = (0, jobs - len(self.job_list)), (0, self.choices - self.workers.shape[1])
         weight = np.where(self.is_listed, appeal ** (1 if options.b is None else options.b), 0)
-        guide: Any = (
-            np.pad(self.workers.clip(0), margins).astype(np.int32),
-            np.pad(weight, margins).astype(np.float32),
-            np.float32(rho if options.rho is None else options.rho),
-            np.float32(1 if options.a is None else options.a),
+        return Guide(
+            shortlist=as_input(np.pad(self.workers.clip(0), margins).astype(np.int32)),
+            appeal=as_input(np.pad(weight, margins).astype(np.float32)),
+            rho=real(rho if options.rho is None else options.rho),
+            a=real(1 if options.a is None else options.a),
         )
-        return Guide._make(guide)
 
     def trails(self, pheromone: NDArray[np.float32]) -> Indices:
         """The instance's pairs that the pheromone favours."""
         own = pheromone[: len(self.job_list), : self.workers.shape[1]]
         job, place = np.nonzero((own > _TRAIL * own.max(1, keepdims=True)) & self.is_listed)
         return self.pairs(self.workers[job, place], job)
+
+    def _length(self, stints: Stints | None) -> int:
+        """Of each list. It grows where a job takes many workers, or where few of those listed will be used."""
+        wanted = max(2 * self.hands.max(), _STAFF_LISTED / self._used_share(stints))
+        choices, longest = _FEWEST_CHOICES, min(wanted, len(self.roster), _MOST_CHOICES)
+        while choices < longest and choices * _WIDENING * len(self.job_list) <= _MOST_CELLS:
+            choices *= _WIDENING
+        return choices
 
     def _used_share(self, stints: Stints | None) -> float:
         if stints is None or not self._instance.chooses_staff:

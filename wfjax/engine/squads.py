@@ -1,4 +1,4 @@
-"""What the two kinds of `aco-exchange` ants have in common, so that one loop drives both.
+"""What the three kinds of `aco-exchange` ants have in common, so that one loop drives them all.
 
 A run has several squads of ants, which meet only between iterations.
 """

@@ -48,7 +48,7 @@ def in_units(instance: Instance, bits: int, *, generous: bool = False) -> Units:
     ]
     unit, fits = _unit(np.unique(np.concatenate(lengths)), bits, finest=instance.has_speeds)
 
-    offered, asked = (np.rint, np.rint) if fits else (np.ceil, np.floor) if generous else (np.floor, np.ceil)
+    offered, asked = _roundings(fits=fits, generous=generous)
 
     def needed(length: Floats) -> Indices:
         return np.asarray(np.maximum(asked(length / unit), length > 0), np.intp)
@@ -63,6 +63,13 @@ def in_units(instance: Instance, bits: int, *, generous: bool = False) -> Units:
         durations=None if durations is None else needed(durations),
         min_hours=int(asked(instance.min_hours / unit)),
     )
+
+
+def _roundings(*, fits: bool, generous: bool) -> tuple[np.ufunc, np.ufunc]:
+    """For the hours that workers offer, and for those that are asked of them."""
+    if fits:
+        return np.rint, np.rint
+    return (np.ceil, np.floor) if generous else (np.floor, np.ceil)
 
 
 def _durations(instance: Instance) -> Floats:

@@ -5,7 +5,7 @@ The prices climb in float32, on a core of promising pairs.
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,12 @@ _CORE_RENEWALS = (0, 0.3)  # shares of the climb
 _SAMPLE = 20_000
 
 
+class _Prices(NamedTuple):
+    job: Floats
+    hour: Floats
+    limit: Floats  # per worker: the value under which a pair is among their best
+
+
 def climb_prices(instance: Instance, spent: Callable[[], float]) -> tuple[Floats, Floats]:
     """For an hour of each job, and of each worker. `spent` gives the share of the time that is gone."""
     workers, jobs = instance.cost_grid.shape
@@ -31,18 +37,21 @@ def climb_prices(instance: Instance, spent: Callable[[], float]) -> tuple[Floats
     width, renewals = (width, list(_CORE_RENEWALS)) if jobs > 2 * width else (jobs, [])
     core = _core(instance, cost, width, first_price, by_worker.prices, None) if renewals else menu(instance, cost)
     steps = int(np.clip(_STEP_CELLS / core.cost.size, _FEWEST_STEPS, _MOST_STEPS))
-    best, found, setup = -np.inf, (first_price, by_worker.prices, np.zeros(workers)), min(spent(), 0.99)
+    best, found = -np.inf, _Prices(first_price, by_worker.prices, np.zeros(workers))
+    setup = min(spent(), 0.99)  # the share of the time that is gone already
     for step in range(steps):
         if (progress := max(step / steps, (spent() - setup) / (1 - setup))) >= 1 and step:
             break
         if renewals[1:] and progress >= renewals[1] and spent() + setup < 0.9:
-            core, best, renewals = _core(instance, cost, width, *found), -np.inf, renewals[1:]
+            core = _core(instance, cost, width, *found)
+            best, renewals = -np.inf, renewals[1:]
         value, hours = core.values(by_job.prices, by_worker.prices)
         cutoff, total = best_pairs(value, instance.slots)
         worth = total + idle_worth(instance, by_worker.prices)
         bound, used, regret = best_staff(instance, by_job.prices, by_worker.prices, worth)
         if bound > best:
-            best, found = bound, (by_job.prices, by_worker.prices, cutoff - WORKER_WEIGHT * np.maximum(regret, 0))
+            limit = cutoff - WORKER_WEIGHT * np.maximum(regret, 0)
+            best, found = bound, _Prices(by_job.prices, by_worker.prices, limit)
         hours *= value <= cutoff[:, None]
         useful = core.cover(hours) * used[:, None]
         covered = np.bincount(np.broadcast_to(core.job, useful.shape).ravel(), useful.ravel(), jobs)
@@ -50,7 +59,8 @@ def climb_prices(instance: Instance, spent: Callable[[], float]) -> tuple[Floats
         typical = min(mean_price, float(np.abs(by_job.prices).mean())) or mean_price
         by_job.step(instance.demand - covered, reach, typical)
         by_worker.step(_excess_hours(instance, hours.sum(1), by_worker.prices), reach, typical * instance.usual_speed)
-    return _capped(instance, cost, core, *found) if width < jobs else found[0], found[1]
+    job_price = _capped(instance, cost, core, *found) if width < jobs else found.job
+    return job_price, found.hour
 
 
 def _excess_hours(instance: Instance, booked: Floats, hour_price: Floats) -> Floats:
@@ -85,7 +95,7 @@ def _core(
     """Each worker's `width` best pairs, after levelling the jobs so that each gets its share of the core."""
     grid = np.empty_like(cost)
     for block in blocks(instance, cost):
-        value = block.values(job_price, hour_price)[0]
+        value = block.values(job_price, hour_price).value
         own = np.partition(value, width // 2, 1)[:, width // 2] if limit is None else limit[block.rows]
         grid[block.rows] = value - np.where(own < np.inf, own, 0).astype(np.float32)[:, None]
     # The middle one of eight minima stands for a job's fifth best pair, and needs no sorting down the columns.

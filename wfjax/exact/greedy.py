@@ -55,9 +55,8 @@ class _Draft:
             need = self._need[job] / speed
             hours = least if instance.is_crewed[job] else max(min(asked, self._room[worker], need), least)
             if instance.is_strict and _NOISE < need - hours < instance.min_hours and not instance.is_crewed[job]:
-                hours = (
-                    need if need <= self._room[worker] else max(need - least, least)
-                )  # leave no rest too short to book
+                # Leave no rest that is too short to book.
+                hours = need if need <= self._room[worker] else max(need - least, least)
             fits = self._slots[worker] > 0 and _NOISE < hours <= self._room[worker] + _NOISE
             overbooks = instance.is_capped[job] and hours > need + _NOISE
             if fits and not overbooks and asked >= least / 2 and self._need[job] > _NOISE:

@@ -15,6 +15,7 @@ _SCALED_CEILING = 2.0**20  # HiGHS's tolerances are absolute, and it warns of co
 _OBJECTIVE_TOLERANCE, _DUAL_TOLERANCE = 1e-5, 1e-7  # ten times HiGHS's default, and its default
 _PIVOTS_BETWEEN_ASKS = 20
 _NEARLY = 0.99
+_FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 _SETTINGS: dict[str, Setting] = {"output_flag": False, "mip_rel_gap": 0.0}
 
 
@@ -99,7 +100,7 @@ class Highs:
             bound = self._safe(info.mip_dual_bound)
         elif is_optimal:
             bound = self._safe(info.objective_function_value)
-        is_feasible = info.primal_solution_status == 2  # kSolutionStatusFeasible
+        is_feasible = info.primal_solution_status == _FEASIBLE
         columns = np.array(self._highs.getSolution().col_value) if is_feasible else None
         return Finding("optimal" if is_optimal else "open", bound, columns, iterations)
 

@@ -25,7 +25,8 @@ _ABSENT = 1e30  # a cost that can be multiplied by 0
 
 def knapsack_width(instance: Instance) -> int:
     """How many choices each worker can be given; 0 for a problem that is too large, or not plain."""
-    (workers, jobs), slots = instance.cost_grid.shape, int(instance.slots.max())
+    workers, jobs = instance.cost_grid.shape
+    slots = int(instance.slots.max())
     if jobs > _MOST_JOBS or not instance.is_plain:
         return 0
     skills = int(np.bincount(instance.pairs.worker).max())
@@ -35,22 +36,25 @@ def knapsack_width(instance: Instance) -> int:
 
 def tighten(instance: Instance, width: int, job_price: Floats, hour_price: Floats, spent: Callable[[], float]) -> float:
     """The climb starts from the LP's prices."""
-    (workers, jobs), slots = instance.cost_grid.shape, int(instance.slots.max())
+    workers, jobs = instance.cost_grid.shape
+    slots = int(instance.slots.max())
     everything, sets = menu(instance, instance.cost_grid), _sets(width, min(slots, width))
-    climb, best, best_price, setup = Climb(job_price, instance.demand), -math.inf, job_price, spent()
+    climb = Climb(job_price, instance.demand)
+    best, best_price = -math.inf, job_price
+    setup = spent()
     too_many = np.where(sets.sum(0) > instance.slots[:, None], _ABSENT, 0)
     for step in range(_STEPS):
         if (progress := max(step / _STEPS, (spent() - setup) / max(1 - setup, 1e-9))) >= 1:
             break
-        value = everything.values(climb.prices, hour_price)[0]
+        value = everything.values(climb.prices, hour_price).value
         order = np.argsort(value, 1, kind="stable")
         choices = menu(instance, instance.cost_grid, order[:, :width])
         worth, useful = _best_sets(instance, choices, climb.prices, sets, too_many)
-        _, used, _ = best_staff(instance, climb.prices, hour_price, worth)
+        used = best_staff(instance, climb.prices, hour_price, worth).used
         if width < jobs:  # a set with any other job is worth no less than this
-            rest = best_pairs(value, instance.slots - 1)[1] * (instance.slots > 1) - hour_price * instance.hours
+            rest = best_pairs(value, instance.slots - 1).total * (instance.slots > 1) - hour_price * instance.hours
             worth = np.minimum(worth, rest + value[np.arange(workers), order[:, width]])
-        if (bound := best_staff(instance, climb.prices, hour_price, worth)[0]) > best:
+        if (bound := best_staff(instance, climb.prices, hour_price, worth).bound) > best:
             best, best_price = bound, climb.prices
         covered = np.bincount(choices.job[used].ravel(), useful[used].ravel(), jobs)
         reach = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
@@ -68,7 +72,7 @@ def _best_sets(
     choices, everyone = choices._replace(cost=np.minimum(choices.cost, _ABSENT)), np.arange(len(instance.hours))
     margin = np.maximum(job_price[choices.job] - choices.rate, 0)
     hour_prices = np.concatenate([margin.T, np.zeros((1, len(margin)))])
-    value = choices.values(job_price, hour_prices)[0]
+    value = choices.values(job_price, hour_prices).value
     totals = value @ sets  # as many small products, since BLAS would start threads for a large one, which then spin
     totals -= (hour_prices * instance.hours)[..., None]
     worth = totals.max(0) + too_many

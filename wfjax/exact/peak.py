@@ -83,7 +83,8 @@ class Peaks:
     def program(self, formulation: Formulation) -> Program:
         """The peak is the last column. Each worker's load gets a row, and so does the budget."""
         base = formulation.program(Shortfall(self._uncovered))
-        rows, peak, workers = len(base.limit), len(base.cost), len(self._has_hours)
+        rows, workers = len(base.limit), len(self._has_hours)
+        peak = len(base.cost)  # its column
         load_row = np.full(rows, -1)
         load_row[formulation.hour_rows[self._has_hours]] = rows + np.arange(workers)
         row, column, value = base.entries

@@ -1,7 +1,7 @@
 """What pairs and workers are worth once each job's demand and each worker's hours have a price."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,28 @@ from wfjax.model.pairs import Flags, Floats, Indices
 
 _BLOCK_CELLS = 1 << 15  # the arrays of a block stay in the cache
 _MOMENTUM = 0.8
+_STEEPEST = 3  # times a job's demand
 _ROUNDING = 1e-13  # of float64 sums, with room to spare
+
+
+class Priced(NamedTuple):
+    """[workers, choices]"""
+
+    value: Floats  # each pair's priced cost at its better stint
+    hours: Floats  # that stint
+
+
+class Slots(NamedTuple):
+    """[workers]"""
+
+    cutoff: Floats  # the value that a pair must beat to get a slot
+    total: Floats  # the sum of those that do
+
+
+class Staff(NamedTuple):
+    bound: float
+    used: Flags  # [workers] those who count in the bound
+    regret: Floats  # [workers] how far each is from counting: negative for those who do
 
 
 class Menu(NamedTuple):
@@ -22,16 +43,15 @@ class Menu(NamedTuple):
     rate: Floats
     demand: Floats
     longest: Floats
-    shortest: Any
+    shortest: Floats
     speed: Floats | None  # None where it is 1 throughout
 
-    def values(self, job_price: Floats, hour_price: Floats) -> tuple[Floats, Floats]:
-        """Each pair's priced cost at its better stint, and that stint."""
+    def values(self, job_price: Floats, hour_price: Floats) -> Priced:
         kind = self.cost.dtype
         reward, hourly = job_price.astype(kind)[self.job], self.rate + hour_price.astype(kind)[..., self.rows, None]
         pays = (reward if self.speed is None else reward * self.speed) > hourly
         hours = np.where(pays, self.longest, self.shortest)
-        return self.cost + hourly * hours - reward * self.cover(hours), hours
+        return Priced(self.cost + hourly * hours - reward * self.cover(hours), hours)
 
     def cover(self, hours: Floats) -> Floats:
         return np.minimum(hours if self.speed is None else hours * self.speed, self.demand)
@@ -47,7 +67,7 @@ def menu(instance: Instance, cost: Floats, job: Indices | None = None, rows: sli
     kind, jobs = cost.dtype, np.arange(len(instance.demand))[None] if job is None else job
     demand, hours = instance.demand.astype(kind)[jobs], instance.hours[rows, None].astype(kind)
     speed = None if instance.speed_grid is None else chosen(instance.speed_grid)
-    shortest: Any = kind.type(instance.min_hours)
+    shortest = np.asarray(instance.min_hours, kind)
     longest = np.maximum(np.minimum(hours, demand if speed is None else demand / speed), shortest)
     if speed is not None and instance.has_crews:
         share, is_crewed = instance.piece.astype(kind)[jobs] / speed, instance.is_crewed[jobs]
@@ -61,14 +81,13 @@ def blocks(instance: Instance, cost: Floats) -> Iterator[Menu]:
     return (menu(instance, cost, rows=slice(first, first + step)) for first in range(0, len(cost), step))
 
 
-def best_pairs(value: Floats, slots: Indices) -> tuple[Floats, Floats]:
-    """Per worker: the value that a pair must beat to get a slot, and the sum of those that do."""
+def best_pairs(value: Floats, slots: Indices) -> Slots:
     most = max(int(slots.max()), 1)
-    if value.shape[1] > 4 * most + 32:
+    if value.shape[1] > 4 * most + 32:  # only then does a partition save time over a sort
         value = np.partition(value, most, 1)[:, :most]
     best = np.minimum(np.sort(value, 1)[:, :most], 0)
     last = np.arange(len(best)), np.maximum(np.minimum(slots, best.shape[1]) - 1, 0)
-    return best[last], best.cumsum(1, dtype=float)[last]
+    return Slots(best[last], best.cumsum(1, dtype=float)[last])
 
 
 def idle_worth(instance: Instance, hour_price: Floats) -> Floats:
@@ -76,8 +95,7 @@ def idle_worth(instance: Instance, hour_price: Floats) -> Floats:
     return instance.hire - hour_price * np.where(hour_price < 0, instance.floor, instance.hours)
 
 
-def best_staff(instance: Instance, job_price: Floats, hour_price: Floats, worth: Floats) -> tuple[float, Flags, Floats]:
-    """The bound, the workers who count in it, and how far each is from counting: negative for those who do."""
+def best_staff(instance: Instance, job_price: Floats, hour_price: Floats, worth: Floats) -> Staff:
     order = np.argsort(np.where(instance.committed, -np.inf, worth), kind="stable")
     used = np.zeros(len(worth), bool)
     used[order[: instance.seats]] = True
@@ -86,21 +104,25 @@ def best_staff(instance: Instance, job_price: Floats, hour_price: Floats, worth:
     income, outlay = job_price * instance.demand, worth[used]
     sizes = income, outlay, hour_price * instance.hours, instance.hire[used]
     largest_sum = sum(float(np.abs(terms).sum()) for terms in sizes)
-    return float(income.sum()) + float(outlay.sum()) - _ROUNDING * largest_sum, used, worth - threshold
+    bound = float(income.sum()) + float(outlay.sum()) - _ROUNDING * largest_sum
+    return Staff(bound, used, worth - threshold)
 
 
 class Climb:
     """Subgradient steps with momentum, on prices for the quantities `sizes`. Only the `signed` may be negative."""
 
     def __init__(self, prices: Floats, sizes: Floats, signed: Flags | bool = False) -> None:
-        self.prices, self._sizes, self._direction = prices, np.maximum(sizes, 1e-9), np.zeros_like(prices)
-        self._total, self._lowest = self._sizes.sum(), np.where(signed, -np.inf, 0)
+        self.prices = prices
+        self._sizes = np.maximum(sizes, 1e-9)
+        self._total = self._sizes.sum()
+        self._direction = np.zeros_like(prices)
+        self._lowest = np.where(signed, -np.inf, 0)
 
     def step(self, excess: Floats, reach: float, typical: float) -> None:
         slope = excess / self._sizes
         # A job that everyone wants must not lose its price in one step. What is cut off there is spread over
         # all prices, which would otherwise drift upwards together.
-        clipped = np.maximum(np.minimum(slope, 3), -3)
+        clipped = np.maximum(np.minimum(slope, _STEEPEST), -_STEEPEST)
         clipped += min(max(((slope - clipped) * self._sizes).sum() / self._total, -1), 0)
         self._direction = _MOMENTUM * self._direction + (1 - _MOMENTUM) * clipped
         # Prices can end far from the typical one, so each one's step follows its own size too.

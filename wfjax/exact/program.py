@@ -69,12 +69,24 @@ class Formulation:
         self._is_hired = np.full(workers, instance.has_bench) | (instance.hire > 0)  # who has a column for that
         floors, hires = len(self._floored), int(np.count_nonzero(self._is_hired))
         self._tied = np.flatnonzero(self._is_hired[pairs.worker] & (not relaxed))
-        columns = _ranges(jobs, floors, hires, len(longest), len(self._varies))
-        self._short, self._owed, self._hired, self._first, self._further = columns
-        self.first_pair_column = jobs + floors + hires
-        rows = _ranges(jobs, workers, workers, 1, 1, floors, min(floors, 1), len(self._varies), len(self._tied))
-        self.job_rows, self.hour_rows, self.slot_rows, self._seat_row, self._short_row = rows[:5]
-        self._floor_rows, self._owed_row, self._spans, self._ties = rows[5:]
+        columns = _Numbering()
+        self._short = columns.take(jobs)
+        self._owed = columns.take(floors)
+        self._hired = columns.take(hires)
+        self.first_pair_column = columns.count
+        self._first = columns.take(len(longest))
+        self._further = columns.take(len(self._varies))
+
+        rows = _Numbering()
+        self.job_rows = rows.take(jobs)
+        self.hour_rows = rows.take(workers)
+        self.slot_rows = rows.take(workers)
+        self._seat_row = rows.take(1)
+        self._short_row = rows.take(1)
+        self._floor_rows = rows.take(floors)
+        self._owed_row = rows.take(min(floors, 1))
+        self._spans = rows.take(len(self._varies))
+        self._ties = rows.take(len(self._tied))
 
     def program(self, shortfall: Shortfall) -> Program:
         instance, pairs = self._instance, self._pairs
@@ -192,9 +204,15 @@ class Formulation:
         return len(self._first) + len(self._further)
 
 
-def _ranges(*sizes: int) -> list[Indices]:
-    """Consecutive indices, cut into parts of these sizes."""
-    return np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
+class _Numbering:
+    """Hands out consecutive indices."""
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def take(self, size: int) -> Indices:
+        self.count += size
+        return np.arange(self.count - size, self.count)
 
 
 def _term(row: Indices, column: Indices, value: Floats | Indices | Flags | float) -> Entries:

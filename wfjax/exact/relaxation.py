@@ -39,12 +39,12 @@ def relax(instance: Instance, job_price: Floats, hour_price: Floats) -> Relaxati
     regret, worth = np.empty(instance.cost_grid.shape, np.float32), idle_worth(instance, hour_price)
     is_telling = instance.min_hours >= _TELLING_SHARE * instance.longest.mean()
     for block in blocks(instance, instance.cost_grid):
-        value = block.values(job_price, hour_price)[0]
+        value = block.values(job_price, hour_price).value
         cutoff, total = best_pairs(value, instance.slots[block.rows])
         worth[block.rows] += total
         if not is_telling:
             telling = block._replace(shortest=np.maximum(block.shortest, _TELLING_SHARE * block.longest))
-            value = telling.values(job_price, hour_price)[0]
+            value = telling.values(job_price, hour_price).value
         regret[block.rows] = value - cutoff[:, None]
     bound, _, worker_regret = best_staff(instance, job_price, hour_price, worth)
     regret += (WORKER_WEIGHT * np.maximum(worker_regret, 0)).astype(np.float32)[:, None]
@@ -56,7 +56,7 @@ def bounds_with_each_pair(instance: Instance, relaxation: Relaxation) -> Floats:
     job_price, hour_price = relaxation.job_price, relaxation.hour_price
     extra, worth = np.empty(instance.cost_grid.shape), idle_worth(instance, hour_price)
     for block in blocks(instance, instance.cost_grid):
-        value = block.values(job_price, hour_price)[0]
+        value = block.values(job_price, hour_price).value
         cutoff, total = best_pairs(value, instance.slots[block.rows])
         worth[block.rows] += total
         extra[block.rows] = np.maximum(value - cutoff[:, None], 0)
@@ -75,10 +75,10 @@ def least_uncovered(instance: Instance, job_price: Floats, hour_price: Floats) -
     free = dataclasses.replace(instance, hire=np.zeros_like(instance.hire))
     worth = idle_worth(free, hour_price)
     for block in blocks(instance, np.where(np.isfinite(instance.cost_grid), 0, np.inf)):
-        value = block._replace(rate=np.zeros(1)).values(job_price, hour_price)[0]
-        worth[block.rows] += best_pairs(value, instance.slots[block.rows])[1]
+        value = block._replace(rate=np.zeros(1)).values(job_price, hour_price).value
+        worth[block.rows] += best_pairs(value, instance.slots[block.rows]).total
     # Uncovered hours must make up for the bound, and each does so by at most the highest price.
-    bound, highest = best_staff(free, job_price, hour_price, worth)[0], float(job_price.max())
+    bound, highest = best_staff(free, job_price, hour_price, worth).bound, float(job_price.max())
     if bound > float(job_price.clip(0) @ instance.demand) + HOURS_TOLERANCE * (len(job_price) + len(hour_price)):
         return math.inf
     return max(bound / highest, 0.0) if highest > 0 else 0.0

@@ -14,11 +14,8 @@ _SLIVER = 1e-5  # hours that are only HiGHS's tolerance
 
 def trim(instance: Instance, stints: Stints) -> Stints:
     """Remove needless hours, the dearest first. A share of a crew gets its exact length."""
-    pairs, speed, shortest = (
-        instance.pairs.take(stints.pair),
-        instance.speed[stints.pair],
-        instance.shortest[stints.pair],
-    )
+    pairs = instance.pairs.take(stints.pair)
+    speed, shortest = instance.speed[stints.pair], instance.shortest[stints.pair]
     hours = np.where(instance.is_crewed[pairs.job], shortest, stints.hours)
     surplus = np.bincount(pairs.job, hours * speed, len(instance.demand)) - instance.demand
     over = np.flatnonzero(surplus[pairs.job] > _NOISE)
@@ -37,8 +34,8 @@ def trim(instance: Instance, stints: Stints) -> Stints:
 
 def retime(instance: Instance, stints: Stints, lacking: Floats, owing: Floats | float = 0) -> Stints | None:
     """The cheapest hours on the same pairs that leave each job `lacking` and each floor `owing` no more, by LP."""
-    pairs, column, workers = instance.pairs.take(stints.pair), np.arange(len(stints.pair)), len(instance.hours)
-    rows = np.concatenate([pairs.worker, workers + pairs.job])
+    pairs, column = instance.pairs.take(stints.pair), np.arange(len(stints.pair))
+    rows = np.concatenate([pairs.worker, len(instance.hours) + pairs.job])
     covers = instance.speed[stints.pair] * ~instance.is_crewed[pairs.job]  # a crew is as complete as it was
     most, least = instance.demand * ~instance.is_crewed, (instance.demand - lacking) * ~instance.is_crewed
     program = Program(

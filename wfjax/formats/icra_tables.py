@@ -90,10 +90,22 @@ def pair_rows(analysis: Analysis) -> list[list[Any]]:
     return [[*columns], *([pair[name] for name in columns] for pair in pairs)]
 
 
+def warned_pair_rows(analysis: Analysis) -> list[list[Any]]:
+    """For a file, in which a warning has no other place than beside each label."""
+    header, *rows = pair_rows(analysis)
+    if not analysis.warning:
+        return [header, *rows]
+    return [[*header, "warning"], *([*row, analysis.warning] for row in rows)]
+
+
 def export_analysis(analysis: Analysis, target: Path) -> None:
     """As .json, .csv or .tex."""
-    suffix = target.suffix.lower()
-    write_text(target, {".json": to_json, ".csv": lambda a: to_csv(pair_rows(a)), ".tex": _tex}[suffix](analysis))  # type: ignore[operator]
+    if target.suffix.lower() == ".tex":
+        write_text(target, _tex(analysis))
+    elif target.suffix.lower() == ".csv":
+        write_text(target, to_csv(warned_pair_rows(analysis)))
+    else:
+        write_text(target, to_json(analysis))
 
 
 def _tex(analysis: Analysis) -> str:

@@ -5,7 +5,8 @@ from pathlib import Path
 from wfjax.formats.cells.xlsx_writer import write_workbook
 from wfjax.formats.tables.problem_sheets import problem_sheets
 from wfjax.formats.tables.roles import NOTES_SHEET
-from wfjax.model.problem import Job, Problem, Worker
+from wfjax.model.entries import Job, Worker
+from wfjax.model.problem import Problem
 
 WORKSHOP = Problem(
     name="workshop",

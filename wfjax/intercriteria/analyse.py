@@ -1,5 +1,6 @@
 """InterCriteria Analysis (Atanassov, Mavrov and Atanassova, 2014), in ICrAData's variants and methods."""
 
+import dataclasses
 from collections.abc import Callable
 
 import numpy as np
@@ -11,31 +12,27 @@ from wfjax.model.errors import InputError, quote
 from wfjax.model.limits import MAX_ICRA_WORK
 from wfjax.model.pairs import Floats, Indices
 
-_TIES_AS_AGREEMENT = {"mu-biased": (1, 0), "unbiased": (0, 0), "nu-biased": (0, 1), "balanced": (0.5, 0.5)}
+_TIE_SHARES = {"mu-biased": (1, 0), "unbiased": (0, 0), "nu-biased": (0, 1), "balanced": (0.5, 0.5)}  # of mu and nu
+_Combine = Callable[[Floats, int], Floats]
+_OVER_TABLES: dict[str, tuple[_Combine, _Combine]] = {"max-min": (np.max, np.min), "min-max": (np.min, np.max)}
+_ENOUGH_OBJECTS = 10  # with fewer, unrelated criteria pass for consonant in over 5% of pairs
+_VERDICT_DIGITS = 12  # so that rounding cannot tip a degree over alpha or beta
 
 
 def analyse(request: IcraRequest, checkpoint: Callable[[], None] = lambda: None) -> Analysis:
     """`checkpoint` is called between resamples, and may raise to end them."""
     _check_work(request)
-    tables = np.array([table.values for table in request.tables], float)
-    names = request.tables[0].criteria
-    present = ~np.isnan(tables.reshape(1 + request.paired, -1, *tables.shape[1:]).sum(0))
-    for a, b in np.argwhere(np.triu((present.transpose(0, 2, 1).astype(float) @ present).min(0) < 2, 1))[:1]:
-        raise InputError(f"table: {quote(names[a])} and {quote(names[b])} share under 2 objects; fill in or drop one")
+    tables = np.array([table.values for table in request.tables], float)  # [tables, objects, criteria]
+    fewest_objects = _fewest_shared_objects(request, tables)
     mu, nu = _degrees(request, tables)
+    names = request.tables[0].criteria
     if request.method == "criteria-pair":
         names = tuple(f"table {number + 1}" for number in range(len(mu)))
     upper = np.triu_indices(len(mu), 1)
-    extras = _resample(request, tables, mu[upper] - nu[upper], checkpoint).T.tolist() if request.resamples else None
-    pairs = []
-    for index, (a, b) in enumerate(zip(*upper, strict=True)):
-        m, n = float(mu[a, b]), float(nu[a, b])
-        words = label_of(m), _verdict(round(m, 12), round(n, 12), request)
-        pairs.append(
-            CriteriaPair(
-                names[a], names[b], m, n, max(0.0, round(1 - m - n, 15)), *words, *(extras[index] if extras else ())
-            )
-        )
+    pairs = [_pair(names[a], names[b], float(mu[a, b]), float(nu[a, b]), request) for a, b in zip(*upper, strict=True)]
+    if request.resamples:
+        figures = _resample(request, tables, mu[upper] - nu[upper], checkpoint).T.tolist()
+        pairs = [_with_resamples(pair, *own) for pair, own in zip(pairs, figures, strict=True)]
     return Analysis(
         criteria=names,
         mu=tuple(map(tuple, mu.tolist())),
@@ -47,7 +44,37 @@ def analyse(request: IcraRequest, checkpoint: Callable[[], None] = lambda: None)
         beta=request.beta,
         objects=tables.shape[1],
         resamples=request.resamples,
+        warning=_warning(fewest_objects),
     )
+
+
+def _fewest_shared_objects(request: IcraRequest, tables: Floats) -> int:
+    """Of any two criteria, in any table. Under 2 there is nothing to order."""
+    halves = tables.reshape(1 + request.paired, -1, *tables.shape[1:])
+    present = (~np.isnan(halves.sum(0))).astype(float)
+    shared = (present.transpose(0, 2, 1) @ present).min(0)  # [criteria, criteria]
+    for a, b in np.argwhere(np.triu(shared < 2, 1))[:1]:
+        names = request.tables[0].criteria
+        raise InputError(f"table: {quote(names[a])} and {quote(names[b])} share under 2 objects; fill in or drop one")
+    return int(shared.min())
+
+
+def _warning(objects: int) -> str:
+    if objects >= _ENOUGH_OBJECTS:
+        return ""
+    return f"Warning: with as few as {objects} objects, these labels may well be chance; use {_ENOUGH_OBJECTS} or more."
+
+
+def _pair(a: str, b: str, mu: float, nu: float, request: IcraRequest) -> CriteriaPair:
+    pi = max(0.0, round(1 - mu - nu, 15))
+    verdict = _verdict(round(mu, _VERDICT_DIGITS), round(nu, _VERDICT_DIGITS), request)
+    return CriteriaPair(a, b, mu, nu, pi, label_of(mu), verdict)
+
+
+def _with_resamples(
+    pair: CriteriaPair, mu_low: float, mu_high: float, nu_low: float, nu_high: float, p_value: float
+) -> CriteriaPair:
+    return dataclasses.replace(pair, mu_low=mu_low, mu_high=mu_high, nu_low=nu_low, nu_high=nu_high, p_value=p_value)
 
 
 def _verdict(mu: float, nu: float, request: IcraRequest) -> str:
@@ -70,8 +97,8 @@ def _degrees(request: IcraRequest, tables: Floats, drawn: Indices | None = None)
     if request.method == "criteria-pair":
         a, b = np.triu_indices(mu.shape[1], 1)
         return _variant(count(mu[:, a, b].T, nu[:, a, b].T), request.variant)
-    of_mu, of_nu = {"max-min": (np.max, np.min), "min-max": (np.min, np.max)}.get(request.method, (np.mean, np.mean))
-    return np.stack([of_mu(mu, 0), of_nu(nu, 0)])  # type: ignore[operator]
+    of_mu, of_nu = _OVER_TABLES.get(request.method, (np.mean, np.mean))
+    return np.stack([of_mu(mu, 0), of_nu(nu, 0)])
 
 
 def _variant(counts: Counts, variant: str) -> Floats:
@@ -80,7 +107,7 @@ def _variant(counts: Counts, variant: str) -> Floats:
         if variant == "weighted":
             degrees = np.where(same + opposite > 0, np.stack([same, opposite]) / (same + opposite), 0.5)
         else:
-            for_mu, for_nu = _TIES_AS_AGREEMENT[variant]
+            for_mu, for_nu = _TIE_SHARES[variant]
             degrees = np.where(pairs > 0, np.stack([same + for_mu * tied, opposite + for_nu * tied]) / pairs, np.nan)
     np.fill_diagonal(degrees[0], 1)
     np.fill_diagonal(degrees[1], 0)

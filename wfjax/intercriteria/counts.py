@@ -40,7 +40,9 @@ def _by_comparing(values: Floats, second: Floats | None) -> Floats:
         above, below, tied = m >= other_m, m <= other_m, m == other_m
         if second is not None:
             n, other_n = second[one + first], second[other]
-            above, below, tied = above & (n <= other_n), below & (n >= other_n), tied & (n == other_n)
+            above &= n <= other_n
+            below &= n >= other_n
+            tied &= n == other_n
         sign = above.astype(np.float32) - below
         for total, matrix in zip(totals, (sign, np.abs(sign), tied.astype(np.float32)), strict=True):
             total += matrix.T @ matrix

@@ -140,6 +140,7 @@ class Analysis(Record):
     beta: float
     objects: int
     resamples: int
+    warning: str = ""  # where there are too few objects for the labels to mean much
 
 
 def as_tables(table: Any, criteria: Sequence[str] | None) -> list[Table]:

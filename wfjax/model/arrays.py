@@ -14,6 +14,7 @@ from wfjax.model.schema import JOB_NUMBERS, PROBLEM_NUMBERS, WORKER_NUMBERS
 from wfjax.model.validation import size_faults
 
 _RULES = tuple(dict.fromkeys(["name", *PROBLEM_NUMBERS, "maximize", "pinned", *WORKER_NUMBERS]))
+_SIDES = dict.fromkeys(JOB_NUMBERS, "job") | dict.fromkeys(WORKER_NUMBERS, "worker")
 _MATRIX_FIX = "give workers x jobs as nested lists, a NumPy array, a SciPy sparse matrix or a data frame"
 _VECTOR_FIX = "give one number, or a list, array, dict or Series with one for each"
 
@@ -42,9 +43,8 @@ def array_data(
         _spread(entries[side], side, "hours", f"{side}_hours", value)
     data: dict[str, Any] = {"workers": entries["worker"], "jobs": entries["job"]}
     for name, value in rules.items():
-        side = "job" if name in JOB_NUMBERS else "worker" if name in WORKER_NUMBERS else ""
-        if side and (name not in PROBLEM_NUMBERS or not _is_scalar(value)):
-            _spread(entries[side], side, name, name, value)
+        if name in _SIDES and (name not in PROBLEM_NUMBERS or not _is_scalar(value)):
+            _spread(entries[_SIDES[name]], _SIDES[name], name, name, value)
         elif name == "pinned" and value is not None:
             data[name] = as_plan(value, name)
         else:

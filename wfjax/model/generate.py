@@ -5,12 +5,20 @@ import math
 
 import numpy as np
 
+from wfjax.model.entries import Job, Worker
 from wfjax.model.errors import raise_faults
 from wfjax.model.fields import number_faults
 from wfjax.model.limits import MAX_JOBS, MAX_SEED, MAX_WORKERS
-from wfjax.model.problem import Job, Problem, Worker
+from wfjax.model.pairs import Flags, Indices
+from wfjax.model.problem import Problem
 from wfjax.model.validation import size_faults
 
+# Each range leaves out its upper end.
+_MIN_HOURS, _MAX_JOBS, _WORKER_HOURS = (10, 16), (3, 6), (50, 71)
+_SKILLED_QUARTERS = 1, 4  # of the jobs, for one worker
+_OWN_PRICES, _PRICED_NOISE, _USUAL_NOISE = (10, 61), (0, 21), (10, 21)
+_FULL_PREMIUM = 20  # for a worker who can do every job
+_FEWEST_QUALIFIED = 3  # for each share of a job
 _HOURLY_WAGES = 1, 4
 _PACES = 0.8, 1.2  # a factor on a job's hours; one for the worker, and one more for each of their jobs
 _FLOORED = 0.3  # of `max_workers`
@@ -51,22 +59,15 @@ def generate(
         ]
     )
     raise_faults(size_faults(workers, jobs))
-    random, seats, hands = np.random.default_rng(seed), max(workers // 2, 1), int(crew or 1)
-    min_hours, max_jobs = int(random.integers(10, 16)), int(random.integers(3, 6))
-    hours = random.integers(50, 71, workers)
-    qualified = random.random((workers, jobs)) < 0.25 * random.integers(1, 4, workers)[:, None]
-    for job in range(jobs):
-        qualified[random.choice(workers, min(3 * hands, workers), replace=False), job] = True
-    share, total = random.uniform(0.5, 1.5, jobs), load * seats * hours.mean()
-    unit = min_hours if structured else 1
-    demand = np.maximum(min_hours, np.round(share / share.sum() * total / unit) * unit).astype(int)
-    while demand.sum() > total and demand.max() > min_hours:
-        demand[demand.argmax()] -= unit
-    if priced:
-        cost = random.integers(10, 61, workers)[:, None] + demand + random.integers(0, 21, qualified.shape)
-    else:
-        premium = np.round(qualified.sum(1) * 20 / jobs).astype(int)
-        cost = premium[:, None] + demand + random.integers(10, 21, qualified.shape)
+    random = np.random.default_rng(seed)
+    seats = max(workers // 2, 1)
+    hands = int(crew or 1)
+    min_hours = int(random.integers(*_MIN_HOURS))
+    max_jobs = int(random.integers(*_MAX_JOBS))
+    hours = random.integers(*_WORKER_HOURS, workers)
+    qualified = _qualifications(random, workers, jobs, hands)
+    demand = _demand(random, jobs, load * seats * hours.mean(), min_hours, min_hours if structured else 1)
+    cost = _costs(random, qualified, demand, priced=priced)
     names = np.array([f"J{job + 1}" for job in range(jobs)], object)
     staff = [
         Worker(f"W{i + 1}", int(hours[i]), dict(zip(names[skills], cost[i, skills].tolist(), strict=True)))
@@ -94,6 +95,33 @@ def generate(
         jobs=[Job(name, need) for name, need in needs.items()],
         workers=staff,
     )
+
+
+def _qualifications(random: np.random.Generator, workers: int, jobs: int, hands: int) -> Flags:
+    """[workers, jobs]."""
+    qualified = random.random((workers, jobs)) < random.integers(*_SKILLED_QUARTERS, workers)[:, None] / 4
+    for job in range(jobs):
+        qualified[random.choice(workers, min(_FEWEST_QUALIFIED * hands, workers), replace=False), job] = True
+    return qualified
+
+
+def _demand(random: np.random.Generator, jobs: int, total: float, min_hours: int, unit: int) -> Indices:
+    """Each job's hours: multiples of `unit` that come to at most `total`, where `min_hours` allows it."""
+    share = random.uniform(0.5, 1.5, jobs)
+    demand: Indices = np.maximum(min_hours, np.round(share / share.sum() * total / unit) * unit).astype(int)
+    while demand.sum() > total and demand.max() > min_hours:
+        demand[demand.argmax()] -= unit
+    return demand
+
+
+def _costs(random: np.random.Generator, qualified: Flags, demand: Indices, *, priced: bool) -> Indices:
+    """[workers, jobs]. Either each worker has a price, or the versatile ones cost more."""
+    workers, jobs = qualified.shape
+    if priced:
+        own, noise = np.asarray(random.integers(*_OWN_PRICES, workers)), _PRICED_NOISE
+    else:
+        own, noise = np.round(qualified.sum(1) * _FULL_PREMIUM / jobs).astype(int), _USUAL_NOISE
+    return np.asarray(own[:, None] + demand + random.integers(*noise, qualified.shape))
 
 
 def _with_durations(worker: Worker, needs: dict[str, int], random: np.random.Generator) -> Worker:

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from wfjax.model.problem import Problem, Worker
+from wfjax.model.entries import ProblemFields, Worker
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -31,7 +30,7 @@ class Pairs(NamedTuple):
         return Pairs(self.worker[which], self.job[which], self.cost[which], self.rate[which], duration)
 
 
-def collect_pairs(problem: "Problem") -> Pairs:
+def collect_pairs(problem: ProblemFields) -> Pairs:
     columns = {job.id: index for index, job in enumerate(problem.jobs)}
     absent = {"costs": np.zeros(len(columns)), "rates": np.zeros(len(columns))}
     if any(worker.durations for worker in problem.workers):
@@ -43,7 +42,7 @@ def collect_pairs(problem: "Problem") -> Pairs:
 
 
 def _block(
-    workers: Sequence["Worker"], first: int, columns: dict[str, int], absent: dict[str, Floats]
+    workers: Sequence[Worker], first: int, columns: dict[str, int], absent: dict[str, Floats]
 ) -> list[NDArray[Any]]:
     """The fields of `Pairs` for some workers. A dense table of them sorts the pairs in passing."""
     qualified, tables = np.zeros((len(workers), len(columns)), bool), []

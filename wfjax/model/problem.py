@@ -1,63 +1,24 @@
 """The planning problem of Eq. 1 to 7, with the rules that real ones add. A `Problem` that exists is valid."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from wfjax.model.arrays import array_data
+from wfjax.model.entries import Job, ProblemFields, Worker, given_numbers
 from wfjax.model.errors import InputError, raise_faults
 from wfjax.model.fields import RepeatedKeys, key_faults
 from wfjax.model.pairs import Pairs, collect_pairs
-from wfjax.model.plan import Assignment, as_plan
-from wfjax.model.record import Record, tidy
+from wfjax.model.plan import as_plan
+from wfjax.model.record import tidy
 from wfjax.model.schema import JOB_NUMBERS, PROBLEM_NUMBERS, WORKER_MAPS, WORKER_NUMBERS
 from wfjax.model.validation import clash_faults, field_faults, place_of
 
 
-@dataclass(frozen=True, slots=True)
-class Job(Record):
-    """Work to be staffed. With a `crew`, exactly that many workers do it, in equal shares."""
-
-    id: str
-    hours: float
-    crew: int | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"id": self.id, "hours": self.hours} | _numbers(self, JOB_NUMBERS)
-
-
-@dataclass(frozen=True, slots=True)
-class Worker(Record):
-    """Someone qualified for each job in `costs` (paid once), `rates` (paid per hour) or `durations`."""
-
-    id: str
-    hours: float
-    costs: Mapping[str, float] = field(default_factory=dict)
-    rates: Mapping[str, float] = field(default_factory=dict)
-    durations: Mapping[str, float] = field(default_factory=dict)  # this worker's hours for all of a job
-    hire_cost: float | None = None  # paid once if they are used at all
-    min_total_hours: float | None = None
-    max_jobs: int | None = None  # in place of the problem's
-
-    def to_dict(self) -> dict[str, Any]:
-        data = {"id": self.id, "hours": self.hours} | _numbers(self, WORKER_NUMBERS)
-        data |= {"costs": dict(self.costs), "rates": dict(self.rates)}
-        return data | ({"durations": dict(self.durations)} if self.durations else {})
-
-
 @dataclass(frozen=True, kw_only=True)
-class Problem(Record):
+class Problem(ProblemFields):
     """Workers, jobs and limits. A limit of None is no limit. Raises `InputError` with every fault."""
 
-    name: str = ""
-    min_hours: float | None = None
-    max_jobs: int | None = None
-    max_workers: int | None = None
-    crew: int | None = None  # for each job without its own
-    maximize: bool = False  # prices are what assignments are worth, and the plan worth most wins
-    jobs: Sequence[Job] = ()
-    workers: Sequence[Worker] = ()
-    pinned: Sequence[Assignment] = ()
     _pairs: ClassVar[Pairs]  # each problem's own prices as arrays; no field, so it is not compared or shown
 
     def __post_init__(self) -> None:
@@ -118,7 +79,7 @@ class Problem(Record):
     def to_dict(self) -> dict[str, Any]:
         """Problem JSON, without the fields that are absent."""
         data: dict[str, Any] = {"name": self.name} if self.name else {}
-        data |= _numbers(self, PROBLEM_NUMBERS) | ({"maximize": True} if self.maximize else {})
+        data |= given_numbers(self, PROBLEM_NUMBERS) | ({"maximize": True} if self.maximize else {})
         data["jobs"] = [job.to_dict() for job in self.jobs]
         data["workers"] = [_worker_json(worker) for worker in self.workers]
         return data | ({"pinned": [pin.to_dict() for pin in self.pinned]} if self.pinned else {})
@@ -129,12 +90,7 @@ ProblemLike = Problem | Mapping[str, Any]
 _KEYS = ("name", *PROBLEM_NUMBERS, "maximize", "jobs", "workers", "pinned")
 
 
-def _numbers(record: Any, names: Iterable[str]) -> dict[str, Any]:
-    """Those that are given. A caller's own class may lack the field altogether."""
-    return {name: value for name in names if (value := getattr(record, name, None)) is not None}
-
-
-def _tidied(record: Any, names: Iterable[str]) -> dict[str, Any]:
+def _tidied(record: object, names: Iterable[str]) -> dict[str, Any]:
     return {name: tidy(value) for name in names if (value := getattr(record, name, None)) is not None}
 
 
@@ -144,7 +100,7 @@ def _copy_of_worker(worker: Worker) -> Worker:
 
 
 def _worker_json(worker: Worker) -> dict[str, Any]:
-    data = {"id": worker.id, "hours": worker.hours} | _numbers(worker, WORKER_NUMBERS)
+    data = {"id": worker.id, "hours": worker.hours} | given_numbers(worker, WORKER_NUMBERS)
     for name in WORKER_MAPS:
         if by_job := getattr(worker, name):
             data[name] = {job: tidy(value) for job, value in by_job.items()}
@@ -160,7 +116,12 @@ def _entry(kind: Any, field: str, index: int, row: Any, faults: list[str]) -> An
     return kind(**{"id": None, "hours": None} | {key: value for key in keys if (value := row.get(key)) is not None})
 
 
-def as_problem(problem: Any) -> Problem:
+def pairs_of(problem: Problem) -> Pairs:
+    """All that are qualified. This is no method, so that it stays out of the public names."""
+    return problem._pairs
+
+
+def as_problem(problem: object) -> Problem:
     """Take a `Problem`, or Problem JSON as a dict."""
     if isinstance(problem, Problem):
         return problem

@@ -1,10 +1,10 @@
 """The JSON form of the frozen records."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import cache
 from types import UnionType
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, cast, get_args, get_origin, get_type_hints
 
 R = TypeVar("R")
 
@@ -13,16 +13,17 @@ class Record:
     """A dataclass whose fields are named as in its JSON."""
 
     __slots__ = ()
+    if TYPE_CHECKING:
+        __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists, dicts and numbers, ready for `json.dumps`."""
-        fields = dataclasses.fields(self)  # type: ignore[arg-type]
-        return {field.name: _plain(getattr(self, field.name)) for field in fields}
+        return {field.name: _plain(getattr(self, field.name)) for field in dataclasses.fields(self)}
 
 
 def build(kind: type[R], data: Any) -> R:
     """The record that `to_dict` gave this data for. A record that users write checks it in its own `from_dict`."""
-    return _builder(kind)(data)  # type: ignore[no-any-return,arg-type]
+    return cast(R, _builder(cast(Hashable, kind))(data))
 
 
 @cache

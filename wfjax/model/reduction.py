@@ -9,7 +9,7 @@ from wfjax.model.instance import Instance, plan_indices
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Flags, Floats, Indices, Pairs
 from wfjax.model.plan import Plan
-from wfjax.model.problem import Problem
+from wfjax.model.problem import Problem, pairs_of
 from wfjax.model.rules import assignment_costs, cover, crew_of, is_strict, most_jobs
 from wfjax.model.unit import common_unit
 
@@ -82,8 +82,10 @@ def _slots(problem: Problem, hours: Floats, free_jobs: Indices, committed: Flags
 
 def _by_piece(problem: Problem, job_hours: Floats, crew: Indices) -> Pairs:
     """Each pair's duration for one piece of its job. Where that fixes the stint, its rate joins its one-off price."""
-    pairs, least, strict = problem._pairs, problem.min_hours or 0, is_strict(problem)
-    if pairs.duration is None and not crew.any() and not (strict and ((job_hours > 0) & (job_hours < least)).any()):
+    pairs = pairs_of(problem)
+    least, strict = problem.min_hours or 0, is_strict(problem)
+    has_lengthened_jobs = strict and ((job_hours > 0) & (job_hours < least)).any()
+    if pairs.duration is None and not crew.any() and not has_lengthened_jobs:
         return pairs
     whole = job_hours[pairs.job] if pairs.duration is None else pairs.duration
     duration = whole / np.maximum(crew, 1)[pairs.job]

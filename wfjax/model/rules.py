@@ -3,8 +3,8 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from wfjax.model.entries import Job, ProblemFields, Worker
 from wfjax.model.errors import quote, suggest
 from wfjax.model.fields import amount
 from wfjax.model.limits import HOURS_TOLERANCE, MAX_HINTS
@@ -12,11 +12,8 @@ from wfjax.model.plan import Plan
 from wfjax.model.record import money, tidy
 from wfjax.model.schema import WORKER_NUMBERS
 
-if TYPE_CHECKING:
-    from wfjax.model.problem import Job, Problem, Worker
 
-
-def added_rules(problem: "Problem") -> list[str]:
+def added_rules(problem: ProblemFields) -> list[str]:
     """The names of the fields in use that the paper's model lacks."""
     workers = problem.workers
     is_used = {
@@ -29,30 +26,30 @@ def added_rules(problem: "Problem") -> list[str]:
     return [name for name, used in is_used.items() if used]
 
 
-def is_strict(problem: "Problem") -> bool:
+def is_strict(problem: ProblemFields) -> bool:
     """Whether extra hours would be a way of cheating, so that no job may be overbooked."""
     return problem.maximize or any(worker.min_total_hours for worker in problem.workers)
 
 
-def crew_of(problem: "Problem", job: "Job") -> int:
+def crew_of(problem: ProblemFields, job: Job) -> int:
     """0 for a job that may be split freely."""
     return job.crew or problem.crew or 0
 
 
-def most_jobs(problem: "Problem", worker: "Worker") -> int | None:
+def most_jobs(problem: ProblemFields, worker: Worker) -> int | None:
     return problem.max_jobs if worker.max_jobs is None else worker.max_jobs
 
 
-def is_qualified(worker: "Worker", job_id: str) -> bool:
+def is_qualified(worker: Worker, job_id: str) -> bool:
     return job_id in worker.costs or job_id in worker.rates or job_id in worker.durations
 
 
-def full_stint(problem: "Problem", worker: "Worker", job: "Job") -> float:
+def full_stint(problem: ProblemFields, worker: Worker, job: Job) -> float:
     """The worker's hours for a share of a crew, or else for the whole job."""
     return max(worker.durations.get(job.id, job.hours) / (crew_of(problem, job) or 1), problem.min_hours or 0)
 
 
-def cover(problem: "Problem", worker: "Worker | None", job: "Job", hours: float) -> float:
+def cover(problem: ProblemFields, worker: Worker | None, job: Job, hours: float) -> float:
     """How many of the job's own hours a stint covers."""
     if crew := crew_of(problem, job):
         return job.hours / crew
@@ -61,7 +58,7 @@ def cover(problem: "Problem", worker: "Worker | None", job: "Job", hours: float)
     return min(hours, job.hours)
 
 
-def broken_rules(problem: "Problem", plan: Plan) -> Iterator[str]:
+def broken_rules(problem: ProblemFields, plan: Plan) -> Iterator[str]:
     """Every rule that the plan breaks, apart from those that further assignments could mend, and from the pins."""
     workers = {worker.id: worker for worker in problem.workers}
     jobs = {job.id: job for job in problem.jobs}
@@ -90,14 +87,14 @@ def broken_rules(problem: "Problem", plan: Plan) -> Iterator[str]:
         yield from _overbooked_jobs(problem, plan, strict)
 
 
-def _stint_faults(problem: "Problem", worker: "Worker", job: "Job", hours: float, strict: bool) -> Iterator[str]:
+def _stint_faults(problem: ProblemFields, worker: Worker, job: Job, hours: float, strict: bool) -> Iterator[str]:
     if not is_qualified(worker, job.id):
         yield f"{quote(worker.id)} is not qualified for {quote(job.id)}"
     if rule := _rule_against(problem, worker, job, hours, strict):
         yield f"{quote(worker.id)} has {amount(hours)} h on {quote(job.id)}, but {rule}"
 
 
-def _rule_against(problem: "Problem", worker: "Worker", job: "Job", hours: float, strict: bool) -> str:
+def _rule_against(problem: ProblemFields, worker: Worker, job: Job, hours: float, strict: bool) -> str:
     """Empty if a stint may be this long."""
     if hours <= 0 or hours < (problem.min_hours or 0) - HOURS_TOLERANCE:
         return f"min_hours is {amount(problem.min_hours)}" if problem.min_hours else "hours must be above 0"
@@ -112,7 +109,7 @@ def _rule_against(problem: "Problem", worker: "Worker", job: "Job", hours: float
     return f"{amount(full)} h do all of it" if hours > full + HOURS_TOLERANCE else ""
 
 
-def _overbooked_jobs(problem: "Problem", plan: Plan, strict: bool) -> Iterator[str]:
+def _overbooked_jobs(problem: ProblemFields, plan: Plan, strict: bool) -> Iterator[str]:
     covers = _covers(problem, plan)
     for job in problem.jobs:
         crew, hands = crew_of(problem, job), len(covers[job.id])
@@ -123,7 +120,7 @@ def _overbooked_jobs(problem: "Problem", plan: Plan, strict: bool) -> Iterator[s
             yield f"{quote(job.id)} is overbooked by {amount(extra)} h, which {cause} does not allow"
 
 
-def unmet_floors(problem: "Problem", plan: Plan) -> Iterator[str]:
+def unmet_floors(problem: ProblemFields, plan: Plan) -> Iterator[str]:
     floored = [worker for worker in problem.workers if worker.min_total_hours]
     booked = booked_hours(plan) if floored else {}
     for worker in floored:
@@ -132,14 +129,14 @@ def unmet_floors(problem: "Problem", plan: Plan) -> Iterator[str]:
             yield f"{quote(worker.id)} is booked for {amount(hours)} h, but min_total_hours is {amount(floor)}"
 
 
-def missing_hours(problem: "Problem", plan: Plan) -> dict[str, float]:
+def missing_hours(problem: ProblemFields, plan: Plan) -> dict[str, float]:
     """The hours that each job still lacks, for the jobs that lack any."""
     covers = _covers(problem, plan)
     lacking = ((job.id, job.hours - math.fsum(covers[job.id])) for job in problem.jobs)
     return {job: hours for job, hours in lacking if hours > HOURS_TOLERANCE}
 
 
-def _covers(problem: "Problem", plan: Plan) -> dict[str, list[float]]:
+def _covers(problem: ProblemFields, plan: Plan) -> dict[str, list[float]]:
     """By job: what each of its stints covers."""
     workers = {worker.id: worker for worker in problem.workers}
     jobs = {job.id: job for job in problem.jobs}
@@ -158,14 +155,14 @@ def booked_hours(plan: Plan) -> dict[str, float]:
     return {worker: math.fsum(hours) for worker, hours in stints.items()}
 
 
-def peak_load(problem: "Problem", plan: Plan) -> float:
+def peak_load(problem: ProblemFields, plan: Plan) -> float:
     """The largest share of a worker's hours that is booked."""
     booked = booked_hours(plan)
     loads = (booked.get(worker.id, 0) / worker.hours for worker in problem.workers if worker.hours)
     return tidy(round(max(loads, default=0), 9))
 
 
-def assignment_costs(problem: "Problem", plan: Plan) -> list[float]:
+def assignment_costs(problem: ProblemFields, plan: Plan) -> list[float]:
     """What each assignment costs, or is worth; 0 for one that the problem has no price for."""
     workers = {worker.id: worker for worker in problem.workers}
     return [
@@ -176,7 +173,7 @@ def assignment_costs(problem: "Problem", plan: Plan) -> list[float]:
     ]
 
 
-def plan_cost(problem: "Problem", plan: Plan) -> float:
+def plan_cost(problem: ProblemFields, plan: Plan) -> float:
     """With `maximize` it is the plan's worth, from which hire costs are taken off."""
     used, sign = {row.worker for row in plan}, -1 if problem.maximize else 1
     hires = [sign * worker.hire_cost for worker in problem.workers if worker.hire_cost and worker.id in used]

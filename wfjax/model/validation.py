@@ -2,25 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import count, islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wfjax.model import limits
+from wfjax.model.entries import ProblemFields
 from wfjax.model.errors import quote, suggest
 from wfjax.model.fields import RepeatedKeys, number_faults, repeated_key_faults, text_faults
 from wfjax.model.plan import assignment_faults
 from wfjax.model.rules import broken_rules, crew_of
 from wfjax.model.schema import HOURS, JOB_NUMBERS, PROBLEM_NUMBERS, WORKER_MAPS, WORKER_NUMBERS, Range
 
-if TYPE_CHECKING:
-    from wfjax.model.problem import Problem
 
-
-def field_faults(problem: "Problem") -> Iterator[str]:
+def field_faults(problem: ProblemFields) -> Iterator[str]:
     """Of each value by itself."""
     return islice(_field_faults(problem), limits.MAX_FAULTS)
 
 
-def clash_faults(problem: "Problem") -> Iterator[str]:
+def clash_faults(problem: ProblemFields) -> Iterator[str]:
     """Between values that are each valid."""
     if problem.maximize:
         yield from islice(_repeatable_rewards(problem), limits.MAX_FAULTS)
@@ -49,7 +47,7 @@ def place_of(field: str, index: int, name: Any) -> str:
     return f"{field}[{quote(name) if isinstance(name, str) and name.strip() else index}]"
 
 
-def _field_faults(problem: "Problem") -> Iterator[str]:
+def _field_faults(problem: ProblemFields) -> Iterator[str]:
     if problem.name != "" and not (isinstance(problem.name, str) and problem.name.isspace()):
         yield from text_faults("name", problem.name)
     yield from _optional_faults("", problem, PROBLEM_NUMBERS)
@@ -136,7 +134,7 @@ def _map_faults(place: str, by_job: Any, allowed: Range, job_ids: set[str], hint
         yield from range_faults(f"{place}[{quote(job)}]", value, allowed)
 
 
-def _repeatable_rewards(problem: "Problem") -> Iterator[str]:
+def _repeatable_rewards(problem: ProblemFields) -> Iterator[str]:
     """One fault for each job that may be split and has a one-off price."""
     splittable = {job.id for job in problem.jobs if not crew_of(problem, job)}
     for worker in problem.workers if splittable else ():

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -22,7 +23,7 @@ _WIDE_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "PingF
 
 @contextmanager
 def styled() -> Iterator[None]:
-    style = {
+    style: dict[Any, object] = {  # the type of matplotlib's keys differs between its versions
         "font.family": _fonts(),
         "font.size": 9,
         "text.parse_math": False,  # a name such as $x$ is text
@@ -33,7 +34,7 @@ def styled() -> Iterator[None]:
         "savefig.dpi": 150,
         "svg.fonttype": "none",
     }
-    with matplotlib.rc_context(style):  # type: ignore[arg-type]
+    with matplotlib.rc_context(style):
         yield
 
 

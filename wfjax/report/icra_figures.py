@@ -1,12 +1,15 @@
 """The intuitionistic fuzzy triangle, and the heat map of mu."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wfjax.intercriteria.records import Analysis
 from wfjax.report.canvas import COLOURS, short, styled
 
 _NAMED_PAIRS, _NAMED_CRITERIA, _NUMBERED_CRITERIA = 21, 60, 14
+_MOST_VECTOR_POINTS = 2000
+_LINE_HEIGHT, _NAME_LIFT = 0.047, 0.03  # of the triangle's height
 _MARKS = {
     "positive consonance": ("o", COLOURS[0]),
     "dissonance": ("s", "#555555"),
@@ -17,12 +20,26 @@ _MARKS = {
 @styled()
 def triangle(analysis: Analysis) -> Figure:
     figure = Figure(figsize=(7.6, 5.4))
-    axes, alpha, beta = figure.add_subplot(), analysis.alpha, analysis.beta
+    axes = figure.add_subplot()
+    _draw_zones(axes, analysis.alpha, analysis.beta)
+    _draw_pairs(axes, analysis)
+    if len(analysis.pairs) <= _NAMED_PAIRS:
+        _name_pairs(axes, analysis)
+    axes.set(xlim=(0, 1), ylim=(0, 1), aspect="equal", xlabel="μ: agreement", ylabel="ν: disagreement", anchor="W")
+    figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=8, columnspacing=0.8, handletextpad=0)
+    return figure
+
+
+def _draw_zones(axes: Axes, alpha: float, beta: float) -> None:
     axes.fill([0, 1, 0], [0, 0, 1], facecolor="#F4F4F4", edgecolor="#333333", linewidth=1)
     height = min(beta, 1 - alpha)
-    corner = [alpha, 1, 1 - height, alpha], [0, 0, height, height]
-    axes.fill(*corner, color=COLOURS[0], alpha=0.18, linewidth=0)
-    axes.fill(*corner[::-1], color=COLOURS[3], alpha=0.18, linewidth=0)
+    along, across = [alpha, 1, 1 - height, alpha], [0, 0, height, height]
+    axes.fill(along, across, color=COLOURS[0], alpha=0.18, linewidth=0)
+    axes.fill(across, along, color=COLOURS[3], alpha=0.18, linewidth=0)
+
+
+def _draw_pairs(axes: Axes, analysis: Analysis) -> None:
+    alpha, beta = analysis.alpha, analysis.beta
     rules = f"μ > {alpha:g}, ν < {beta:g}", "the rest", f"μ < {beta:g}, ν > {alpha:g}"
     for (verdict, (marker, colour)), rule in zip(_MARKS.items(), rules, strict=True):
         points = np.array([(pair.mu, pair.nu) for pair in analysis.pairs if pair.verdict == verdict]).reshape(-1, 2)
@@ -37,22 +54,21 @@ def triangle(analysis: Analysis) -> Figure:
             zorder=3,
             clip_on=False,
             label=f"{verdict} ({rule})",
-            rasterized=len(points) > 2000,
+            rasterized=len(points) > _MOST_VECTOR_POINTS,
         )
-    if len(analysis.pairs) <= _NAMED_PAIRS:
-        # The names stand in a column in the order of their points, so that none covers another.
-        pairs = sorted(analysis.pairs, key=lambda pair: (pair.nu, -pair.mu))
-        heights = np.array([pair.nu for pair in pairs]) + 0.03 - 0.047 * np.arange(len(pairs))
-        heights = np.minimum(np.maximum.accumulate(heights), 1 - 0.047 * (len(pairs) - 1)) + 0.047 * np.arange(
-            len(pairs)
-        )
-        line = {"arrowstyle": "-", "color": "#999999", "linewidth": 0.6, "relpos": (0, 0.5)}
-        for pair, y in zip(pairs, heights, strict=True):
-            name = f"{short(pair.a, 18)} – {short(pair.b, 18)}"
-            axes.annotate(name, (pair.mu, pair.nu), (1.04, y), va="center", arrowprops=line, annotation_clip=False)
-    axes.set(xlim=(0, 1), ylim=(0, 1), aspect="equal", xlabel="μ: agreement", ylabel="ν: disagreement", anchor="W")
-    figure.legend(loc="outside upper center", ncols=3, frameon=False, fontsize=8, columnspacing=0.8, handletextpad=0)
-    return figure
+
+
+def _name_pairs(axes: Axes, analysis: Analysis) -> None:
+    """The names stand in a column in the order of their points, so that none covers another."""
+    pairs = sorted(analysis.pairs, key=lambda pair: (pair.nu, -pair.mu))
+    lines_below = _LINE_HEIGHT * np.arange(len(pairs))
+    wanted = np.array([pair.nu for pair in pairs]) + _NAME_LIFT
+    lowest_free = np.maximum.accumulate(wanted - lines_below)
+    heights = np.minimum(lowest_free, 1 - _LINE_HEIGHT * (len(pairs) - 1)) + lines_below
+    line = {"arrowstyle": "-", "color": "#999999", "linewidth": 0.6, "relpos": (0, 0.5)}
+    for pair, y in zip(pairs, heights, strict=True):
+        name = f"{short(pair.a, 18)} – {short(pair.b, 18)}"
+        axes.annotate(name, (pair.mu, pair.nu), (1.04, y), va="center", arrowprops=line, annotation_clip=False)
 
 
 @styled()

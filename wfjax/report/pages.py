@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from wfjax._version import __version__
 from wfjax.formats.icra_tables import pair_rows
-from wfjax.formats.study_folder import study_tables
+from wfjax.formats.study_tables import comparison_rows, significance_rows, standings, study_tables
 from wfjax.formats.tables.plan_tables import change_rows, plan_views
 from wfjax.intercriteria.records import Analysis
 from wfjax.model.errors import printable
@@ -17,9 +17,9 @@ from wfjax.model.fields import amount, figure_text, money_word
 from wfjax.model.problem import Problem
 from wfjax.model.result import Result
 from wfjax.report.canvas import inline_svg
-from wfjax.report.convergence import convergence
 from wfjax.report.icra_figures import heat_map, triangle
 from wfjax.report.plan_figure import plan_figure
+from wfjax.report.study_figures import convergence, spread, time_to_target
 from wfjax.studies.records import StudyResult, money_words
 
 _TEMPLATES = Environment(loader=PackageLoader("wfjax.report"), autoescape=True, undefined=StrictUndefined)
@@ -53,7 +53,7 @@ def analysis_page(analysis: Analysis) -> str:
 
 
 def study_figures(result: StudyResult) -> dict[str, Figure]:
-    figures = {"convergence": convergence(result)}
+    figures = {"convergence": convergence(result), "spread": spread(result), "time_to_target": time_to_target(result)}
     for measure, analysis in result.icra.items():
         figures |= {f"triangle_{measure}": triangle(analysis), f"heat_map_{measure}": heat_map(analysis)}
     return figures
@@ -61,7 +61,15 @@ def study_figures(result: StudyResult) -> dict[str, Figure]:
 
 def study_page(result: StudyResult, figures: dict[str, Figure]) -> str:
     return _render(
-        "study.html", result=result, tables=study_tables(result), figures=figures, money=money_words(result.trials)
+        "study.html",
+        result=result,
+        standings=standings(result),
+        comparisons=comparison_rows(result),
+        tables=study_tables(result),
+        pair_tests=significance_rows(result, pairwise=True),
+        overall_tests=significance_rows(result, pairwise=False),
+        figures=figures,
+        money=money_words(result.trials),
     )
 
 

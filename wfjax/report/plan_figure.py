@@ -12,9 +12,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from wfjax.model.check import Shortfall
+from wfjax.model.entries import Worker
 from wfjax.model.fields import amount, counted, money_word
 from wfjax.model.plan import Assignment
-from wfjax.model.problem import Problem, Worker
+from wfjax.model.problem import Problem
 from wfjax.model.result import Result
 from wfjax.report.canvas import short, styled
 

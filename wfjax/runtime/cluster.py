@@ -17,7 +17,7 @@ from wfjax.runtime.cluster_batch import Batch
 from wfjax.runtime.cluster_tasks import Parcel, check_version, load, make_task, open_problem, run_tile
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.paper_tiles import CPU_TILE
-from wfjax.runtime.task import Step, Task
+from wfjax.runtime.task import Cluster, Step, Task
 
 _TASKS_PER_SLOT = 4  # enough to even out the load, and few enough to spare the scheduler
 _MOST_TILES = 8  # in a task, which reports only when it ends
@@ -25,14 +25,14 @@ _POLL_SECONDS = 0.25
 
 
 @contextmanager
-def join(cluster: Any) -> Iterator["Cluster"]:
+def join(cluster: object) -> Iterator[Cluster]:
     """`cluster` is a `distributed.Client`, or a scheduler's address."""
     try:
         from distributed import Client
     except ImportError:
         raise InputError("cluster: needs Dask; install wfjax with its cluster extra") from None
     if isinstance(cluster, Client):
-        yield Cluster(cluster)
+        yield _DaskCluster(cluster)
         return
     try:
         client = Client(cluster, timeout=10, set_as_default=False)
@@ -41,10 +41,10 @@ def join(cluster: Any) -> Iterator["Cluster"]:
     except OSError:
         raise UnavailableError(f"no Dask scheduler answers at {quote(cluster)}; check the address") from None
     with client:
-        yield Cluster(client)
+        yield _DaskCluster(client)
 
 
-class Cluster:
+class _DaskCluster:
     def __init__(self, client: Any) -> None:
         self._client, self.slots = client, 0
         self._sent: dict[int, tuple[Problem, Any]] = {}
@@ -68,7 +68,8 @@ class Cluster:
         tile = 1 if task.options.algorithm == EXCHANGE else CPU_TILE
         size = tile * min(math.ceil(len(seeds) / (tile * self.slots * _TASKS_PER_SLOT)), _MOST_TILES)
         groups = [seeds[first : first + size] for first in range(0, len(seeds), size)]
-        seconds, name = allowance.seconds_left / math.ceil(len(groups) / self.slots), f"wfjax-{uuid.uuid4().hex}"
+        seconds = allowance.seconds_left / math.ceil(len(groups) / self.slots)
+        name = f"wfjax-{uuid.uuid4().hex}"
         parts = {field.name: getattr(task, field.name) for field in dataclasses.fields(task)[1:]}
         problem = self._send(task.instance.problem)
         remote = self._client.submit(make_task, __version__, problem, Parcel(parts), task.instance.peak, pure=False)

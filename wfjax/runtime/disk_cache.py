@@ -31,7 +31,7 @@ class DiskCache:
         setting = jax.__version__, jaxlib.version.__version__, platform.python_version(), os.environ.get("XLA_FLAGS")
         self._stamp = hashlib.sha256(b"".join([*sources, repr((setting, _processor())).encode()])).hexdigest()
 
-    def load(self, key: str, place: Place) -> Any:
+    def load(self, key: str, place: Place) -> jax.stages.Compiled | None:
         """None if it is absent or damaged."""
         path = self._path(key)
         try:
@@ -40,9 +40,10 @@ class DiskCache:
                 return None
             path.touch()
             code, inputs, outputs = pickle.loads(stored)
-            return serialize_executable.deserialize_and_load(
+            program: jax.stages.Compiled = serialize_executable.deserialize_and_load(
                 code, inputs, outputs, place.devices[0].client, place.devices
             )
+            return program
         except Exception as error:
             _log.debug("compiling, as the cache gave %r", error)
             return None

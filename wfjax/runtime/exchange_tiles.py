@@ -125,7 +125,8 @@ class ExchangeTile:
         self._began = search.control.seconds
 
         def call(squad: int) -> tuple[Squad, Report]:
-            return jax.tree.map(np.array, program(*self._arguments(setting, squad)))  # type: ignore[no-any-return]
+            ants, report = jax.tree.map(np.array, program(*self._arguments(setting, squad)))
+            return ants, report
 
         return [partial(call, squad) for squad in range(self._active)]
 
@@ -201,9 +202,10 @@ class ExchangeTile:
         uncovered = np.concatenate([report.uncovered[lane] for report in reports])
         costs = np.concatenate([report.cost[lane] for report in reports])
         best = int(np.lexsort((costs, uncovered))[0])
-        rough, feasible_ants = (uncovered[best], costs[best]), int(np.count_nonzero(costs < np.inf))
+        rough = float(uncovered[best]), float(costs[best])
+        feasible_ants = int(np.count_nonzero(costs < np.inf))
         self._has_plan[lane] = feasible_ants > 0
-        if feasible_ants and (run.rough_best == math.inf or rough < run.rough_best):
+        if feasible_ants and rough < run.rough_best:
             squad, ant = divmod(best, search.ants)
             if stints := search.stints([part[ant] for part in self._by_ant(reports[squad].plans, lane)]):
                 run.rough_best = rough

@@ -5,9 +5,11 @@ from typing import Any
 
 import jax
 import numpy as np
+from jax import Array
 
 from wfjax.engine.paper.colony import advance
 from wfjax.engine.paper.encoding import encode
+from wfjax.engine.paper.state import Colony, Graph, Log
 from wfjax.model.limits import MAX_ITERATIONS
 from wfjax.model.options import PAPER_ITERATIONS
 from wfjax.model.result import Iteration
@@ -21,8 +23,9 @@ CPU_TILE = 16  # runs: two vectors of AVX2, and the ants of a 20-worker problem 
 _CPU_TILE_CELLS = 64 * 64 * 32
 
 
-def _advance(shared: Any, colony: Any) -> Any:
-    return advance(*shared, colony)  # type: ignore[call-arg]
+def _advance(shared: tuple[Graph, Array, Array], colony: Colony) -> tuple[Colony, Log]:
+    graph, steps, last_iteration = shared
+    return advance(graph, steps, last_iteration, colony)
 
 
 _KERNEL = Kernel("paper", _advance, {})
@@ -85,9 +88,9 @@ class PaperTile:
             for row, (cost, ants) in enumerate(zip(*records, strict=True)):
                 if run.over:
                     break
-                if cost < run.rough_best:
+                if cost < np.inf and (0, cost) < run.rough_best:
                     stints = self._search.encoded.stints(paths[device, row, :, lane], hours[device, row, :, lane])
-                    run.rough_best = cost
+                    run.rough_best = (0, cost)
                     run.offer(stints, first + row + 1, self._began + (ended - self._began) * (row + 1) / count)
                 rows.append(run.row(first + row + 1, cost, ants))
         return rows

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
-from jax.sharding import Mesh, NamedSharding, PartitionSpec
+from jax.sharding import Mesh, NamedSharding, PartitionSpec, Sharding
 
 from wfjax.engine.arrays import CPU_COMPILER_OPTIONS, for_cpu
 from wfjax.runtime.devices import Place
@@ -53,19 +53,19 @@ class Programs:
     def _load_or_compile(self, key: str, kernel: Kernel, shapes: Any, place: Place) -> Program:
         disk = private_cache()
         if disk and (stored := disk.load(key, place)):
-            return stored  # type: ignore[no-any-return]
+            return stored
         options = {**CPU_COMPILER_OPTIONS, **kernel.cpu_options} if place.is_cpu else {}
         program = _compile(trace(kernel, place).lower(*shapes), options)
         self.compilations += 1
         if disk:
             disk.save(key, program)
-        return program  # type: ignore[no-any-return]
+        return program
 
 
 programs = Programs()
 
 
-def _compile(lowered: Any, options: dict[str, object]) -> Any:
+def _compile(lowered: jax.stages.Lowered, options: dict[str, Any]) -> jax.stages.Compiled:
     """The options only make it faster. They are XLA's private ones, and any version of JAX may drop one."""
     try:
         return lowered.compile(options or None)
@@ -93,7 +93,7 @@ def trace(kernel: Kernel, place: Place, *, cpu: bool | None = None) -> Any:
 
     everywhere, split = _shardings(place)
     sharded: Any = on_device
-    if len(place.devices) > 1:
+    if isinstance(everywhere, NamedSharding) and isinstance(split, NamedSharding):
         specs = everywhere.spec, split.spec
         sharded = jax.shard_map(on_device, mesh=split.mesh, in_specs=specs, out_specs=split.spec, check_vma=False)
     return jax.jit(sharded, in_shardings=(everywhere, split), out_shardings=split)
@@ -109,8 +109,12 @@ def share(values: Any, place: Place) -> Any:
     return jax.tree.map(put, values)
 
 
-def _shardings(place: Place) -> tuple[Any, Any]:
+def _shardings(place: Place) -> tuple[Sharding, Sharding]:
+    """For what all devices share, and for the tiles."""
     if len(place.devices) == 1:
-        return (jax.sharding.SingleDeviceSharding(place.devices[0]),) * 2
+        # Earlier versions of JAX have only the class, which later ones deprecate.
+        make = getattr(jax.sharding, "make_single_device_sharding", None) or jax.sharding.SingleDeviceSharding
+        single = make(place.devices[0])
+        return single, single
     mesh = Mesh(np.array(place.devices), ("tiles",))
-    return NamedSharding(mesh, PartitionSpec()), NamedSharding(mesh, PartitionSpec("tiles"))  # type: ignore[no-untyped-call]
+    return NamedSharding(mesh, PartitionSpec()), NamedSharding(mesh, PartitionSpec("tiles"))

@@ -24,10 +24,11 @@ def _group_folders(root: Path) -> Iterator[Path]:
         groups |= dict.fromkeys(controllers.split(","), Path(path))
     for line in (root / "proc/self/mountinfo").read_text().splitlines():
         fields = line.split()
-        mounted_group, mount_point, kind, options = fields[3], fields[4], fields[fields.index("-") + 1], fields[-1]
+        mounted_group, mount_point = fields[3:5]
+        kind, options = fields[fields.index("-") + 1], fields[-1]
         is_first_version = kind == "cgroup" and "cpu" in options.split(",")
-        group = groups.get("cpu") if is_first_version else groups.get("") if kind == "cgroup2" else None
-        if group is None:
+        group = groups.get("cpu" if is_first_version else "")
+        if group is None or not (is_first_version or kind == "cgroup2"):
             continue
         # A container may see its own group at the top of the mount, under the name that it has on the host.
         inner = group.relative_to(mounted_group) if group.is_relative_to(mounted_group) else Path()

@@ -1,8 +1,9 @@
 """What every run of one solve is given, and what each run has found."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from wfjax.exact.money import Money
 from wfjax.exact.relaxation import Relaxation
@@ -16,6 +17,7 @@ from wfjax.model.plan import Plan
 from wfjax.model.record import money
 from wfjax.model.result import Iteration, relative_gap
 from wfjax.model.rules import broken_rules, plan_cost
+from wfjax.runtime.control import Allowance, Control
 
 NO_RUN = 2**62  # in place of a seed, for a plan that belongs to no run and yields to any that is as good
 _NEAR_GAP = 0.015
@@ -144,7 +146,8 @@ class RunLog:
 
     def __init__(self, task: Task, seed: int) -> None:
         self.seed, self.best, self.over = seed, task.incumbent, False
-        self.rough_best: Any = math.inf  # by the device's sums: only a plan that beats this is worth decoding
+        # Uncovered hours and cost, by the device's sums: only a plan that beats this is worth decoding.
+        self.rough_best = (math.inf, math.inf)
         self.trails: Indices | None = None  # the pairs that its pheromone favours
         self._task = task
         self._polished: Found | None = None
@@ -186,3 +189,13 @@ class Step(NamedTuple):
     message: str = ""
     device: str = ""
     is_waiting: bool = False  # for JAX or for a compiled search
+
+
+class Cluster(Protocol):
+    """Other machines that run the colony. `runtime.cluster` makes one of Dask, which only it loads."""
+
+    slots: int
+
+    def wait_for_workers(self, control: Control) -> Iterator[Step]: ...
+
+    def search(self, task: Task, seeds: Sequence[int], control: Control, allowance: Allowance) -> Iterator[Step]: ...

@@ -3,15 +3,15 @@
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
 from functools import partial
-from typing import Any
 
 from wfjax.model.result import Progress
+from wfjax.runtime.task import Cluster
 from wfjax.solver.answer import Reporter
 from wfjax.solver.keeper import Keeper, News, Source, Tidings
 from wfjax.solver.sources import colony, first_plans, milps, obstacles, prices, proof, staffs
 
 
-def work(keeper: Keeper, cluster: Any) -> Iterator[Progress]:
+def work(keeper: Keeper, cluster: Cluster | None) -> Iterator[Progress]:
     ants = partial(colony.search, cluster=cluster)
 
     sources: list[Source] = [obstacles.quick_tests]

@@ -1,13 +1,13 @@
 """One solve, from a problem to its result."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from wfjax.model.options import Options
 from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem
 from wfjax.model.result import Progress, Result
 from wfjax.runtime.control import Control
+from wfjax.runtime.task import Cluster
 from wfjax.solver.answer import make_result
 from wfjax.solver.balance.runs import balance_events
 from wfjax.solver.keeper import Keeper
@@ -16,7 +16,7 @@ from wfjax.solver.sources import colony, start
 
 
 def solve_events(
-    problem: Problem, options: Options, control: Control, cluster: Any = None, kept: Plan = ()
+    problem: Problem, options: Options, control: Control, cluster: Cluster | None = None, kept: Plan = ()
 ) -> Iterator[Progress | Result]:
     """`kept` is the best plan of an earlier try at this same solve."""
     colony.check_device(options, cluster)

@@ -6,29 +6,43 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
+from typing import NamedTuple
 
 from wfjax.model.problem import Problem
 from wfjax.model.result import Progress
 from wfjax.runtime.control import Control
+from wfjax.runtime.task import Cluster
 from wfjax.solver.solve import solve_events
-from wfjax.studies.records import Contender, Improvement, StudyProgress, StudyRequest, StudyResult, Trial
+from wfjax.studies.improvements import Improvements
+from wfjax.studies.records import Contender, StudyProgress, StudyRequest, StudyResult, Trial
 from wfjax.studies.summary import summarise
 
-_Pending = tuple[str, Problem, Contender]
+_MOST_TRIALS_AT_ONCE = 256
+_POLL_SECONDS = 0.05
 
 
-def study_events(request: StudyRequest, control: Control, cluster: Any = None) -> Iterator[StudyProgress | StudyResult]:
+class _Pending(NamedTuple):
+    name: str
+    problem: Problem
+    contender: Contender
+
+
+def study_events(
+    request: StudyRequest, control: Control, cluster: Cluster | None = None
+) -> Iterator[StudyProgress | StudyResult]:
     trials = list(request.finished)
     known = {(trial.problem, trial.algorithm) for trial in trials}
     pending = [
-        (name, problem, contender)
+        _Pending(name, problem, contender)
         for name, problem in zip(request.problem_names, request.problems, strict=True)
         for contender in request.algorithms
         if (name, contender.label) not in known
     ]
-    total, left, began, compiling = len(request.problems) * len(request.algorithms), len(pending), time.monotonic(), 0.0
-    for event in _side_by_side(pending, control, cluster) if cluster else _in_turn(pending, control):
+    total = len(request.problems) * len(request.algorithms)
+    left = len(pending)
+    began, compiling = time.monotonic(), 0.0
+    events = _side_by_side(pending, control, cluster) if cluster else _in_turn(pending, control)
+    for event in events:
         ended = (event,) if isinstance(event, Trial) else ()
         trials += ended
         left -= len(ended)
@@ -44,20 +58,16 @@ def study_events(request: StudyRequest, control: Control, cluster: Any = None) -
     yield summarise(request, trials)
 
 
-def _in_turn(pending: list[_Pending], control: Control, cluster: Any = None) -> Iterator[Progress | Trial]:
+def _in_turn(pending: list[_Pending], control: Control, cluster: Cluster | None = None) -> Iterator[Progress | Trial]:
     """A trial that is stopped midway is left out, so that a resumed study runs it whole."""
     for name, problem, contender in pending:
         if control.stop_reason:
             return
-        improvements, best, iterations = [], dict[int, float | None](), 0
+        improvements = Improvements(shares_one_clock=cluster is None)
         alone = dataclasses.replace(contender.options, exact=False)
         for event in solve_events(problem, alone, control, cluster):
             if isinstance(event, Progress):
-                for row in event.rows:
-                    iterations = max(iterations, row.iteration)
-                    if row.best_cost is not None and row.best_cost != best.get(row.seed):
-                        best[row.seed] = row.best_cost
-                        improvements.append(Improvement(row.seed, row.iteration, row.best_cost))
+                improvements.take(event)
                 yield event
             elif not control.stop_reason:
                 yield Trial(
@@ -65,8 +75,8 @@ def _in_turn(pending: list[_Pending], control: Control, cluster: Any = None) -> 
                     algorithm=contender.label,
                     status=event.status,
                     runs=event.runs,
-                    improvements=tuple(sorted(improvements, key=lambda step: (step.seed, step.iteration))),
-                    iterations=iterations,
+                    improvements=tuple(improvements.of(event.runs)),
+                    iterations=improvements.iterations,
                     search_seconds=event.search_seconds,
                     device=event.device,
                     maximize=problem.maximize,
@@ -74,7 +84,7 @@ def _in_turn(pending: list[_Pending], control: Control, cluster: Any = None) -> 
                 )
 
 
-def _side_by_side(pending: list[_Pending], control: Control, cluster: Any) -> Iterator[Progress | Trial]:
+def _side_by_side(pending: list[_Pending], control: Control, cluster: Cluster) -> Iterator[Progress | Trial]:
     """A cluster has more workers than one trial has tiles, so several trials are under way at once."""
     yield from (Progress(message=step.message) for step in cluster.wait_for_workers(control))
     events: queue.SimpleQueue[Progress | Trial] = queue.SimpleQueue()
@@ -85,13 +95,13 @@ def _side_by_side(pending: list[_Pending], control: Control, cluster: Any) -> It
             events.put(event)
 
     # Under a time limit, trials that shared the workers would each get less than their time.
-    timed = any(contender.options.time_limit for _, _, contender in pending)
-    with ThreadPoolExecutor(1 if timed else min(cluster.slots + 1, 256)) as threads:
+    timed = any(one.contender.options.time_limit for one in pending)
+    with ThreadPoolExecutor(1 if timed else min(cluster.slots + 1, _MOST_TRIALS_AT_ONCE)) as threads:
         futures = set(map(threads.submit, [run] * len(pending), pending, controls))
         try:
             while (futures or not events.empty()) and not control.stop_reason:
                 with suppress(queue.Empty):
-                    yield events.get(timeout=0.05)
+                    yield events.get(timeout=_POLL_SECONDS)
                 for future in [future for future in futures if future.done()]:
                     futures.remove(future)
                     future.result()

@@ -16,6 +16,7 @@ from wfjax.model.rules import added_rules
 
 _TUNABLE = ("iterations", "time_limit", "ants", "rho", "tau0", "a", "b", "sample")
 STUDY_RUNS = 30
+WITHIN = "within"  # the name of the test of the runs within each problem
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +32,7 @@ class Improvement(Record):
     seed: int
     iteration: int
     cost: float
+    seconds: float | None = field(default=None, compare=False)  # about when, on the clock of `seconds_to_best`
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -106,13 +108,37 @@ class Significance(Record):
     """One test on one measure. A pairwise test names `a` and `b`, and its p-value has Holm's correction."""
 
     measure: str
-    test: str  # anova, friedman or wilcoxon
+    test: str  # anova, friedman, wilcoxon, or within for the runs within each problem
     samples: int
     statistic: float | None = None
     p_value: float | None = None
     a: str = ""
     b: str = ""
-    better: str = ""  # of the two, where p is under 0.05
+    better: str = ""  # of the two, where p is under 0.05 and the runs within the problems tell them apart
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Comparison(Record):
+    """Two algorithms, on the problems that both ran on. More often than not, a run of `a` has the better plan."""
+
+    a: str
+    b: str
+    problems: int
+    problems_won: int  # by `a`
+    problems_lost: int
+    runs_a: int
+    runs_b: int
+    plans_a: int  # runs with a plan
+    plans_b: int
+    gain: float | None = None  # the mean share by which the plans of `a` are better, where both have some
+    gain_low: float | None = None  # these two: its 95% interval, for these problems
+    gain_high: float | None = None
+    p_value: float | None = None  # of the runs within each problem, with Holm's correction
+    holds_here: bool = False  # on these problems, at the 5% level
+    runs_needed: int | None = None  # on each problem, to show a lead of this size
+    p_value_beyond: float | None = None  # with the problems as a sample of their kind
+    holds_beyond: bool = False
+    problems_needed: int = 0  # the fewest with which that could be shown
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -124,6 +150,8 @@ class StudyResult(Record):
     tests: tuple[Significance, ...] = ()
     icra: Mapping[str, Analysis] = field(default_factory=dict)
     trials: tuple[Trial, ...] = ()
+    comparisons: tuple[Comparison, ...] = ()  # the leader's first
+    notes: tuple[str, ...] = ()  # what was left out, and why
 
 
 def money_words(trials: Sequence[Trial]) -> str:

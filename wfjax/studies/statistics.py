@@ -5,9 +5,8 @@ In every table here lower is better, and NaN is a missing value.
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -38,13 +37,14 @@ def significance(measure: str, labels: Sequence[str], values: Floats) -> list[Si
                 Significance(measure=measure, test=name, samples=len(whole), statistic=statistic, p_value=p_value)
             )
     pairs = list(combinations(range(len(labels)), 2))
-    differences = [(values[:, a] - values[:, b])[~np.isnan(values[:, a] - values[:, b])] for a, b in pairs]
-    outcomes = [_run(stats.wilcoxon, gaps) if gaps.any() or len(gaps) < 2 else (0.0, 1.0) for gaps in differences]
+    differences = [values[:, a] - values[:, b] for a, b in pairs]
+    differences = [gaps[~np.isnan(gaps)] for gaps in differences]
+    outcomes = [signed_rank_test(gaps) for gaps in differences]
     corrected = holm([p_value for _, p_value in outcomes])
     for (a, b), gaps, (statistic, _), p_value in zip(pairs, differences, outcomes, corrected, strict=True):
         better = ""
         if p_value is not None and p_value < LEVEL:
-            better = labels[b if np.sign(gaps[gaps != 0]) @ stats.rankdata(np.abs(gaps[gaps != 0])) > 0 else a]
+            better = labels[b if signed_rank_sum(gaps) > 0 else a]
         tests.append(
             Significance(
                 measure=measure,
@@ -60,6 +60,17 @@ def significance(measure: str, labels: Sequence[str], values: Floats) -> list[Si
     return tests
 
 
+def signed_rank_test(differences: Floats) -> tuple[float | None, float | None]:
+    """Wilcoxon's statistic and p-value."""
+    is_all_ties = len(differences) > 1 and not differences.any()
+    return (0.0, 1.0) if is_all_ties else _run(stats.wilcoxon, differences)
+
+
+def signed_rank_sum(differences: Floats) -> float:
+    untied = differences[differences != 0]
+    return float(np.sign(untied) @ stats.rankdata(np.abs(untied)))
+
+
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
     """Holm's step-down correction, which SciPy does not have."""
     known = sorted((p_value, index) for index, p_value in enumerate(p_values) if p_value is not None)
@@ -70,7 +81,7 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
     return corrected
 
 
-def _run(test: Any, *samples: Floats) -> tuple[float | None, float | None]:
+def _run(test: Callable[..., tuple[float, float]], *samples: Floats) -> tuple[float | None, float | None]:
     """None where the test is undefined: too few samples, or no variation."""
     if len(samples[0]) < 2:
         return None, None

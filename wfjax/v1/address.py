@@ -26,9 +26,11 @@ def read_secret(path: str | Path | None) -> bytes | None:
 def clean_token(token: str | None, file: str | Path | None = None) -> str | None:
     """The token from its file, or else as given. No message repeats it."""
     if (stored := read_secret(file)) is not None:
-        token = stored.decode("utf-8-sig", "replace")
-    elif not token:
+        clean = stored.decode("utf-8-sig", "replace").strip()
+    elif token:
+        clean = token.strip()
+    else:
         return None
-    if not (token := token.strip()) or not all("!" <= character <= "~" for character in token):  # type: ignore[union-attr]
+    if not clean or not all("!" <= character <= "~" for character in clean):
         raise InputError("token: must be printable ASCII without spaces; make one with: openssl rand -hex 32")
-    return token
+    return clean

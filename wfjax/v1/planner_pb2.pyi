@@ -1278,6 +1278,7 @@ class Analysis(_message.Message):
     BETA_FIELD_NUMBER: _builtins.int
     OBJECTS_FIELD_NUMBER: _builtins.int
     RESAMPLES_FIELD_NUMBER: _builtins.int
+    WARNING_FIELD_NUMBER: _builtins.int
     variant: _builtins.str
     method: _builtins.str
     alpha: _builtins.float
@@ -1285,6 +1286,8 @@ class Analysis(_message.Message):
     objects: _builtins.int
     """how many"""
     resamples: _builtins.int
+    warning: _builtins.str
+    """where there are too few objects for the labels to mean much"""
     @_builtins.property
     def criteria(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
@@ -1306,10 +1309,11 @@ class Analysis(_message.Message):
         beta: _builtins.float = ...,
         objects: _builtins.int = ...,
         resamples: _builtins.int = ...,
+        warning: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "criteria", b"criteria", "method", b"method", "mu", b"mu", "nu", b"nu", "objects", b"objects", "pairs", b"pairs", "resamples", b"resamples", "variant", b"variant"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alpha", b"alpha", "beta", b"beta", "criteria", b"criteria", "method", b"method", "mu", b"mu", "nu", b"nu", "objects", b"objects", "pairs", b"pairs", "resamples", b"resamples", "variant", b"variant", "warning", b"warning"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1366,21 +1370,27 @@ class Improvement(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     ITERATION_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
     seed: _builtins.int
     iteration: _builtins.int
     cost: _builtins.float
+    seconds: _builtins.float
+    """about when, on the clock of the run's seconds_to_best"""
     def __init__(
         self,
         *,
         seed: _builtins.int = ...,
         iteration: _builtins.int = ...,
         cost: _builtins.float = ...,
+        seconds: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "seconds", b"seconds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "iteration", b"iteration", "seed", b"seed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seconds", b"_seconds", "cost", b"cost", "iteration", b"iteration", "seconds", b"seconds", "seed", b"seed"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__seconds: _TypeAlias = _typing.Literal["seconds"]  # noqa: Y015
+    _WhichOneofArgType__seconds: _TypeAlias = _typing.Literal["_seconds", b"_seconds"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seconds) -> _WhichOneofReturnType__seconds | None: ...
 
 Global___Improvement: _TypeAlias = Improvement  # noqa: Y015
 
@@ -1550,17 +1560,17 @@ class Significance(_message.Message):
     BETTER_FIELD_NUMBER: _builtins.int
     measure: _builtins.str
     test: _builtins.str
-    """anova, friedman or wilcoxon"""
+    """anova, friedman, wilcoxon, or within for the runs within each problem"""
     samples: _builtins.int
     statistic: _builtins.float
     """absent where the test is undefined"""
     p_value: _builtins.float
-    """for wilcoxon, with Holm's correction"""
+    """for a pair, with Holm's correction"""
     a: _builtins.str
-    """these three: for wilcoxon"""
+    """these three: for wilcoxon and within"""
     b: _builtins.str
     better: _builtins.str
-    """where p is under 0.05"""
+    """where p is under 0.05 and the runs within the problems tell the two apart"""
     def __init__(
         self,
         *,
@@ -1587,6 +1597,110 @@ class Significance(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__statistic) -> _WhichOneofReturnType__statistic | None: ...
 
 Global___Significance: _TypeAlias = Significance  # noqa: Y015
+
+@_typing.final
+class Comparison(_message.Message):
+    """Two algorithms, on the problems that both ran on. More often than not, a's run has the better plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    A_FIELD_NUMBER: _builtins.int
+    B_FIELD_NUMBER: _builtins.int
+    PROBLEMS_FIELD_NUMBER: _builtins.int
+    PROBLEMS_WON_FIELD_NUMBER: _builtins.int
+    PROBLEMS_LOST_FIELD_NUMBER: _builtins.int
+    RUNS_A_FIELD_NUMBER: _builtins.int
+    RUNS_B_FIELD_NUMBER: _builtins.int
+    PLANS_A_FIELD_NUMBER: _builtins.int
+    PLANS_B_FIELD_NUMBER: _builtins.int
+    GAIN_FIELD_NUMBER: _builtins.int
+    GAIN_LOW_FIELD_NUMBER: _builtins.int
+    GAIN_HIGH_FIELD_NUMBER: _builtins.int
+    P_VALUE_FIELD_NUMBER: _builtins.int
+    HOLDS_HERE_FIELD_NUMBER: _builtins.int
+    RUNS_NEEDED_FIELD_NUMBER: _builtins.int
+    P_VALUE_BEYOND_FIELD_NUMBER: _builtins.int
+    HOLDS_BEYOND_FIELD_NUMBER: _builtins.int
+    PROBLEMS_NEEDED_FIELD_NUMBER: _builtins.int
+    a: _builtins.str
+    b: _builtins.str
+    problems: _builtins.int
+    problems_won: _builtins.int
+    """by a"""
+    problems_lost: _builtins.int
+    runs_a: _builtins.int
+    runs_b: _builtins.int
+    plans_a: _builtins.int
+    """runs with a plan"""
+    plans_b: _builtins.int
+    gain: _builtins.float
+    """the mean share by which a's plans are better, where both have some"""
+    gain_low: _builtins.float
+    """these two: its 95% interval, for these problems"""
+    gain_high: _builtins.float
+    p_value: _builtins.float
+    """of the runs within each problem, with Holm's correction"""
+    holds_here: _builtins.bool
+    """on these problems, at the 5% level"""
+    runs_needed: _builtins.int
+    """on each problem, to show a lead of this size"""
+    p_value_beyond: _builtins.float
+    """with the problems as a sample of their kind"""
+    holds_beyond: _builtins.bool
+    problems_needed: _builtins.int
+    """the fewest with which that could be shown"""
+    def __init__(
+        self,
+        *,
+        a: _builtins.str = ...,
+        b: _builtins.str = ...,
+        problems: _builtins.int = ...,
+        problems_won: _builtins.int = ...,
+        problems_lost: _builtins.int = ...,
+        runs_a: _builtins.int = ...,
+        runs_b: _builtins.int = ...,
+        plans_a: _builtins.int = ...,
+        plans_b: _builtins.int = ...,
+        gain: _builtins.float | None = ...,
+        gain_low: _builtins.float | None = ...,
+        gain_high: _builtins.float | None = ...,
+        p_value: _builtins.float | None = ...,
+        holds_here: _builtins.bool = ...,
+        runs_needed: _builtins.int | None = ...,
+        p_value_beyond: _builtins.float | None = ...,
+        holds_beyond: _builtins.bool = ...,
+        problems_needed: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gain", b"_gain", "_gain_high", b"_gain_high", "_gain_low", b"_gain_low", "_p_value", b"_p_value", "_p_value_beyond", b"_p_value_beyond", "_runs_needed", b"_runs_needed", "gain", b"gain", "gain_high", b"gain_high", "gain_low", b"gain_low", "p_value", b"p_value", "p_value_beyond", b"p_value_beyond", "runs_needed", b"runs_needed"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gain", b"_gain", "_gain_high", b"_gain_high", "_gain_low", b"_gain_low", "_p_value", b"_p_value", "_p_value_beyond", b"_p_value_beyond", "_runs_needed", b"_runs_needed", "a", b"a", "b", b"b", "gain", b"gain", "gain_high", b"gain_high", "gain_low", b"gain_low", "holds_beyond", b"holds_beyond", "holds_here", b"holds_here", "p_value", b"p_value", "p_value_beyond", b"p_value_beyond", "plans_a", b"plans_a", "plans_b", b"plans_b", "problems", b"problems", "problems_lost", b"problems_lost", "problems_needed", b"problems_needed", "problems_won", b"problems_won", "runs_a", b"runs_a", "runs_b", b"runs_b", "runs_needed", b"runs_needed"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__gain: _TypeAlias = _typing.Literal["gain"]  # noqa: Y015
+    _WhichOneofArgType__gain: _TypeAlias = _typing.Literal["_gain", b"_gain"]  # noqa: Y015
+    _WhichOneofReturnType__gain_high: _TypeAlias = _typing.Literal["gain_high"]  # noqa: Y015
+    _WhichOneofArgType__gain_high: _TypeAlias = _typing.Literal["_gain_high", b"_gain_high"]  # noqa: Y015
+    _WhichOneofReturnType__gain_low: _TypeAlias = _typing.Literal["gain_low"]  # noqa: Y015
+    _WhichOneofArgType__gain_low: _TypeAlias = _typing.Literal["_gain_low", b"_gain_low"]  # noqa: Y015
+    _WhichOneofReturnType__p_value: _TypeAlias = _typing.Literal["p_value"]  # noqa: Y015
+    _WhichOneofArgType__p_value: _TypeAlias = _typing.Literal["_p_value", b"_p_value"]  # noqa: Y015
+    _WhichOneofReturnType__p_value_beyond: _TypeAlias = _typing.Literal["p_value_beyond"]  # noqa: Y015
+    _WhichOneofArgType__p_value_beyond: _TypeAlias = _typing.Literal["_p_value_beyond", b"_p_value_beyond"]  # noqa: Y015
+    _WhichOneofReturnType__runs_needed: _TypeAlias = _typing.Literal["runs_needed"]  # noqa: Y015
+    _WhichOneofArgType__runs_needed: _TypeAlias = _typing.Literal["_runs_needed", b"_runs_needed"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gain) -> _WhichOneofReturnType__gain | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gain_high) -> _WhichOneofReturnType__gain_high | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gain_low) -> _WhichOneofReturnType__gain_low | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__p_value) -> _WhichOneofReturnType__p_value | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__p_value_beyond) -> _WhichOneofReturnType__p_value_beyond | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__runs_needed) -> _WhichOneofReturnType__runs_needed | None: ...
+
+Global___Comparison: _TypeAlias = Comparison  # noqa: Y015
 
 @_typing.final
 class StudyResult(_message.Message):
@@ -1641,6 +1755,8 @@ class StudyResult(_message.Message):
     TESTS_FIELD_NUMBER: _builtins.int
     ICRA_FIELD_NUMBER: _builtins.int
     TRIALS_FIELD_NUMBER: _builtins.int
+    COMPARISONS_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     conclusion: _builtins.str
     complete: _builtins.bool
     """false if it was stopped early"""
@@ -1658,6 +1774,14 @@ class StudyResult(_message.Message):
 
     @_builtins.property
     def trials(self) -> _containers.RepeatedCompositeFieldContainer[Global___Trial]: ...
+    @_builtins.property
+    def comparisons(self) -> _containers.RepeatedCompositeFieldContainer[Global___Comparison]:
+        """the leader's first"""
+
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """what was left out, and why"""
+
     def __init__(
         self,
         *,
@@ -1668,10 +1792,12 @@ class StudyResult(_message.Message):
         tests: _abc.Iterable[Global___Significance] | None = ...,
         icra: _abc.Mapping[_builtins.str, Global___Analysis] | None = ...,
         trials: _abc.Iterable[Global___Trial] | None = ...,
+        comparisons: _abc.Iterable[Global___Comparison] | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["complete", b"complete", "conclusion", b"conclusion", "icra", b"icra", "rankings", b"rankings", "tables", b"tables", "tests", b"tests", "trials", b"trials"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparisons", b"comparisons", "complete", b"complete", "conclusion", b"conclusion", "icra", b"icra", "notes", b"notes", "rankings", b"rankings", "tables", b"tables", "tests", b"tests", "trials", b"trials"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
-from wfjax.engine.arrays import at, wall
+from wfjax.engine.arrays import at, repeat, wall
 from wfjax.engine.chains.forest import UNCOVERED, Ant, Board, arc, bare_ant, head_of, tail_of, trade, worth
 from wfjax.engine.chance import below, branch, draw, mix
+from wfjax.engine.packing import high_half
 from wfjax.engine.pheromone import deposit, suggest
 from wfjax.engine.squads import Report, Squad
 
 STEPS = 48  # in a round
 _OFFERS = 16
+_TOP_BYTE = 24  # of a random word, which chooses the kind of offer
 _BUILDING_HEAT = 1e25  # at which any chain is accepted
 
 
@@ -65,12 +67,12 @@ def _walk(board: Board, pace: Pace, suggested: Array, ant: Ant, key: Array) -> t
 
     ant = jax.tree.map(partial(jnp.where, pace.rebuild), bare_ant(board), ant)
     state = ant, _Kept(jnp.float32(jnp.inf), ant.ends, ant.hours), jnp.float32(0)
-    return lax.fori_loop(0, building + pace.rounds * STEPS, step, state)  # type: ignore[no-any-return]
+    return repeat(building + pace.rounds * STEPS, step, state)
 
 
 def _offers(board: Board, suggested: Array, words: Array) -> Array:
     """Mostly a job with a worker whom the pheromone suggests, and sometimes a worker's idle hours."""
     choices, job = suggested.shape[1], below(words, board.jobs)
-    worker = at(suggested, job * choices + (words >> 16).astype(jnp.int32) % choices)
-    is_idle = (words >> 24).astype(jnp.int32) < board.idle_share
+    worker = at(suggested, job * choices + high_half(words).astype(jnp.int32) % choices)
+    is_idle = (words >> _TOP_BYTE).astype(jnp.int32) < board.idle_share
     return jnp.where(is_idle, arc(below(words, board.workers), len(board.hours)), arc(worker, board.workers + job))

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from jax import Array
 from numpy.typing import NDArray
 
 from wfjax.engine.anneals import Anneals
-from wfjax.engine.arrays import CHAIN_OPTIONS, padded
+from wfjax.engine.arrays import CHAIN_OPTIONS, as_input, flag, padded, real, whole, zeros
 from wfjax.engine.chains.colony import Pace, iterate
 from wfjax.engine.chains.forest import Ant, Board, arc, head_of, tail_of
 from wfjax.engine.shortlists import Advice, Shortlists
@@ -73,17 +74,19 @@ class ChainEncoding:
         pairs, hours = instance.pairs, np.append(units.hours[lists.roster], units.demand[lists.job_list])
         is_tight = instance.hours[lists.roster].sum() <= instance.demand.sum()
         dearest = (pairs.cost + pairs.rate * instance.longest).max() / self.money
-        fields: dict[str, Any] = {
-            "cost": self._grid(pairs.cost, _UNQUALIFIED),
-            "rate": self._grid(pairs.rate * units.unit, 0),
-            "hours": padded(hours, self._nodes),
-            "guide": lists.guide(self._appeal(), self._nodes, options, _RHO),
-            "workers": np.int32(self._workers),
-            "jobs": np.int32(jobs),
-            "idle_share": np.int32(_TIGHT_IDLE_SHARE if is_tight else _IDLE_SHARE),
-            "uncovered_price": np.float32(self._nodes * dearest),  # more than any chain could save
-        }
-        self.board = Board(**fields, **self._start(start or advice.stints))
+        arcs = self._arcs(start or advice.stints)
+        self.board = Board(
+            cost=self._grid(pairs.cost, _UNQUALIFIED),
+            rate=self._grid(pairs.rate * units.unit, 0),
+            hours=padded(hours, self._nodes),
+            start=padded(arcs, self._nodes),
+            guide=lists.guide(self._appeal(), self._nodes, options, _RHO),
+            workers=whole(self._workers),
+            jobs=whole(jobs),
+            start_arcs=whole(len(arcs)),
+            idle_share=whole(_TIGHT_IDLE_SHARE if is_tight else _IDLE_SHARE),
+            uncovered_price=real(self._nodes * dearest),  # more than any chain could save
+        )
 
     def usual_ants(self, *, is_cpu: bool) -> int:
         return max(int(_CPU_SQUAD_NODES if is_cpu else _GPU_SQUAD_NODES) // self._nodes, 1)
@@ -96,32 +99,38 @@ class ChainEncoding:
 
     def blank_ants(self, shape: tuple[int, ...], ants: int) -> Ant:
         by_arc = *shape, ants, self._nodes
-        path = np.zeros((*shape, ants, self._nodes + 1, self._nodes), np.int8)
-        blank: Any = path, *(np.zeros(by_arc, kind) for kind in (np.int32, np.int32, np.float32, np.float32))
-        return Ant._make(blank)
+        return Ant(
+            path=zeros(np.int8, *shape, ants, self._nodes + 1, self._nodes),
+            ends=zeros(np.int32, *by_arc),
+            hours=zeros(np.int32, *by_arc),
+            cost=zeros(np.float32, *by_arc),
+            rate=zeros(np.float32, *by_arc),
+        )
 
     def by_ant(self, tree: Tree, ants: int) -> list[NDArray[np.generic]]:
         return list(tree)
 
     def stints(self, plan: list[NDArray[Any]]) -> Stints:
-        ends: Indices = plan[0].astype(np.intp)
-        hours, job = plan[1], head_of(ends) - self._workers
+        packed_ends, hours = plan
+        ends: Indices = packed_ends.astype(np.intp)
+        job = head_of(ends) - self._workers
         is_stint = (hours > 0) & (job < len(self.lists.job_list))
         return Stints(self.lists.pairs(tail_of(ends)[is_stint], job[is_stint]), hours[is_stint] * self._units.unit)
 
     def starting_from(self, stints: Stints) -> Board:
-        return self.board._replace(**self._start(stints))
+        arcs = self._arcs(stints)
+        return self.board._replace(start=padded(arcs, self._nodes), start_arcs=whole(len(arcs)))
 
-    def _start(self, stints: Stints) -> dict[str, Any]:
+    def _arcs(self, stints: Stints) -> Indices:
         worker, job = self.lists.places(stints.pair[_outside_in(self._instance, stints)])
-        arcs = arc(worker, self._workers + job)[: self._nodes]
-        return {"start": padded(arcs, self._nodes), "start_arcs": np.int32(len(arcs))}
+        return arc(worker, self._workers + job)[: self._nodes]
 
-    def _grid(self, values: Floats, absent: float) -> NDArray[np.float32]:
+    def _grid(self, values: Floats, absent: float) -> Array:
         table = np.full((self._nodes, self._nodes + 1), absent, np.float32)
         worker, job = self.lists.places(np.arange(len(values)))
-        table[worker, self._workers + job], table[:, -1] = values / self.money, 0
-        return table
+        table[worker, self._workers + job] = values / self.money
+        table[:, -1] = 0  # idle hours are free
+        return as_input(table)
 
     def _appeal(self) -> Floats:
         lists = self.lists
@@ -137,8 +146,8 @@ class ChainCooling:
     def next(self, iteration: int, rounds: int, rounds_left: float, has_plan: Flags) -> Setting:
         stage = self.anneals.advance(rounds, rounds_left)
         heat = self._first_heat * (self._last_heat / self._first_heat) ** stage.after
-        pace: Any = np.int32(iteration), np.int32(rounds), np.bool_(stage.is_new), np.float32(heat)
-        return Setting(Pace._make(pace), None, stage.is_new, stage.ends)
+        pace = Pace(whole(iteration), whole(rounds), flag(stage.is_new), real(heat))
+        return Setting(pace, None, stage.is_new, stage.ends)
 
 
 def _usual_cost(instance: Instance, stints: Stints) -> float:

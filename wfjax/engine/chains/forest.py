@@ -11,12 +11,12 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import Whole, at, wall
+from wfjax.engine.arrays import at, wall
 from wfjax.engine.chance import exponential
+from wfjax.engine.packing import Whole, halves, high_half, index_bits, low_bits, low_half, with_low_bits
 from wfjax.engine.pheromone import Guide
 
 UNCOVERED = -1  # in place of an arc's ends
-_END_BITS = 16
 _IDLE_WEIGHT = 0.15  # of the costs of arcs without hours, which decide what later chains can do
 _NEVER = 1e30
 _MOST_HOURS = 2**30
@@ -40,21 +40,21 @@ class Board(NamedTuple):
 class Ant(NamedTuple):
     path: Array  # [nodes + 1, arcs]: how each arc's hours change when one goes from the root to the node
     ends: Array  # [arcs]
-    hours: Array
+    hours: Array  # [arcs], as are the next two
     cost: Array
     rate: Array
 
 
 def arc(tail: Whole, head: Whole | int) -> Whole:
-    return tail << _END_BITS | head
+    return halves(tail, head)
 
 
 def tail_of(ends: Whole) -> Whole:
-    return ends >> _END_BITS
+    return high_half(ends)
 
 
 def head_of(ends: Whole) -> Whole:
-    return ends & (1 << _END_BITS) - 1
+    return low_half(ends)
 
 
 def bare_ant(board: Board) -> Ant:
@@ -91,7 +91,7 @@ def trade(board: Board, ant: Ant, offers: Array, words: Array, heat: Array) -> A
 
     count = len(offers)
     ticket = wall(jnp.where(is_accepted, jnp.arange(count) + count * (sent > 0), -1).max())
-    chosen = ticket & count - 1
+    chosen = low_bits(ticket, index_bits(count))
     cycle, sent = wall(jnp.where(ticket >= 0, cycle[chosen], 0)), sent[chosen]
     leaving = _dearest((cycle < 0) & (ant.hours == sent), ant.cost)
     is_replaced = (ticket >= 0) & (jnp.arange(len(cycle)) == leaving)
@@ -111,6 +111,6 @@ def _rows(table: Array, index: Array) -> Array:
 
 def _dearest(among: Array, cost: Array) -> Array:
     """Its index rides in the low bits of one `max`, where `argmax` would be slow. No cost is negative."""
-    bits = (len(cost) - 1).bit_length()
-    tagged = lax.bitcast_convert_type(cost, jnp.int32) >> bits << bits | jnp.arange(len(cost))
-    return wall(jnp.where(among, tagged, 0).max()) & (1 << bits) - 1
+    bits = index_bits(len(cost))
+    tagged = with_low_bits(lax.bitcast_convert_type(cost, jnp.int32), jnp.arange(len(cost)), bits)
+    return low_bits(wall(jnp.where(among, tagged, 0).max()), bits)

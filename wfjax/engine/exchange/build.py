@@ -3,14 +3,14 @@
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, fold
+from wfjax.engine.arrays import at, fold, repeat
 from wfjax.engine.chance import branch, draw, exponential
-from wfjax.engine.exchange.state import Board, Crew, held, hours_for, load
+from wfjax.engine.exchange.state import Board, StoredAnts, held, hours_for, load
 
 _TRAIL = 0.1  # what a pair that all ants use is worth to a new ant, in assignments
 
 
-def build(board: Board, like: Crew, pheromone: Array, key: Array, heat: Array, price: Array) -> Crew:
+def build(board: Board, like: StoredAnts, pheromone: Array, key: Array, heat: Array, price: Array) -> StoredAnts:
     """The most promising workers are seated with their part of the start.
 
     Each job or share that the start leaves open then goes whole to the seat that suits it best.
@@ -21,7 +21,8 @@ def build(board: Board, like: Crew, pheromone: Array, key: Array, heat: Array, p
     reluctance = board.reluctance - guide.a * _TRAIL * trail - heat * exponential(draw(key, count, workers))
     worker = lax.top_k(-reluctance, seats)[1]
     worker = jnp.where(seat < board.seats, worker, workers - 1)  # the last worker is always padding
-    max_slots, shortest, span = at(board.max_slots, worker), board.shortest(worker), board.span_of(worker)
+    max_slots = at(board.max_slots, worker)
+    shortest, span = board.shortest(worker), board.span_of(worker)
 
     def place(index: Array, slots: Array) -> Array:
         job = at(board.job_order, index)
@@ -43,5 +44,7 @@ def build(board: Board, like: Crew, pheromone: Array, key: Array, heat: Array, p
         return jnp.where(chosen & is_free, board.slot(job, at(board.demand, job)), slots)
 
     slots = at(board.start, jnp.arange(depth)[:, None, None] * workers + worker)
-    slots = lax.fori_loop(0, board.open_jobs, place, slots)
-    return Crew(slots.reshape(depth, -1), worker.ravel(), jnp.broadcast_to(board.base_price + price, like.price.shape))
+    slots = repeat(board.open_jobs, place, slots)
+    return StoredAnts(
+        slots.reshape(depth, -1), worker.ravel(), jnp.broadcast_to(board.base_price + price, like.price.shape)
+    )

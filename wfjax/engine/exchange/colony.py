@@ -6,13 +6,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, fold, wall
+from wfjax.engine.arrays import at, fold, repeat, wall
 from wfjax.engine.chance import branch
 from wfjax.engine.cooling import Pace, Pressure
 from wfjax.engine.exchange.build import build
 from wfjax.engine.exchange.offers import find_holders
 from wfjax.engine.exchange.restaff import restaff
-from wfjax.engine.exchange.state import Ants, Board, Crew, seat_workers, survey, wage
+from wfjax.engine.exchange.state import Ants, Board, StoredAnts, seat_workers, survey, wage
 from wfjax.engine.exchange.trade import trade
 from wfjax.engine.pheromone import deposit, suggest
 from wfjax.engine.squads import Report, Squad
@@ -34,7 +34,7 @@ class _Kept(NamedTuple):
 def iterate(board: Board, pace: Pace, pressure: Pressure, squad: Squad) -> tuple[Squad, Report]:
     key = branch(squad.key, pace.iteration)
     first_price = pace.strictness * _FIRST_PRICE / board.stint
-    crew = lax.cond(
+    stored = lax.cond(
         pace.rebuild,
         lambda: build(board, squad.ants, squad.pheromone, key, pace.first_heat, first_price),
         lambda: squad.ants,
@@ -53,21 +53,21 @@ def iterate(board: Board, pace: Pace, pressure: Pressure, squad: Squad) -> tuple
                 board, ants._replace(slots=slots), suggested, holders, branch(round_key, step), heat, pace.lure
             )
 
-        ants = ants._replace(slots=lax.fori_loop(0, _TRADES, one_trade, ants.slots))
+        ants = ants._replace(slots=repeat(_TRADES, one_trade, ants.slots))
         if board.restaffs is not None:
             ants = restaff(board, ants, suggested, branch(round_key, -2), heat, hour_worth)
         ants, kept, now = _review(board, pace, pressure, ants, kept)
         return ants, kept, energy + now
 
-    count, ants = len(crew.price), seat_workers(crew)
+    count, ants = len(stored.price), seat_workers(stored)
     nothing = _Kept(jnp.full(count, jnp.inf), jnp.full(count, jnp.inf), ants.slots, ants.worker)
-    ants, kept, energy = lax.fori_loop(0, pace.rounds, one_round, (ants, nothing, jnp.zeros(count)))
+    ants, kept, energy = repeat(pace.rounds, one_round, (ants, nothing, jnp.zeros(count)))
 
     workers, jobs = jnp.broadcast_to(ants.worker, ants.slots.shape), board.job_of(ants.slots)
     share = (ants.slots != 0) / count
     pheromone = deposit(board.guide, squad.pheromone, workers.ravel(), jobs.ravel(), share.ravel())
     report = Report(kept.uncovered, kept.cost, energy, (kept.slots, kept.worker))
-    return Squad(squad.key, Crew(ants.slots, ants.worker, ants.price), pheromone), report
+    return Squad(squad.key, StoredAnts(ants.slots, ants.worker, ants.price), pheromone), report
 
 
 def _review(board: Board, pace: Pace, pressure: Pressure, ants: Ants, kept: _Kept) -> tuple[Ants, _Kept, Array]:

@@ -1,12 +1,25 @@
 """From an instance to the arrays of the ants that trade between seats, and from their slots back to stints."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
+from jax import Array
 from numpy.typing import NDArray
 
-from wfjax.engine.arrays import GRID_MARGIN, coarse_bucket, padded, table_bucket, tame
+from wfjax.engine.arrays import (
+    GRID_MARGIN,
+    QUICK_CODE_GENERATOR,
+    as_input,
+    coarse_bucket,
+    flag,
+    padded,
+    real,
+    table_bucket,
+    tame,
+    whole,
+    zeros,
+)
 from wfjax.engine.cooling import Cooling
 from wfjax.engine.exchange.amounts import MOST_BITS, measure
 from wfjax.engine.exchange.climate import climate
@@ -14,7 +27,7 @@ from wfjax.engine.exchange.colony import iterate
 from wfjax.engine.exchange.scales import money_scales
 from wfjax.engine.exchange.sizes import seats_and_depth
 from wfjax.engine.exchange.start import Rows, fitted, seated
-from wfjax.engine.exchange.state import DEEP, Board, Crew, amount_bits
+from wfjax.engine.exchange.state import DEEP, Board, StoredAnts, amount_bits
 from wfjax.engine.fines import NO_FLOOR
 from wfjax.engine.shortlists import Advice, Shortlists
 from wfjax.engine.squads import Tree
@@ -30,24 +43,33 @@ _CPU_SQUAD_SEATS, _GPU_SQUAD_SEATS = 128, 4096
 _RHO = 0.93
 
 
+class _Start(TypedDict):
+    """The fields of the board that say how a new ant begins."""
+
+    start: Array
+    open_jobs: Array
+    job_order: Array
+    reluctance: Array
+
+
 class TradeEncoding:
     """`start` is the user's. Without one, new ants are built from the LP's solution."""
 
     iterate = staticmethod(iterate)
     culled = 0.1
-    cpu_options: Mapping[str, object] = {"xla_cpu_use_fusion_emitters": False}  # these compile in half the time
+    cpu_options: Mapping[str, object] = QUICK_CODE_GENERATOR
 
     def __init__(self, instance: Instance, options: Options, advice: Advice, start: Stints | None) -> None:
         self._instance, self._options = instance, options
         self.lists = lists = Shortlists(instance, advice)
-        jobs, real = len(lists.job_list), len(lists.roster)
+        jobs, staff = len(lists.job_list), len(lists.roster)
         self._real_seats, self._depth = seats_and_depth(instance, advice.stints, start)
         self._shares = int(instance.shares.sum())
         self._stand_ins = -(-self._shares // self._depth) + int(instance.shares.max()) - 1 if options.partial else 0
         seats = self._real_seats + self._stand_ins
         self._seats = _SMALL_SEATS if seats <= _SMALL_SEATS else coarse_bucket(seats)
         # The last worker is always padding.
-        self._workers, self._jobs = table_bucket(max(real + self._stand_ins, self._seats)) + 1, table_bucket(jobs)
+        self._workers, self._jobs = table_bucket(max(staff + self._stand_ins, self._seats)) + 1, table_bucket(jobs)
 
         is_generous = may_be_generous(instance, options)
         bits = min(amount_bits(self._jobs), 30 - (self._depth - 1).bit_length())
@@ -64,9 +86,7 @@ class TradeEncoding:
         self.money = self._scales.money
         self._max_slots = np.minimum(instance.free_jobs[lists.roster], self._depth)
         self._reluctance = np.where(instance.committed, -np.inf, advice.worker_regret / self.money)[lists.roster]
-        self.board = Board(
-            **self._tables(advice), **self._added_rules(), **self._start(start or advice.stints or NO_STINTS)
-        )
+        self.board = self._board(advice, self._start(start or advice.stints or NO_STINTS))
 
     def usual_ants(self, *, is_cpu: bool) -> int:
         lanes = _CPU_SQUAD_SEATS if is_cpu else _GPU_SQUAD_SEATS
@@ -78,14 +98,13 @@ class TradeEncoding:
     def schedule(self) -> Cooling:
         return Cooling(climate(int(self.board.seats), float(self.board.dearest), self._scales))
 
-    def blank_ants(self, shape: tuple[int, ...], ants: int) -> Crew:
+    def blank_ants(self, shape: tuple[int, ...], ants: int) -> StoredAnts:
         lanes = ants * self._seats
-        blank: Any = (
-            np.zeros((*shape, self._depth, lanes), np.int32),
-            np.zeros((*shape, lanes), np.int32),
-            np.zeros((*shape, ants, self._workers), np.float32),
+        return StoredAnts(
+            slots=zeros(np.int32, *shape, self._depth, lanes),
+            worker=zeros(np.int32, *shape, lanes),
+            price=zeros(np.float32, *shape, ants, self._workers),
         )
-        return Crew._make(blank)
 
     def by_ant(self, tree: Tree, ants: int) -> list[NDArray[np.generic]]:
         slots, *others = tree
@@ -103,7 +122,7 @@ class TradeEncoding:
     def starting_from(self, stints: Stints) -> Board:
         return self.board._replace(**self._start(stints))
 
-    def _start(self, stints: Stints) -> dict[str, Any]:
+    def _start(self, stints: Stints) -> _Start:
         instance, lists = self._instance, self.lists
         booked = instance.booked(stints)[lists.roster]
         is_seated = seated(booked, self._reluctance, self._max_slots, self._real_seats, self._shares)
@@ -120,12 +139,12 @@ class TradeEncoding:
         reluctance = np.minimum(self._reluctance, np.where(stays, _SEATED, np.inf))
         # Shares of crews come last, so that only they can be left without a slot.
         order = np.lexsort((-instance.demand[lists.job_list], instance.shares[lists.job_list] > 1))
-        return {
-            "start": slots,
-            "open_jobs": np.int32(open_shares.sum()),
-            "job_order": padded(np.repeat(order, open_shares[order]), table_bucket(self._shares)),
-            "reluctance": padded(np.append(reluctance, np.full(self._stand_ins, -np.inf)), self._workers, np.inf),
-        }
+        return _Start(
+            start=as_input(slots),
+            open_jobs=whole(open_shares.sum()),
+            job_order=padded(np.repeat(order, open_shares[order]), table_bucket(self._shares)),
+            reluctance=padded(np.append(reluctance, np.full(self._stand_ins, -np.inf)), self._workers, np.inf),
+        )
 
     def _rows(self, stints: Stints) -> tuple[Rows, Flags]:
         """Those that cover the most come first. The flags are for the stints far under `min_hours`."""
@@ -134,46 +153,66 @@ class TradeEncoding:
         amount = np.rint(instance.cover(*stints) / self._amounts.portion[instance.pairs.job[stints.pair]])
         return Rows(*self.lists.places(stints.pair), amount.astype(np.intp)), 2 * stints.hours < instance.min_hours
 
-    def _tables(self, advice: Advice) -> dict[str, Any]:
-        instance, lists, units, pairs = self._instance, self.lists, self._units, self._instance.pairs
-        dearest = ((np.abs(pairs.cost) + pairs.rate * instance.longest).max() + instance.hire.max()) / self.money
-        most_hours = np.sort(instance.hours[lists.roster])[-self._real_seats :].sum()
-        is_scarce = most_hours * instance.usual_speed < instance.demand.sum()
-        hour_price = np.zeros(len(instance.hours)) if self._options.partial else _hour_worth(instance, advice)
-        return {
-            "cost": self._grid(pairs.cost / self.money, np.inf, 0),
-            "rate": self._rates(advice),
-            "hours": padded(units.hours[lists.roster] + self._leeway, self._workers),
-            "max_slots": padded(np.append(self._max_slots, np.full(self._stand_ins, self._depth)), self._workers),
-            "base_price": padded(hour_price[lists.roster] * units.unit / self.money, self._workers),
-            "demand": padded(np.where(instance.is_crewed, 1, self._amounts.demand)[lists.job_list], self._jobs),
-            "guide": lists.guide(self._appeal(), self._jobs, self._options, _RHO),
-            "workers": np.int32(len(lists.roster)),
-            "seats": np.int32(self._real_seats + self._stand_ins),
-            "min_hours": np.int32(units.min_hours),
-            "stint": np.float32(max(self._stint / units.unit, 1)),
-            "dearest": np.float32(max(tame(dearest), 1)),
-            "scarcity": np.float32(self._options.partial and is_scarce),
-            "restaffs": np.bool_(True) if self._depth <= DEEP or instance.chooses_staff else None,
-        }
-
-    def _added_rules(self) -> dict[str, Any]:
-        instance, roster, units, amounts = self._instance, self.lists.roster, self._units, self._amounts
-        # A stand-in's hours count the uncovered ones, at the usual speed.
-        usual_slow = self._by_job(amounts.portion / instance.usual_speed / units.unit, 1)
-        span = np.maximum(units.hours - units.floor + 2 * self._leeway, amounts.slack)
-        span = np.where(instance.floor > 0, span, NO_FLOOR)
+    def _board(self, advice: Advice, start: _Start) -> Board:
+        instance, lists, units = self._instance, self.lists, self._units
         is_teamed = instance.is_crewed & (instance.shares > 1)
-        return {
-            "slow": None if amounts.slow is None else self._grid(amounts.slow, usual_slow, usual_slow),
-            "span": padded(span[roster], self._workers, NO_FLOOR) if instance.floor.any() else None,
-            "hire": padded(tame(instance.hire / self.money)[roster], self._workers) if instance.hire.any() else None,
-            "is_teamed": padded(is_teamed[self.lists.job_list], self._jobs) if is_teamed.any() else None,
-            "team_shares": np.int32(instance.shares[is_teamed].sum()),
-            "bans_padding": np.bool_(True) if instance.is_strict and instance.min_hours else None,
-        }
+        return Board(
+            cost=self._grid(instance.pairs.cost / self.money, np.inf, 0),
+            rate=self._rates(advice),
+            hours=self._by_worker(units.hours + self._leeway),
+            max_slots=padded(np.append(self._max_slots, np.full(self._stand_ins, self._depth)), self._workers),
+            base_price=self._base_prices(advice),
+            demand=padded(np.where(instance.is_crewed, 1, self._amounts.demand)[lists.job_list], self._jobs),
+            guide=lists.guide(self._appeal(), self._jobs, self._options, _RHO),
+            workers=whole(len(lists.roster)),
+            seats=whole(self._real_seats + self._stand_ins),
+            min_hours=whole(units.min_hours),
+            stint=real(max(self._stint / units.unit, 1)),
+            dearest=real(self._dearest()),
+            scarcity=real(self._options.partial and self._are_hours_scarce()),
+            restaffs=flag(True) if self._depth <= DEEP or instance.chooses_staff else None,
+            slow=self._slowness(),
+            span=self._spans(),
+            hire=self._by_worker(tame(instance.hire / self.money)) if instance.hire.any() else None,
+            is_teamed=padded(is_teamed[lists.job_list], self._jobs) if is_teamed.any() else None,
+            team_shares=whole(instance.shares[is_teamed].sum()),
+            bans_padding=flag(True) if instance.is_strict and instance.min_hours else None,
+            **start,
+        )
 
-    def _rates(self, advice: Advice) -> NDArray[np.float32] | None:
+    def _dearest(self) -> float:
+        instance, pairs = self._instance, self._instance.pairs
+        most = (np.abs(pairs.cost) + pairs.rate * instance.longest).max() + instance.hire.max()
+        return max(float(tame(most / self.money)), 1)
+
+    def _are_hours_scarce(self) -> bool:
+        instance = self._instance
+        most_hours = np.sort(instance.hours[self.lists.roster])[-self._real_seats :].sum()
+        return bool(most_hours * instance.usual_speed < instance.demand.sum())
+
+    def _base_prices(self, advice: Advice) -> Array:
+        instance = self._instance
+        hour_price = np.zeros(len(instance.hours)) if self._options.partial else _hour_worth(instance, advice)
+        return self._by_worker(hour_price * self._units.unit / self.money)
+
+    def _slowness(self) -> Array | None:
+        if self._amounts.slow is None:
+            return None
+        # A stand-in's hours count the uncovered ones, at the usual speed.
+        usual = self._by_job(self._amounts.portion / self._instance.usual_speed / self._units.unit, 1)
+        return self._grid(self._amounts.slow, usual, usual)
+
+    def _spans(self) -> Array | None:
+        instance, units = self._instance, self._units
+        if not instance.floor.any():
+            return None
+        span = np.maximum(units.hours - units.floor + 2 * self._leeway, self._amounts.slack)
+        return self._by_worker(np.where(instance.floor > 0, span, NO_FLOOR), NO_FLOOR)
+
+    def _by_worker(self, values: Floats | Indices, fill: float = 0) -> Array:
+        return padded(values[self.lists.roster], self._workers, fill)
+
+    def _rates(self, advice: Advice) -> Array | None:
         instance, scale = self._instance, self._units.unit / self.money
         forgone = instance.forgone * instance.usual_speed * self._options.partial
         if not instance.pairs.rate.any() and not forgone.any():
@@ -184,13 +223,13 @@ class TradeEncoding:
 
     def _by_job(self, values: Floats, fill: float = 0) -> Floats:
         """As a row of a grid."""
-        return padded(tame(values)[self.lists.job_list], self._jobs + GRID_MARGIN, fill)
+        return np.asarray(padded(tame(values)[self.lists.job_list], self._jobs + GRID_MARGIN, fill))
 
-    def _grid(self, values: Floats, unqualified: float | Floats, stand_ins: float | Floats) -> NDArray[np.float32]:
-        real = len(self.lists.roster)
+    def _grid(self, values: Floats, unqualified: float | Floats, stand_ins: float | Floats) -> Array:
+        staff = len(self.lists.roster)
         table = self.lists.grid(tame(values), unqualified, (self._workers, self._jobs + GRID_MARGIN), np.float32)
-        table[real : real + self._stand_ins] = stand_ins
-        return table
+        table[staff : staff + self._stand_ins] = stand_ins
+        return as_input(table)
 
     def _appeal(self) -> Floats:
         """It falls with a worker's place on the list and with their regret, past as many as the job takes."""

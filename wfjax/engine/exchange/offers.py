@@ -6,11 +6,14 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from wfjax.engine.arrays import at, wall
-from wfjax.engine.chance import below, draw, mix
-from wfjax.engine.exchange.state import Ants, Board, Seats, held, slot_at, slots_of
+from wfjax.engine.chance import below, draw, mix, ticket
+from wfjax.engine.exchange.state import Ants, Badge, Board, Seats, held, slot_at, slots_of
 from wfjax.engine.fines import NO_FLOOR
+from wfjax.engine.packing import HALF_BITS, index_bits, low_bits
 
 OFFERS = 8
+ONE_WAY_KINDS = 2  # of trades; the others are swaps
+_LARGEST_AMOUNT = 2**28  # so that sums of a few stay inside 32 bits
 _SHARED_OFFERS = 3  # these go to someone who holds the same job, since merging saves a fee
 # An offer's own random choices, in the low bits of its word.
 _BY_THEIR_ROOM, _KEEPS_MIN_HOURS, _AIMS_AT_FLOOR = 0b1, 0b1110, 0b10000
@@ -26,9 +29,9 @@ class Slows(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """A seat's slot `mine`, set against the slot `theirs` of the seat `partner`."""
+    """A seat's slot `mine`, set against the slot `theirs` of the seat `partner`. All are [offers, ants x seats]."""
 
-    word: Array
+    word: Array  # of random bits
     mine: Array
     partner: Array
     theirs: Array
@@ -42,12 +45,12 @@ class Offer(NamedTuple):
 
 def find_holders(board: Board, ants: Ants, key: Array) -> Array:
     """For each ant and job, one of the slots that hold the job, at random, as an index into the flattened slots."""
-    depth, seats, jobs = *ants.slots.shape, len(board.demand)
-    bits = (ants.slots.size - 1).bit_length()
-    ticket = (draw(key, depth, seats) >> 1).astype(jnp.int32) >> bits << bits
-    ticket = wall(jnp.where(ants.slots != 0, ticket | jnp.arange(ants.slots.size).reshape(depth, seats), 0))
+    depth, seats = ants.slots.shape
+    jobs, bits = len(board.demand), index_bits(ants.slots.size)
+    tickets = ticket(draw(key, depth, seats), jnp.arange(ants.slots.size).reshape(depth, seats), bits)
+    tickets = wall(jnp.where(ants.slots != 0, tickets, 0))
     table = jnp.zeros(len(ants.price) * jobs, jnp.int32).at[wall(ants.row_start(jobs) + board.job_of(ants.slots))]
-    return wall(table.max(ticket, mode="promise_in_bounds", wrap_negative_indices=False) & (1 << bits) - 1)
+    return wall(low_bits(table.max(tickets, mode="promise_in_bounds", wrap_negative_indices=False), bits))
 
 
 def make_offers(board: Board, ants: Ants, seats: Seats, suggested: Array, holders: Array, key: Array) -> Offer:
@@ -63,7 +66,7 @@ def make_offers(board: Board, ants: Ants, seats: Seats, suggested: Array, holder
     shares = (row < _SHARED_OFFERS) & (holder != here) & (mine != 0) & (board.job_of(holding) == job)
     if board.is_teamed is not None:
         shares &= at(board.is_teamed, job) == 0
-    anyone = ants.row_start(ants.seats) + below(other, board.seats, 16)
+    anyone = ants.row_start(ants.seats) + below(other, board.seats, HALF_BITS)
     partner = jnp.where((guided < 0) | (guided == here) | (row == OFFERS - 1), anyone, guided)
     partner = wall(jnp.where(shares, holder, partner))
     # Another partner may hold the job too. Without crews, missing that only understates the gain.
@@ -72,8 +75,8 @@ def make_offers(board: Board, ants: Ants, seats: Seats, suggested: Array, holder
     else:
         they_hold = wall(held(board, slots_of(ants.slots, partner), job))
     their_badge = wall(at(seats.badge, partner))
-    theirs = wall(at(ants.slots, below(word, their_badge >> 1 & 0x7FFF, 16) * size + partner))
-    them, their_job = their_badge >> 16, board.job_of(theirs)
+    theirs = wall(at(ants.slots, below(word, Badge.of(their_badge).filled, HALF_BITS) * size + partner))
+    them, their_job = Badge.of(their_badge).worker, board.job_of(theirs)
     slows = [board.slowness(who, what) for who in (ants.worker, them) for what in (job, their_job)]
     return Offer(
         word=word,
@@ -91,8 +94,9 @@ def make_offers(board: Board, ants: Ants, seats: Seats, suggested: Array, holder
 
 def shapes(board: Board, seats: Seats, offer: Offer) -> list[tuple[Array, Array]]:
     """The amounts given and taken by each kind of trade. A kind that does not apply gives 0."""
-    x, y, zero = board.amount_of(offer.mine), board.amount_of(offer.theirs), jnp.zeros_like(offer.mine)
-    out, back_for_all, out_for_all = _aimed_amounts(seats, offer, x, y)
+    my_amount, their_amount = board.amount_of(offer.mine), board.amount_of(offer.theirs)
+    zero = jnp.zeros_like(offer.mine)
+    out, back_for_all, out_for_all = _aimed_amounts(seats, offer, my_amount, their_amount)
     # Now and then a part may be shorter than min_hours, since some problems need overbooking.
     hours = jnp.where(offer.word & _KEEPS_MIN_HOURS == 0, 1, jnp.maximum(board.min_hours, 1))
     least = Slows(hours, hours, hours, hours)
@@ -104,19 +108,19 @@ def shapes(board: Board, seats: Seats, offer: Offer) -> list[tuple[Array, Array]
             whole + had >= least_left + least_got, jnp.clip(wanted, least_got - had, whole - least_left), 0
         )
 
-    swap = (y > 0) & (board.job_of(offer.mine) != board.job_of(offer.theirs))
-    part_back = part(back_for_all, y, offer.i_hold, least.them_theirs, least.me_theirs)
-    part_out = part(out_for_all, x, offer.they_hold, least.me_mine, least.them_mine)
+    swap = (their_amount > 0) & (board.job_of(offer.mine) != board.job_of(offer.theirs))
+    part_back = part(back_for_all, their_amount, offer.i_hold, least.them_theirs, least.me_theirs)
+    part_out = part(out_for_all, my_amount, offer.they_hold, least.me_mine, least.them_mine)
     return [
-        (x, zero),
-        (part(out, x, offer.they_hold, least.me_mine, least.them_mine), zero),
-        (jnp.where(swap, x, 0), y),
-        (jnp.where(swap & (part_back > 0), x, 0), part_back),
-        (jnp.where(swap & (part_out > 0), part_out, 0), y),
+        (my_amount, zero),
+        (part(out, my_amount, offer.they_hold, least.me_mine, least.them_mine), zero),
+        (jnp.where(swap, my_amount, 0), their_amount),
+        (jnp.where(swap & (part_back > 0), my_amount, 0), part_back),
+        (jnp.where(swap & (part_out > 0), part_out, 0), their_amount),
     ]
 
 
-def _aimed_amounts(seats: Seats, offer: Offer, x: Array, y: Array) -> tuple[Array, Array, Array]:
+def _aimed_amounts(seats: Seats, offer: Offer, my_amount: Array, their_amount: Array) -> tuple[Array, Array, Array]:
     """What to give for nothing, what to take for all of mine, and what to give for all of theirs.
 
     The fines bend where a worker is just full or just at their floor, so each of these brings one side there.
@@ -130,7 +134,7 @@ def _aimed_amounts(seats: Seats, offer: Offer, x: Array, y: Array) -> tuple[Arra
         flow += jnp.where(aims_at_floor, jnp.where(is_theirs, -span, span), 0)
         is_at_least ^= aims_at_floor
     if offer.slows is None:
-        return flow, x - flow, y + flow
+        return flow, my_amount - flow, their_amount + flow
 
     slow_out = jnp.where(is_theirs, offer.slows.them_mine, offer.slows.me_mine)
     slow_back = jnp.where(is_theirs, offer.slows.them_theirs, offer.slows.me_theirs)
@@ -140,7 +144,7 @@ def _aimed_amounts(seats: Seats, offer: Offer, x: Array, y: Array) -> tuple[Arra
         """Rounded up or down, with a unit to spare where its hours will be rounded too."""
         return _whole(side * jnp.ceil((side * hours + (slow != 1)) / slow))
 
-    all_out, all_back = jnp.ceil(x * slow_out), jnp.ceil(y * slow_back)
+    all_out, all_back = jnp.ceil(my_amount * slow_out), jnp.ceil(their_amount * slow_back)
     return (
         amount(flow, slow_out, side),
         amount(all_out - flow, slow_back, -side),
@@ -149,5 +153,4 @@ def _aimed_amounts(seats: Seats, offer: Offer, x: Array, y: Array) -> tuple[Arra
 
 
 def _whole(amount: Array) -> Array:
-    """Small enough that sums of a few stay inside 32 bits."""
-    return jnp.clip(amount, -(2**28), 2**28).astype(jnp.int32)
+    return jnp.clip(amount, -_LARGEST_AMOUNT, _LARGEST_AMOUNT).astype(jnp.int32)

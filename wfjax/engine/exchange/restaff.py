@@ -6,18 +6,22 @@ from jax import Array
 from wfjax.engine.arrays import at, fold, wall
 from wfjax.engine.chance import below, branch, draw, exponential, mix
 from wfjax.engine.contest import bidder, bids, grant, pick, tagged
-from wfjax.engine.exchange.state import Ants, Board, load, slot_at, slots_of, survey, wage
+from wfjax.engine.exchange.state import Ants, Board, Seats, load, slot_at, slots_of, survey, wage
+from wfjax.engine.packing import HALF_BITS, low_bits
 
 _CANDIDATES = 4
+_TAG_BITS = 4  # of a score, which hold its candidate's row
+_IS_GUIDED = 0b11 << HALF_BITS  # any of these random bits: three candidates in four come from the pheromone
 
 
 def restaff(board: Board, ants: Ants, suggested: Array, key: Array, heat: Array, hour_worth: Array) -> Ants:
     """`hour_worth` is credited for each unit of hours that a hire adds, since only a later trade can use them."""
-    seats, size, draws = survey(board, ants), len(ants.worker), suggested.shape[1]
-    here, row, start = jnp.arange(size), jnp.arange(_CANDIDATES)[:, None], ants.row_start(len(board.hours))
+    seats, start = survey(board, ants), ants.row_start(len(board.hours))
+    size, draws = len(ants.worker), suggested.shape[1]
+    row = jnp.arange(_CANDIDATES)[:, None]
     me, word = ants.worker, wall(draw(key, _CANDIDATES, size))
     job = board.job_of(slot_at(ants.slots, below(word, seats.filled)))
-    guided = (word >> 16 & 3 > 0) & (seats.filled > 0)
+    guided = (word & _IS_GUIDED != 0) & (seats.filled > 0)
     them = at(suggested, job * draws + below(mix(word), draws))
     them = wall(jnp.where(guided, them, below(mix(word), board.workers)))
     their_seat, their_price = wall((at(ants.seat_of, start + them), at(ants.price, start + them)))
@@ -40,20 +44,23 @@ def restaff(board: Board, ants: Ants, suggested: Array, key: Array, heat: Array,
     free = jnp.where(seated, at(seats.filled, partner) <= at(board.max_slots, me), at(board.reluctance, me) > -jnp.inf)
     allowed = free & (me < board.workers) & (them < board.workers) & (them != me)
     allowed &= seats.filled <= at(board.max_slots, them)
-    score = wall(fold(jnp.minimum, wall(tagged(jnp.where(allowed, change, 0), row, 4))))
+    score = wall(fold(jnp.minimum, wall(tagged(jnp.where(allowed, change, 0), row, _TAG_BITS))))
+    return _hire(ants, seats, start, wall(pick(them, low_bits(score, _TAG_BITS))), bids(score))
 
-    them, bid, seat_of = wall(pick(them, score & 15)), bids(score), ants.seat_of.ravel()
-    granted = grant(jnp.where(seat_of < 0, 0, at(bid, jnp.maximum(seat_of, 0))), start + them, bid)
-    won = (bid < 0) & (at(granted, start + me) == bid) & (at(granted, start + them) == bid)
-    hired = wall(jnp.where(won, them, -1))
-    rival = bidder(at(granted, start + me), bid)
-    worker = wall(
-        jnp.where(
-            hired >= 0, hired, jnp.where((at(hired, rival) == me) & (at(granted, start + me) < 0), at(me, rival), me)
-        )
-    )
-    seat_of = jnp.full_like(seat_of, -1).at[start + worker].set(here, mode="promise_in_bounds")
-    price = jnp.where(
-        (seat_of >= 0) & (ants.seat_of.ravel() < 0), at(seats.price, jnp.maximum(seat_of, 0)), ants.price.ravel()
-    )
+
+def _hire(ants: Ants, seats: Seats, start: Array, wanted: Array, bid: Array) -> Ants:
+    """Each seat bids for the worker `wanted`, and gets them if its bid is the best that both workers see."""
+    me, old_seat_of = ants.worker, ants.seat_of.ravel()
+    own_bids = jnp.where(old_seat_of < 0, 0, at(bid, jnp.maximum(old_seat_of, 0)))
+    granted = grant(own_bids, start + wanted, bid)
+    for_me = at(granted, start + me)
+    won = (bid < 0) & (for_me == bid) & (at(granted, start + wanted) == bid)
+    hired = wall(jnp.where(won, wanted, -1))
+    # A seat whose worker another has won gets that seat's worker in return.
+    rival = bidder(for_me, bid)
+    is_taken = (at(hired, rival) == me) & (for_me < 0)
+    worker = wall(jnp.where(hired >= 0, hired, jnp.where(is_taken, at(me, rival), me)))
+    seat_of = jnp.full_like(old_seat_of, -1).at[start + worker].set(jnp.arange(len(me)), mode="promise_in_bounds")
+    is_newly_seated = (seat_of >= 0) & (old_seat_of < 0)
+    price = jnp.where(is_newly_seated, at(seats.price, jnp.maximum(seat_of, 0)), ants.price.ravel())
     return wall(Ants(ants.slots, worker, seat_of.reshape(ants.price.shape), price.reshape(ants.price.shape)))

@@ -22,7 +22,8 @@ def fitted(rows: Rows, is_brief: Flags, demand: Indices, is_crewed: Flags, free:
     kept only if they are not brief, and leave a slot for each share that stays open.
     """
     open_shares = np.where(is_crewed, demand, 1)
-    slots, need, spare_slots = free.tolist(), demand.tolist(), int(free.sum() - open_shares.sum())
+    slots, need = free.tolist(), demand.tolist()
+    spare_slots = int(free.sum() - open_shares.sum())
     kept: list[list[int]] = []
     first_of: dict[int, list[int]] = {}
     for worker, job, amount, brief in zip(*(part.tolist() for part in (*rows, is_brief)), strict=True):

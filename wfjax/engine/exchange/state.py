@@ -13,9 +13,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from wfjax.engine.arrays import Whole, at, fold, wall
+from wfjax.engine.arrays import at, fold, wall
 from wfjax.engine.contest import pick
 from wfjax.engine.fines import burden, overload, unqualified_fine
+from wfjax.engine.packing import Whole, halves, high_half, index_bits, low_bits, low_half
 from wfjax.engine.pheromone import Guide
 
 DEEP = 16  # slots; past this many, a seat's slots are looked up and not compared
@@ -23,7 +24,7 @@ DEEP = 16  # slots; past this many, a seat's slots are looked up and not compare
 
 def amount_bits(jobs: int) -> int:
     """Those of a slot that the job leaves."""
-    return 31 - (jobs - 1).bit_length()
+    return 31 - index_bits(jobs)
 
 
 class Board(NamedTuple):
@@ -62,7 +63,7 @@ class Board(NamedTuple):
         return slot >> self.amount_bits
 
     def amount_of(self, slot: Whole) -> Whole:
-        return slot & ((1 << self.amount_bits) - 1)
+        return low_bits(slot, self.amount_bits)
 
     def slot(self, job: Array, amount: Array) -> Array:
         return job << self.amount_bits | amount
@@ -92,7 +93,7 @@ class Board(NamedTuple):
         return jnp.where(hours > 0, overload(hours - self.shortest(worker), self.stint), 0)
 
 
-class Crew(NamedTuple):
+class StoredAnts(NamedTuple):
     """All ants of a squad, as they are kept between iterations."""
 
     slots: Array  # [slots, ants x seats]: job and amount in one word, the filled ones first, then 0
@@ -107,10 +108,10 @@ class Crew(NamedTuple):
 class Ants(NamedTuple):
     """The same at work."""
 
-    slots: Array
-    worker: Array
+    slots: Array  # [slots, ants x seats]
+    worker: Array  # [ants x seats]
     seat_of: Array  # [ants, workers]: an index into the arrays over seats, or -1 on the bench
-    price: Array
+    price: Array  # [ants, workers]
 
     def row_start(self, width: int) -> Array:
         """For each seat, where its ant's row starts in a flattened [ants, width] table."""
@@ -124,21 +125,36 @@ class Ants(NamedTuple):
         return values.reshape(*values.shape[:-1], len(self.price), self.seats)
 
 
-def seat_workers(crew: Crew) -> Ants:
-    count, workers = crew.price.shape
-    seats = np.arange(len(crew.worker), dtype=np.int32)
-    cell = seats // crew.seats * workers + crew.worker
+def seat_workers(stored: StoredAnts) -> Ants:
+    count, workers = stored.price.shape
+    seats = np.arange(len(stored.worker), dtype=np.int32)
+    cell = seats // stored.seats * workers + stored.worker
     seat_of = jnp.full(count * workers, -1).at[cell].set(seats, mode="promise_in_bounds", wrap_negative_indices=False)
-    return Ants(crew.slots, crew.worker, seat_of.reshape(count, workers), crew.price)
+    return Ants(stored.slots, stored.worker, seat_of.reshape(count, workers), stored.price)
+
+
+class Badge(NamedTuple):
+    """What a partner needs to know of a seat. As one word, one gather fetches it all."""
+
+    worker: Array
+    filled: Array
+    spare: Array  # 1 where a slot is free
+
+    def packed(self) -> Array:
+        return halves(self.worker, self.filled << 1 | self.spare)
+
+    @classmethod
+    def of(cls, word: Array) -> "Badge":
+        return cls(high_half(word), low_half(word) >> 1, low_bits(word, 1))
 
 
 class Seats(NamedTuple):
-    """What a step needs to know of each seat."""
+    """What a step needs to know of each seat. All are [ants x seats]."""
 
     room: Array  # the worker's hours less those booked
     filled: Array  # slots
     price: Array
-    badge: Array  # worker << 16 | count << 1 | whether a slot is free, so that one gather fetches all three
+    badge: Array  # packed
     span: Array | None
 
 
@@ -181,7 +197,7 @@ def survey(board: Board, ants: Ants) -> Seats:
             room=at(board.hours, ants.worker) - load(board, ants.slots, ants.worker),
             filled=count,
             price=at(ants.price, ants.row_start(len(board.hours)) + ants.worker),
-            badge=ants.worker << 16 | count << 1 | (count < at(board.max_slots, ants.worker)),
+            badge=Badge(ants.worker, count, count < at(board.max_slots, ants.worker)).packed(),
             span=board.span_of(ants.worker),
         )
     )

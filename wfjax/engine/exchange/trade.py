@@ -1,6 +1,7 @@
 """One step of trades: every seat weighs several partners at once, and the best compatible trades happen."""
 
-from typing import Any
+from functools import reduce
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -9,11 +10,31 @@ from jax import Array
 from wfjax.engine.arrays import at, fold, wall
 from wfjax.engine.chance import branch, exponential
 from wfjax.engine.contest import bidder, bids, grant, pick, tagged
-from wfjax.engine.exchange.offers import OFFERS, Offer, make_offers, shapes
-from wfjax.engine.exchange.state import Ants, Board, Seats, booked, held, hours_for, survey
+from wfjax.engine.exchange.offers import OFFERS, ONE_WAY_KINDS, Offer, make_offers, shapes
+from wfjax.engine.exchange.state import Ants, Badge, Board, Seats, booked, held, hours_for, survey
 from wfjax.engine.fines import felt_hire
+from wfjax.engine.packing import low_bits
 
-_TAG_BITS = 8
+_TAG_BITS, _KIND_BITS = 8, 3  # a score's tag is its offer's row, and then its kind of trade
+
+
+class _Pair(NamedTuple):
+    """A (worker, job) pair that a trade can change, as it is before the trade. All are [offers, ants x seats]."""
+
+    worker: Array
+    amount: Array
+    price: Array
+    fee: Array
+    rate: Array | None
+    slow: Array | None
+
+
+class _Side(NamedTuple):
+    """What a trade does to one of its two seats."""
+
+    money: list[Array]  # terms to be added up
+    hours: Array
+    slots: Array
 
 
 def trade(board: Board, ants: Ants, suggested: Array, holders: Array, key: Array, heat: Array, lure: Array) -> Array:
@@ -21,8 +42,9 @@ def trade(board: Board, ants: Ants, suggested: Array, holders: Array, key: Array
     seats = survey(board, ants)
     offers = make_offers(board, ants, seats, suggested, holders, key)
     score = wall(fold(jnp.minimum, wall(_scores(board, seats, offers, heat, lure))))
-    chosen = jax.tree.map(lambda part: pick(part, score >> 3 & 31), offers)
-    give, take = (pick(jnp.stack(side), score & 7) for side in zip(*shapes(board, seats, chosen), strict=True))
+    row, kind = _untag(score)
+    chosen = jax.tree.map(lambda part: pick(part, row), offers)
+    give, take = (pick(jnp.stack(side), kind) for side in zip(*shapes(board, seats, chosen), strict=True))
     my_job = board.job_of(chosen.mine)
     sent = wall(board.slot(my_job, jnp.maximum(give, 0)))
     returned = wall(jnp.where(give < 0, board.slot(my_job, -give), board.slot(board.job_of(chosen.theirs), take)))
@@ -37,60 +59,83 @@ def trade(board: Board, ants: Ants, suggested: Array, holders: Array, key: Array
     return _apply(board, ants.slots, seats.filled, lost, gained)
 
 
+def _tag(row: Array, kind: int) -> Array:
+    return row << _KIND_BITS | kind
+
+
+def _untag(score: Array) -> tuple[Array, Array]:
+    return low_bits(score, _TAG_BITS) >> _KIND_BITS, low_bits(score, _KIND_BITS)
+
+
 def _scores(board: Board, seats: Seats, offer: Offer, heat: Array, lure: Array) -> Array:
     """Each offer's best kind of trade, less the annealing allowance, tagged with its row and kind."""
-    (me, spare), (them, their_spare) = ((badge >> 16, badge & 1) for badge in (seats.badge, offer.their_badge))
+    me, them = Badge.of(seats.badge), Badge.of(offer.their_badge)
     their_price = wall(at(seats.price, offer.partner))
-    my_job, their_job = board.job_of(offer.mine), board.job_of(offer.theirs)
-    x, y = board.amount_of(offer.mine), board.amount_of(offer.theirs)
-    # The four (worker, job) pairs that a trade can change, with their amounts before it.
-    pairs = [(me, my_job, x, seats.price), (me, their_job, offer.i_hold, seats.price)]
-    pairs += [(them, my_job, offer.they_hold, their_price), (them, their_job, y, their_price)]
-    fees = wall([board.fee(worker, job, price) for worker, job, _, price in pairs])
-    rates = wall([board.hourly(worker, job) for worker, job, _, _ in pairs])
-    slows = offer.slows or [None] * len(pairs)
-    hires = None if board.hire is None else wall([(at(board.hire, who), at(board.hours, who)) for who in (me, them)])
+    me_mine, me_theirs, them_mine, them_theirs = _pairs(
+        board, offer, (me.worker, seats.price), (them.worker, their_price)
+    )
+    hires = None
+    if board.hire is not None:
+        hires = wall([(at(board.hire, seat.worker), at(board.hours, seat.worker)) for seat in (me, them)])
 
     def charges(my_room: Array, their_room: Array) -> Array:
         """What both pay for their loads as a whole."""
-        total = seats.price * board.burden(my_room, seats.span) + their_price * board.burden(
-            their_room, offer.their_span
-        )
+        my_fine = seats.price * board.burden(my_room, seats.span)
+        total = my_fine + their_price * board.burden(their_room, offer.their_span)
         for room, (hire, hours) in zip((my_room, their_room), hires or (), strict=False):
             total += hire * felt_hire(room, hours, lure)
         return total
 
     allowance = heat * exponential(branch(offer.word, 1)) + charges(seats.room, offer.their_room)
-    open_offer = (x > 0) & (offer.partner != jnp.arange(len(me)))
-    may_take: Any = True
-    if board.is_teamed is not None:
-        open_offer &= at(board.is_teamed, my_job) * offer.they_hold == 0
-        may_take = at(board.is_teamed, their_job) * offer.i_hold == 0
-
-    best = jnp.zeros_like(x)
+    may_give, may_swap = _openings(board, offer)
+    best = jnp.zeros_like(offer.mine)
     for kind, (give, take) in enumerate(shapes(board, seats, offer)):
-        change, is_swap = -allowance, kind >= 2
-        longer: list[Any] = [0, 0]  # mine, and the partner's
-        opened: list[Any] = [0, 0]
-        for index, moved in enumerate((-give, take, give, -take)):
-            if index % 2 and not is_swap:
-                continue
-            worker, _, amount, price = pairs[index]
-            before, after = hours_for(amount, slows[index]), hours_for(amount + moved, slows[index])
-            more = booked(after, board.shortest(worker)) - booked(before, board.shortest(worker))
-            opens = (amount + moved > 0).astype(jnp.int32) - (amount > 0)
-            change += opens * fees[index] + (0 if (rate := rates[index]) is None else more * rate)
-            if board.bans_padding is not None:
-                change += price * (board.padding(worker, after) - board.padding(worker, before))
-            longer[index // 2] += more
-            opened[index // 2] += opens
-        change += charges(seats.room - longer[0], offer.their_room - longer[1])
-        allowed = (
-            open_offer & (give != 0) & (opened[0] <= spare) & (opened[1] <= their_spare) & (may_take | (not is_swap))
-        )
-        tag = jnp.arange(OFFERS)[:, None] << 3 | kind
+        is_swap = kind >= ONE_WAY_KINDS
+        mine = _side(board, [(me_mine, -give), *([(me_theirs, take)] if is_swap else [])])
+        theirs = _side(board, [(them_mine, give), *([(them_theirs, -take)] if is_swap else [])])
+        change = sum(mine.money + theirs.money, -allowance)
+        change += charges(seats.room - mine.hours, offer.their_room - theirs.hours)
+        has_slots = (mine.slots <= me.spare) & (theirs.slots <= them.spare)
+        allowed = (may_swap if is_swap else may_give) & (give != 0) & has_slots
+        tag = _tag(jnp.arange(OFFERS)[:, None], kind)
         best = jnp.minimum(best, tagged(jnp.where(allowed, change, 0), tag, _TAG_BITS))
     return best
+
+
+def _pairs(board: Board, offer: Offer, *workers_and_prices: tuple[Array, Array]) -> list[_Pair]:
+    """In the order of `Slows`."""
+    jobs = board.job_of(offer.mine), board.job_of(offer.theirs)
+    cells = [(worker, job, price) for worker, price in workers_and_prices for job in jobs]
+    amounts = board.amount_of(offer.mine), offer.i_hold, offer.they_hold, board.amount_of(offer.theirs)
+    slows = offer.slows or [None] * len(cells)
+    return [
+        _Pair(worker, amount, price, wall(board.fee(worker, job, price)), wall(board.hourly(worker, job)), slow)
+        for (worker, job, price), amount, slow in zip(cells, amounts, slows, strict=True)
+    ]
+
+
+def _openings(board: Board, offer: Offer) -> tuple[Array, Array]:
+    """Whether my slot may go to the partner, and whether theirs may come back too. Nobody is in a crew twice."""
+    may_give = (board.amount_of(offer.mine) > 0) & (offer.partner != jnp.arange(offer.partner.shape[-1]))
+    if board.is_teamed is None:
+        return may_give, may_give
+    may_give &= at(board.is_teamed, board.job_of(offer.mine)) * offer.they_hold == 0
+    return may_give, may_give & (at(board.is_teamed, board.job_of(offer.theirs)) * offer.i_hold == 0)
+
+
+def _side(board: Board, moves: list[tuple[_Pair, Array]]) -> _Side:
+    """`moves` has the amount that each of the seat's pairs gains."""
+    money, hours, slots = [], [], []
+    for pair, moved in moves:
+        before, after = hours_for(pair.amount, pair.slow), hours_for(pair.amount + moved, pair.slow)
+        more = booked(after, board.shortest(pair.worker)) - booked(before, board.shortest(pair.worker))
+        opens = (pair.amount + moved > 0).astype(jnp.int32) - (pair.amount > 0)
+        money.append(opens * pair.fee + (0 if pair.rate is None else more * pair.rate))
+        if board.bans_padding is not None:
+            money.append(pair.price * (board.padding(pair.worker, after) - board.padding(pair.worker, before)))
+        hours.append(more)
+        slots.append(opens)
+    return _Side(money, reduce(jnp.add, hours), reduce(jnp.add, slots))
 
 
 def _apply(board: Board, slots: Array, count: Array, lost: Array, gained: Array) -> Array:

@@ -1,16 +1,25 @@
 """The colony's iterations, cut into chunks that may end in the middle of one."""
 
+from typing import NamedTuple
+
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, fold, wall
+from wfjax.engine.arrays import at, fold, repeat, wall
 from wfjax.engine.chance import branch
 from wfjax.engine.paper.construction import TINY_COST, ant_keys, attraction, begin, grow
 from wfjax.engine.paper.repair import dismiss, feasible
-from wfjax.engine.paper.state import WORD, Ants, Colony, Graph, Log
+from wfjax.engine.paper.state import WORD, Ants, Colony, Graph, Log, job_bit, job_of, worker_of
 
 _ROWS = 25
 _LEAST_PHEROMONE = 1e-35
+_GOES_ON, _REPAIRS, _FINISHES = range(3)  # after a stretch of construction steps
+
+
+class _Chunk(NamedTuple):
+    colony: Colony
+    log: Log
+    steps: Array  # that are left
 
 
 def advance(graph: Graph, steps: Array, last_iteration: Array, colony: Colony) -> tuple[Colony, Log]:
@@ -19,8 +28,11 @@ def advance(graph: Graph, steps: Array, last_iteration: Array, colony: Colony) -
     count = colony.ants.left.shape[1] // runs
     last_iteration = jnp.minimum(last_iteration, first + _ROWS)
 
-    def stretch(state: tuple[Colony, Log, Array]) -> tuple[Colony, Log, Array]:
-        colony, log, steps = state
+    def goes_on(chunk: _Chunk) -> Array:
+        return (chunk.steps > 0) & (chunk.colony.iteration < last_iteration)
+
+    def stretch(chunk: _Chunk) -> _Chunk:
+        colony, log, steps = chunk
         key = ant_keys(branch(colony.key, colony.iteration), count)
         weight = attraction(graph, colony.pheromone)
         ants = lax.cond(colony.fresh, lambda: begin(graph, colony.ants, key), lambda: colony.ants)
@@ -33,23 +45,26 @@ def advance(graph: Graph, steps: Array, last_iteration: Array, colony: Colony) -
             lambda: (colony._replace(ants=dismiss(graph, ants, key)), log),
             lambda: _finish(graph, colony, log, colony.iteration - first),
         )
-        return *lax.switch(jnp.where(ants.growing, 0, jnp.where(repairs, 1, 2)), outcomes), stop - ants.step
+        outcome = jnp.where(ants.growing, _GOES_ON, jnp.where(repairs, _REPAIRS, _FINISHES))
+        colony, log = lax.switch(outcome, outcomes)
+        return _Chunk(colony, log, stop - ants.step)
 
     rows, paths = (_ROWS, runs), (_ROWS, len(colony.ants.path), runs)
     log = Log(jnp.zeros(rows), jnp.zeros(rows, jnp.int32), jnp.zeros(paths, jnp.int32), jnp.zeros(paths))
-    return lax.while_loop(lambda s: (s[2] > 0) & (s[0].iteration < last_iteration), stretch, (colony, log, steps))[:2]
+    end = lax.while_loop(goes_on, stretch, _Chunk(colony, log, steps))
+    return end.colony, end.log
 
 
 def plan_costs(graph: Graph, ants: Ants) -> Array:
     """For each lane, in the user's money; infinite without a plan."""
-    pair = wall((ants.path >> 16) * len(graph.demand) + (ants.path & 0xFFFF))
+    pair = wall(worker_of(ants.path) * len(graph.demand) + job_of(ants.path))
 
     def add(step: Array, total: Array) -> Array:
         hours = ants.path_hours[step]
         return total + wall(jnp.where(hours > 0, at(graph.cost, pair[step]) + at(graph.rate, pair[step]) * hours, 0))
 
     # A loop adds in one order, whatever the batch's shape.
-    total = lax.fori_loop(0, ants.step, add, jnp.zeros(pair.shape[1:]))
+    total = repeat(ants.step, add, jnp.zeros(pair.shape[1:]))
     return wall(jnp.where(feasible(ants), wall(total * graph.money) + graph.offset, jnp.inf))
 
 
@@ -58,12 +73,12 @@ def update_pheromone(graph: Graph, pheromone: Array, ants: Ants, cost: Array) ->
     jobs, runs = pheromone.shape[1:]
     taken = ants.taken.reshape(*ants.taken.shape[:2], -1, runs)
     gain = wall((1 - graph.rho) / (cost + TINY_COST * graph.money))
-    bit = 1 << (jnp.arange(jobs)[:, None] & WORD - 1)
+    bit = job_bit(jnp.arange(jobs)[:, None])
 
     def add(ant: Array, total: Array) -> Array:
         return total + jnp.where(jnp.repeat(taken[:, :, ant], WORD, 1)[:, :jobs] & bit != 0, gain[ant], 0)
 
-    return jnp.maximum(lax.fori_loop(0, len(gain), add, graph.rho * pheromone), _LEAST_PHEROMONE)
+    return jnp.maximum(repeat(len(gain), add, graph.rho * pheromone), _LEAST_PHEROMONE)
 
 
 def _finish(graph: Graph, colony: Colony, log: Log, row: Array) -> tuple[Colony, Log]:

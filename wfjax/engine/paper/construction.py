@@ -8,9 +8,11 @@ from jax import Array, lax
 
 from wfjax.engine.arrays import Index, at, fold, highest, wall
 from wfjax.engine.chance import below, branch, uniform
-from wfjax.engine.paper.state import WORD, Ants, Graph
+from wfjax.engine.packing import HALF_BITS, high_half, index_bits
+from wfjax.engine.paper.state import BY_COST, SAMPLED, WORD, WORD_BITS, Ants, Graph, job_bit, node
 
 TINY_COST = 1e-7  # of the mean: Eq. 10 and 11 divide by costs that may be 0
+_WHOLLY_UNROLLED, _BLOCK, _BLOCK_WITH_RATES = 20, 8, 4  # workers whose scores stay in registers
 _FLOOR = 1e-24  # keeps the weight of a long-forgotten pair inside float32
 
 
@@ -22,7 +24,7 @@ def begin(graph: Graph, like: Ants, key: Array) -> Ants:
     """Each ant's first node: a random worker, one of their jobs, and a random number of hours."""
     word = branch(key, -1)
     worker = wall(below(word, graph.workers))
-    job = wall(at(graph.skills, worker * len(graph.demand) + below(word, at(graph.skill_count, worker), 16)))
+    job = wall(at(graph.skills, worker * len(graph.demand) + below(word, at(graph.skill_count, worker), HALF_BITS)))
     least = jnp.maximum(graph.min_hours, 1)
     most = jnp.maximum(jnp.minimum(at(graph.hours, worker), at(graph.demand, job)), least)
     hours = jnp.minimum(least + jnp.floor(uniform(branch(key, -2)) * (most - least + 1)), most)
@@ -44,20 +46,20 @@ def attraction(graph: Graph, pheromone: Array) -> Array:
 
     The largest of tau^a eta^b is the largest of tau^(a/b) eta, which saves a power for every node.
     """
-    power = jnp.where((graph.rule == 2) | (graph.b == 0), graph.a, graph.a / jnp.maximum(graph.b, 1e-9))
+    power = jnp.where((graph.rule == SAMPLED) | (graph.b == 0), graph.a, graph.a / jnp.maximum(graph.b, 1e-9))
     weight = jnp.maximum((pheromone / wall(fold(jnp.maximum, wall(fold(jnp.maximum, pheromone))))) ** power, _FLOOR)
     cost = graph.cost[:, :, None]
-    weight = jnp.where((graph.rule == 0) & (graph.b > 0), weight / (cost + TINY_COST), weight)
+    weight = jnp.where((graph.rule == BY_COST) & (graph.b > 0), weight / (cost + TINY_COST), weight)
     return wall(jnp.where(cost < jnp.inf, weight, 0))
 
 
 def grow(graph: Graph, weight: Array, ants: Ants, key: Array) -> Ants:
     """Add each ant's best node. Of a pair's nodes only the longest can win, so only pairs are scored."""
     workers, jobs, lanes = len(graph.hours), len(graph.demand), key.size
-    low = (1 << (max(workers, jobs) - 1).bit_length()) - 1
+    low = (1 << index_bits(max(workers, jobs))) - 1
     word = wall(branch(key, ants.step))
     # A shuffled index in the score's low bits breaks ties at random, and makes `max` do `argmax`'s work.
-    worker_shuffle, job_shuffle = (word & low).astype(jnp.int32), (word >> 16 & low).astype(jnp.int32)
+    worker_shuffle, job_shuffle = (word & low).astype(jnp.int32), (high_half(word) & low).astype(jnp.int32)
     seated = (ants.held > 0) | graph.committed[:, None]
     full = wall(fold(jnp.add, ((ants.held > 0) & ~graph.committed[:, None]).astype(jnp.int32)) >= graph.seats)
     able = (ants.left >= graph.min_hours) & (ants.held < graph.max_slots[:, None]) & (seated | ~full)
@@ -96,25 +98,26 @@ def _best_workers(graph: Graph, weight: Array, offer: Array, ants: Ants, word: A
         value = weight[worker][:, None] * score(worker, jnp.minimum(offer[worker], need))
         words = taken[worker] if jobs <= WORD else jnp.repeat(taken[worker], WORD, 0)[:jobs]
         key = lax.bitcast_convert_type(value, jnp.int32) & ~low | worker ^ (word & low).astype(jnp.int32)
-        return jnp.where(words & 1 << (job & WORD - 1) == 0, key, 0)
+        return jnp.where(words & job_bit(job) == 0, key, 0)
 
-    rules = (lambda _, useful: useful, workers if workers <= 20 else 8), (heuristic, 4), (sampled, 1)
-    best: Array = lax.switch(
-        graph.rule, [partial(highest, partial(keys, score), workers, block) for score, block in rules]
-    )
+    def best_by(score: Callable[[Index, Array], Array], block: int) -> Callable[[], Array]:
+        return partial(highest, partial(keys, score), workers, block)
+
+    by_cost = best_by(lambda _, useful: useful, workers if workers <= _WHOLLY_UNROLLED else _BLOCK)
+    best: Array = lax.switch(graph.rule, [by_cost, best_by(heuristic, _BLOCK_WITH_RATES), best_by(sampled, 1)])
     return wall(best.reshape(jobs, -1))
 
 
 def _add(ants: Ants, worker: Array, job: Array, hours: Array) -> Ants:
     """Ants with 0 hours add nothing."""
     mine = (jnp.arange(len(ants.left))[:, None] == worker) & (hours > 0)
-    in_word = jnp.arange(ants.taken.shape[1])[:, None] == job >> 5
+    in_word = jnp.arange(ants.taken.shape[1])[:, None] == job >> WORD_BITS
     return Ants(
         left=ants.left - jnp.where(mine, hours, 0),
         held=ants.held + mine,
         need=ants.need - jnp.where(jnp.arange(len(ants.need))[:, None] == job, jnp.minimum(hours, ants.need), 0),
-        taken=ants.taken | jnp.where(mine[:, None] & in_word, 1 << (job & WORD - 1), 0),
-        path=lax.dynamic_update_index_in_dim(ants.path, worker << 16 | job, ants.step, 0),
+        taken=ants.taken | jnp.where(mine[:, None] & in_word, job_bit(job), 0),
+        path=lax.dynamic_update_index_in_dim(ants.path, node(worker, job), ants.step, 0),
         path_hours=lax.dynamic_update_index_in_dim(ants.path_hours, hours, ants.step, 0),
         step=ants.step + 1,
         growing=ants.growing,

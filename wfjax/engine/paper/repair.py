@@ -5,7 +5,7 @@ from jax import Array, lax
 
 from wfjax.engine.arrays import at, fold, wall
 from wfjax.engine.chance import below, branch
-from wfjax.engine.paper.state import Ants, Graph
+from wfjax.engine.paper.state import Ants, Graph, job_of, worker_of
 
 
 def feasible(ants: Ants) -> Array:
@@ -26,8 +26,8 @@ def dismiss(graph: Graph, ants: Ants, key: Array) -> Ants:
     goes = lax.scan(choose, (jnp.where(stuck, (count * graph.quarters + 3) // 4, 0), count), (used, words))[1]
     half, lane = len(ants.path) // 2, jnp.arange(lanes)
     path = ants.path[:half]
-    hours = wall(jnp.where(at(goes, (path >> 16) * lanes + lane), 0, ants.path_hours[:half]))
-    covered = jnp.zeros(ants.need.size).at[wall((path & 0xFFFF) * lanes + lane)].add(hours, mode="promise_in_bounds")
+    hours = wall(jnp.where(at(goes, worker_of(path) * lanes + lane), 0, ants.path_hours[:half]))
+    covered = jnp.zeros(ants.need.size).at[wall(job_of(path) * lanes + lane)].add(hours, mode="promise_in_bounds")
     return Ants(
         left=jnp.where(goes, graph.hours[:, None], ants.left),
         held=jnp.where(goes, 0, ants.held),

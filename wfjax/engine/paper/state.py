@@ -7,7 +7,28 @@ from typing import NamedTuple
 
 from jax import Array
 
+from wfjax.engine.packing import Whole, halves, high_half, index_bits, low_bits, low_half
+
 WORD = 32  # jobs in one word of `Ants.taken`
+WORD_BITS = index_bits(WORD)
+BY_COST, WITH_RATES, SAMPLED = range(3)  # the rules by which an ant picks its next node
+
+
+def node(worker: Whole, job: Whole) -> Whole:
+    return halves(worker, job)
+
+
+def worker_of(nodes: Whole) -> Whole:
+    return high_half(nodes)
+
+
+def job_of(nodes: Whole) -> Whole:
+    return low_half(nodes)
+
+
+def job_bit(job: Array) -> Array:
+    """In its word of `Ants.taken`."""
+    return 1 << low_bits(job, WORD_BITS)
 
 
 class Graph(NamedTuple):
@@ -26,7 +47,7 @@ class Graph(NamedTuple):
     min_hours: Array
     money: Array  # the mean cost
     offset: Array  # what the pins cost
-    rule: Array  # 0: the largest weight; 1: the same with rates; 2: sampled
+    rule: Array  # one of the three above
     quarters: Array  # of its workers that a stuck ant dismisses
     rho: Array
     a: Array
@@ -38,7 +59,7 @@ class Ants(NamedTuple):
     held: Array  # [workers, lanes]: jobs
     need: Array  # [jobs, lanes]: hours
     taken: Array  # [workers, words, lanes]: a bit for each pair in the plan
-    path: Array  # [2 x steps, lanes]: worker << 16 | job; the second half is the local search's
+    path: Array  # [2 x steps, lanes] of nodes; the second half is the local search's
     path_hours: Array  # the same shape; 0 where there is no node
     step: Array
     growing: Array  # whether any ant took a node in the last step

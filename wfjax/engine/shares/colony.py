@@ -6,11 +6,12 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 
-from wfjax.engine.arrays import at, wall
+from wfjax.engine.arrays import at, repeat, wall
 from wfjax.engine.chance import below, branch, draw
 from wfjax.engine.cooling import Pace, Pressure
+from wfjax.engine.packing import HALF_BITS
 from wfjax.engine.pheromone import deposit, suggest
 from wfjax.engine.shares.moves import Wishes, step
 from wfjax.engine.shares.restaff import restaff
@@ -58,7 +59,7 @@ def _walk(board: Board, pace: Pace, pressure: Pressure, pheromone: Array, ant: A
 
     def wishes(successor: Array | None, key: Array) -> Wishes:
         word, draws = wall(draw(key, len(board.job))), suggested.shape[1]
-        target = at(suggested, board.job * draws + below(word, draws, 16))
+        target = at(suggested, board.job * draws + below(word, draws, HALF_BITS))
         return Wishes(wall(target if successor is None else at(successor, target)), word)
 
     def one_pass(index: Array, walk: _Walk) -> _Walk:
@@ -68,7 +69,7 @@ def _walk(board: Board, pace: Pace, pressure: Pressure, pheromone: Array, ant: A
         def one_step(count: Array, state: tuple[Array, Standing]) -> tuple[Array, Standing]:
             return step(board, *state, wishes(walk.successor, branch(pass_key, count)), heat, pace.lure)
 
-        owner, workers = lax.fori_loop(0, _STEPS, one_step, (walk.owner, walk.workers))
+        owner, workers = repeat(_STEPS, one_step, (walk.owner, walk.workers))
         successor = walk.successor
         if successor is not None:
             owner, workers, latest = restaff(board, owner, workers, branch(pass_key, -1), heat, pace.lure)
@@ -77,7 +78,7 @@ def _walk(board: Board, pace: Pace, pressure: Pressure, pheromone: Array, ant: A
 
     successor = None if board.idle_room is None else jnp.arange(len(board.hours))
     first = _Walk(ant.owner, workers, successor, jnp.float32(jnp.inf), ant.owner, jnp.float32(0))
-    return lax.fori_loop(0, passes, one_pass, first)  # type: ignore[no-any-return]
+    return repeat(passes, one_pass, first)
 
 
 def _appeal(board: Board, owner: Array, workers: Standing) -> Array:

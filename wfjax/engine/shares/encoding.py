@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from jax import Array
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from wfjax.engine.arrays import GRID_MARGIN, coarse_bucket, padded, table_bucket, tame
+from wfjax.engine.arrays import GRID_MARGIN, as_input, coarse_bucket, padded, real, table_bucket, tame, whole, zeros
 from wfjax.engine.cooling import Cooling
 from wfjax.engine.fines import NO_FLOOR
 from wfjax.engine.shares.climate import at_stake, climate
@@ -64,8 +65,7 @@ class ShareEncoding:
         pair = pair[pair >= 0] if (pair >= 0).any() else np.arange(len(instance.pairs.job))
         self._stint = float(instance.shortest[pair].mean())
         self.money = at_stake(instance, lists, advice.hour_price, owners, pair)
-        tables = self._tables(advice, options) | self._added_rules()
-        self.board = Board(**tables, **self._start(start or advice.stints or NO_STINTS))
+        self.board = self._board(advice, options, start or advice.stints or NO_STINTS)
 
     def usual_ants(self, *, is_cpu: bool) -> int:
         return max((_CPU_SQUAD_SHARES if is_cpu else _GPU_SQUAD_SHARES) // self._lanes, 1)
@@ -77,11 +77,7 @@ class ShareEncoding:
         return Cooling(climate(self._instance, self._used, float(self.board.dearest)))
 
     def blank_ants(self, shape: tuple[int, ...], ants: int) -> Ant:
-        blank: Any = (
-            np.zeros((*shape, ants, self._lanes), np.int32),
-            np.zeros((*shape, ants, self._workers), np.float32),
-        )
-        return Ant._make(blank)
+        return Ant(zeros(np.int32, *shape, ants, self._lanes), zeros(np.float32, *shape, ants, self._workers))
 
     def by_ant(self, tree: Tree, ants: int) -> list[NDArray[np.generic]]:
         return list(tree)
@@ -91,59 +87,61 @@ class ShareEncoding:
         return Stints(pair, self._instance.shortest[pair])
 
     def starting_from(self, stints: Stints) -> Board:
-        return self.board._replace(**self._start(stints))
+        return self.board._replace(start=self._start(stints))
 
-    def _start(self, stints: Stints) -> dict[str, Any]:
-        return {"start": padded(first_owners(self._instance, self.lists, stints), self._lanes, self._workers - 1)}
+    def _start(self, stints: Stints) -> Array:
+        return padded(first_owners(self._instance, self.lists, stints), self._lanes, self._workers - 1)
 
-    def _tables(self, advice: Advice, options: Options) -> dict[str, Any]:
-        instance, lists, units = self._instance, self.lists, self._units
-        assert units.durations is not None
-        shape, stint = (self._workers, self._jobs + GRID_MARGIN), max(self._stint / units.unit, 1)
-        hands = np.bincount(instance.pairs.job, minlength=len(instance.demand)).clip(1)
-        usual_need = np.bincount(instance.pairs.job, units.durations, len(hands)) // hands
-        cost = lists.grid(tame(instance.pairs.cost / self.money), np.inf, shape, np.float32)
-        need = lists.grid(units.durations, padded(usual_need[lists.job_list].clip(1), shape[1]), shape, np.int32)
-        cost[-1], need[-1] = 0, 0
+    def _board(self, advice: Advice, options: Options, start: Stints) -> Board:
+        instance, units = self._instance, self._units
         hour_price = np.abs(advice.hour_price) + _HIRE_PRICE * instance.hire / instance.hours.clip(units.unit)
         dearest = (np.abs(instance.pairs.cost).max() + instance.hire.max()) / self.money
-        return {
-            "cost": cost,
-            "need": need,
-            "job": padded(self._job, self._lanes),
-            "shares": np.int32(len(self._job)),
-            "hours": self._by_worker(units.hours),
-            "base_price": self._by_worker(tame(hour_price * units.unit / self.money)),
-            "stint": np.float32(stint),
-            "dearest": np.float32(max(tame(dearest), 1)),
-            "guide": lists.guide(self._appeal(), self._jobs, options, _RHO),
-        }
-
-    def _added_rules(self) -> dict[str, Any]:
-        instance, units = self._instance, self._units
         span = np.where(instance.floor > 0, units.hours - units.floor, NO_FLOOR)
         is_counted = (instance.free_jobs < np.bincount(instance.pairs.worker, minlength=len(span))).any()
         idle_room = np.where(instance.committed, ALWAYS_USED, units.hours)
-        return {
-            "mates": self._mates(),
-            "span": self._by_worker(span, NO_FLOOR) if instance.floor.any() else None,
-            "max_jobs": self._by_worker(instance.free_jobs, self._lanes) if is_counted else None,
-            "hire": self._by_worker(tame(instance.hire / self.money)) if instance.hire.any() else None,
-            "idle_room": self._by_worker(idle_room) if instance.chooses_staff else None,
-            "seats": np.int32(open_seats(instance)) if instance.has_bench else None,
-        }
+        return Board(
+            cost=self._grid(tame(instance.pairs.cost / self.money), np.inf, np.float32),
+            need=self._needs(),
+            job=padded(self._job, self._lanes),
+            shares=whole(len(self._job)),
+            hours=self._by_worker(units.hours),
+            base_price=self._by_worker(tame(hour_price * units.unit / self.money)),
+            stint=real(max(self._stint / units.unit, 1)),
+            dearest=real(max(float(tame(dearest)), 1)),
+            start=self._start(start),
+            guide=self.lists.guide(self._appeal(), self._jobs, options, _RHO),
+            mates=self._mates(),
+            span=self._by_worker(span, NO_FLOOR) if instance.floor.any() else None,
+            max_jobs=self._by_worker(instance.free_jobs, self._lanes) if is_counted else None,
+            hire=self._by_worker(tame(instance.hire / self.money)) if instance.hire.any() else None,
+            idle_room=self._by_worker(idle_room) if instance.chooses_staff else None,
+            seats=whole(open_seats(instance)) if instance.has_bench else None,
+        )
 
-    def _by_worker(self, values: NDArray[Any], fill: float = 0) -> NDArray[Any]:
+    def _needs(self) -> Array:
+        """The unqualified need as long as the others do on average."""
+        durations, job = self._units.durations, self._instance.pairs.job
+        assert durations is not None
+        hands = np.bincount(job, minlength=len(self._instance.demand)).clip(1)
+        usual = np.bincount(job, durations, len(hands)) // hands
+        return self._grid(durations, padded(usual[self.lists.job_list].clip(1), self._jobs + GRID_MARGIN), np.int32)
+
+    def _grid(self, values: NDArray[Any], unqualified: ArrayLike, kind: DTypeLike) -> Array:
+        table = self.lists.grid(values, unqualified, (self._workers, self._jobs + GRID_MARGIN), kind)
+        table[-1] = 0  # for the worker who holds the padding
+        return as_input(table)
+
+    def _by_worker(self, values: NDArray[Any], fill: float = 0) -> Array:
         return padded(values[self.lists.roster], self._workers, fill)
 
-    def _mates(self) -> NDArray[np.int32] | None:
+    def _mates(self) -> Array | None:
         crew, first = np.bincount(self._job)[self._job], np.searchsorted(self._job, self._job)
         if crew.max() == 1:
             return None
         share, onward = np.arange(len(self._job)), np.arange(1, crew.max())[:, None]
         mates = np.tile(np.arange(self._lanes, dtype=np.int32), (len(onward), 1))
         mates[:, share] = np.where(onward < crew, first + (share - first + onward) % crew, share)
-        return mates
+        return as_input(mates)
 
     def _appeal(self) -> Floats:
         """It falls with a worker's place on the list, past as many as the crew takes."""

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 
 from wfjax.engine.arrays import at, power_of_two, wall
-from wfjax.engine.chance import branch, exponential, mix
+from wfjax.engine.chance import GOLDEN, branch, exponential, mix, ticket
 from wfjax.engine.contest import bidder, bids, grant, tagged
+from wfjax.engine.packing import halves, high_half, index_bits, low_bits, low_half
 from wfjax.engine.shares.state import ALWAYS_USED, Board, Standing, has_mate
 
 _CELLS_EACH = 4  # in the table of wishes, for each share
@@ -23,7 +23,7 @@ class Wishes(NamedTuple):
 
 
 class _Moves(NamedTuple):
-    """Each share's better move: to `target` alone, or in exchange for the share `partner`."""
+    """Each share's better move: to `target` alone, or in exchange for the share `partner`. All are [shares]."""
 
     change: Array  # less the annealing allowance
     target: Array
@@ -59,24 +59,25 @@ def _partners(owner: Array, target: Array, word: Array) -> Array:
 
     Shares sign a hashed table under their way, or under their owner alone. The highest ticket in a cell stays.
     """
-    cells, index_bits = power_of_two(_CELLS_EACH * len(owner)), (len(owner) - 1).bit_length()
+    cells, bits = power_of_two(_CELLS_EACH * len(owner)), index_bits(len(owner))
 
     def cell(source: Array, sink: Array | int) -> Array:
-        way = (source << 16 | sink).astype(jnp.uint32) * np.uint32(0x9E3779B1)
-        return (way >> 32 - (cells - 1).bit_length()).astype(jnp.int32)
+        way = halves(source, sink).astype(jnp.uint32) * GOLDEN
+        return (way >> 32 - index_bits(cells)).astype(jnp.int32)
 
-    ticket = (mix(word) >> 1).astype(jnp.int32) >> index_bits << index_bits | jnp.arange(len(owner))
+    tickets = ticket(mix(word), jnp.arange(len(owner)), bits)
     signed = wall(cell(owner, jnp.where(word & _LISTS_WISH != 0, target, _ANYWHERE)))
     empty = jnp.zeros(cells, jnp.int32).at[signed]
-    table = wall(empty.max(wall(ticket), mode="promise_in_bounds", wrap_negative_indices=False))
+    table = wall(empty.max(wall(tickets), mode="promise_in_bounds", wrap_negative_indices=False))
     match, anyone = at(table, cell(target, owner)), at(table, cell(target, _ANYWHERE))
-    return wall(jnp.where((match > 0) & (word & _TAKES_MATCH != 0), match, anyone) & (1 << index_bits) - 1)
+    return wall(low_bits(jnp.where((match > 0) & (word & _TAKES_MATCH != 0), match, anyone), bits))
 
 
 def _weigh(
     board: Board, owner: Array, workers: Standing, target: Array, partner: Array, allowance: Array, lure: Array
 ) -> _Moves:
-    here, giver, taker = jnp.arange(len(owner)), workers.of(owner), workers.of(target)
+    here = jnp.arange(len(owner))
+    giver, taker = workers.of(owner), workers.of(target)
     held, sent = board.cell(owner, board.job), board.cell(target, board.job)
     held_fee, held_need = wall((board.fee(held, giver.price), at(board.need, held)))
     sent_fee, sent_need = wall((board.fee(sent, taker.price), at(board.need, sent)))
@@ -115,7 +116,7 @@ def _apply(owner: Array, workers: Standing, moves: _Moves, granted: Array, mover
     hours = jnp.where(is_source, at(moves.owner_gains, mover), at(moves.target_gains, mover))
     jobs = jnp.where(partner == _NOBODY, jnp.where(is_source, -1, 1), 0)
     # The share that leaves each worker and where it goes, in one word, so that one gather fetches both.
-    departure = wall(jnp.where(wins, jnp.where(is_source, mover, partner), _NOBODY) << 16 | other)
+    departure = wall(halves(jnp.where(wins, jnp.where(is_source, mover, partner), _NOBODY), other))
     departure = at(departure, owner)
-    moved = jnp.where(departure >> 16 == jnp.arange(len(owner)), departure & 0xFFFF, owner)
+    moved = jnp.where(high_half(departure) == jnp.arange(len(owner)), low_half(departure), owner)
     return wall((moved, workers.given(hours * wins, jobs * wins)))

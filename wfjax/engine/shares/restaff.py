@@ -1,16 +1,17 @@
 """One step of staff changes: a worker hands all their shares to another, who is most often unused."""
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
 from wfjax.engine.arrays import at, wall
-from wfjax.engine.chance import below, branch, draw, exponential, mix
+from wfjax.engine.chance import below, branch, draw, exponential, mix, ticket
 from wfjax.engine.contest import bidder, bids, grant, tagged
+from wfjax.engine.packing import HALF_BITS, low_half
 from wfjax.engine.shares.state import Board, Standing, by_worker, has_mate
 
 _NEAREST = 32  # an heir comes from this far down the shortlist of one of the worker's jobs
 _NEVER = 1e30
-_CHANGING = "room", "spare", "price"  # of a `Standing`
 
 
 def restaff(
@@ -43,19 +44,19 @@ def restaff(
     takes = wall((granted < 0) & (giver != everyone) & at(leaves, giver))
     successor = wall(jnp.where(leaves, heir, jnp.where(takes & workers.is_idle, giver, everyone)))
 
-    def settled(now: Array | None, as_giver: Array | None, as_taker: Array | None) -> Array | None:
-        if now is None or as_giver is None or as_taker is None:
-            return None
+    def settled(now: Array, as_giver: Array, as_taker: Array) -> Array:
         return jnp.where(leaves, as_giver, jnp.where(takes, at(as_taker, giver), now))
 
-    changed = {name: settled(*(getattr(side, name) for side in (workers, relieved, laden))) for name in _CHANGING}
-    return wall((jnp.where(at(leaves, owner), target, owner), workers._replace(**changed), successor))  # type: ignore[arg-type]
+    changing = [(side.room, side.spare, side.price) for side in (workers, relieved, laden)]
+    room, spare, price = jax.tree.map(settled, *changing)
+    owner = jnp.where(at(leaves, owner), target, owner)
+    return wall((owner, workers._replace(room=room, spare=spare, price=price), successor))
 
 
 def _heirs(board: Board, owner: Array, key: Array) -> Array:
     """For each worker: someone high on the shortlist of one of their jobs."""
     word, shortlist = draw(key, len(owner)), board.guide.shortlist
-    listed = at(shortlist, board.job * shortlist.shape[1] + below(word, 1 + below(word, _NEAREST, 16)))
-    ticket = wall((mix(word) >> 17).astype(jnp.int32) << 16 | listed)
+    listed = at(shortlist, board.job * shortlist.shape[1] + below(word, 1 + below(word, _NEAREST, HALF_BITS)))
+    tickets = wall(ticket(mix(word), listed, HALF_BITS))
     best = jnp.zeros(len(board.hours), jnp.int32).at[owner]
-    return wall(best.max(ticket, mode="promise_in_bounds", wrap_negative_indices=False) & 0xFFFF)
+    return wall(low_half(best.max(tickets, mode="promise_in_bounds", wrap_negative_indices=False)))

@@ -53,7 +53,7 @@ class Ant(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """What a move needs to know of each worker."""
+    """What a move needs to know of each worker. All are [workers]."""
 
     room: Array  # their hours less those booked
     spare: Array | None  # how many more jobs they may take
@@ -63,7 +63,8 @@ class Standing(NamedTuple):
     idle_room: Array | None
 
     def of(self, worker: Array) -> "Standing":
-        return wall(jax.tree.map(lambda values: at(values, worker), self))  # type: ignore[no-any-return]
+        own: Standing = jax.tree.map(lambda values: at(values, worker), self)
+        return wall(own)
 
     def given(self, hours: Array, jobs: Array | int) -> "Standing":
         return self._replace(room=self.room - hours, spare=None if self.spare is None else self.spare - jobs)

@@ -10,6 +10,7 @@ from wfjax.model.fields import amount
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Indices
+from wfjax.model.problem import pairs_of
 from wfjax.model.record import tidy
 from wfjax.model.result import Obstacle
 from wfjax.model.rules import crew_of, full_stint
@@ -24,9 +25,9 @@ def crew_obstacles(instance: Instance) -> Iterator[Obstacle]:
     problem, jobs = instance.problem, len(instance.demand)
     hands = np.minimum(np.bincount(instance.pairs.job, minlength=jobs), instance.seats)
     is_short = instance.is_crewed & (hands * instance.piece < instance.demand - HOURS_TOLERANCE)
-    is_short &= np.bincount(problem._pairs.job, minlength=jobs) > 0
+    is_short &= np.bincount(pairs_of(problem).job, minlength=jobs) > 0
     for job in np.flatnonzero(is_short)[:_MOST_NAMED].tolist():
-        yield _short_crew(instance, job, problem._pairs.worker[problem._pairs.job == job])
+        yield _short_crew(instance, job, pairs_of(problem).worker[pairs_of(problem).job == job])
 
 
 def _short_crew(instance: Instance, index: int, qualified: Indices) -> Obstacle:

@@ -60,7 +60,8 @@ def _too_little_work(instance: Instance, floored: Indices) -> Iterator[Obstacle]
     pair = np.flatnonzero(instance.floor[instance.pairs.worker])
     most = np.zeros(len(instance.demand))
     np.maximum.at(most, instance.pairs.job[pair], instance.demand[instance.pairs.job[pair]] / instance.speed[pair])
-    needed, available, who = float(instance.floor.sum()), float(most.sum()), worker_ids(instance, floored)
+    needed, available = float(instance.floor.sum()), float(most.sum())
+    who = worker_ids(instance, floored)
     if needed > available * (1 + 1e-12) + HOURS_TOLERANCE * (len(floored) + len(pair)):
         message = (
             f"the min_total_hours of {listed(who)} add up to {amount(needed)} h{beside_pins(instance)}, but the jobs "

@@ -11,6 +11,7 @@ from wfjax.model.fields import amount
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Floats, Indices
+from wfjax.model.problem import pairs_of
 from wfjax.model.record import tidy
 from wfjax.model.result import Obstacle
 from wfjax.model.rules import most_jobs
@@ -40,7 +41,7 @@ def _unstaffed(instance: Instance, jobs: Indices) -> Iterator[Obstacle]:
     problem = instance.problem
     if not len(jobs):
         return
-    pairs = problem._pairs.take(np.isin(problem._pairs.job, jobs))
+    pairs = pairs_of(problem).take(np.isin(pairs_of(problem).job, jobs))
     if len(nobody := np.setdiff1d(jobs, pairs.job)):
         names = job_ids(instance, nobody)
         message = f"nobody is qualified for {listed(names)}: qualify or add a worker, or remove the work"
@@ -81,7 +82,7 @@ def _short_of_hours(instance: Instance, need: Floats, jobs: Indices, workers: In
     names, who = job_ids(instance, jobs), worker_ids(instance, workers)
     needed, available = float(need[jobs].sum()), float(instance.hours[workers].sum())
     rounded = " (each at least min_hours)" if (need[jobs] > instance.demand[jobs]).any() else ""
-    if instance.problem._pairs.duration is not None:
+    if pairs_of(instance.problem).duration is not None:
         rounded = " even at the best speeds"
     staff = "worker" if len(who) == 1 else f"{len(who)} workers"
     message = (

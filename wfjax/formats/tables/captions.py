@@ -28,7 +28,9 @@ _KNOWN = words.Words(
 def corner_side(text: str) -> str:
     """What the rows are, by a corner such as "worker" or "job / worker"; or else empty."""
     first = _SLASH.split(text)[0]
-    return "worker" if first in words.WORKER else "job" if first in words.JOB else ""
+    if first in words.WORKER:
+        return "worker"
+    return "job" if first in words.JOB else ""
 
 
 def kind_named(text: str) -> str:

@@ -39,7 +39,8 @@ def find_long(sheet: Sheet, named_kind: str) -> Columns | None:
     for column in ranked_columns(header, _PRICE):
         text = header.cells[column]
         is_hourly = text in words.RATE or unit_in(text).per == "hour"
-        found.setdefault("rates" if is_hourly else "costs" if text in words.COST else UNNAMED, column)
+        otherwise = "costs" if text in words.COST else UNNAMED
+        found.setdefault("rates" if is_hourly else otherwise, column)
     durations = words.Words(words.DURATION, words.HOURS) if named_kind == "durations" else words.DURATION
     if columns := ranked_columns(header, durations):
         found["durations"] = columns[0]

@@ -98,7 +98,9 @@ def _row_side(sheet: Sheet, frame: Frame) -> str:
 
 
 def _hours_side(text: str) -> str:
-    return "worker" if text in words.SUPPLY else "job" if text in words.DEMAND else ""
+    if text in words.SUPPLY:
+        return "worker"
+    return "job" if text in words.DEMAND else ""
 
 
 def _side_by_names(sheet: Sheet, frame: Frame) -> str:

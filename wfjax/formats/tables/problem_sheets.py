@@ -10,8 +10,9 @@ from wfjax.formats.tables.one_sheet import LIKELY_IDS
 from wfjax.formats.tables.quantities import NUMBERS_OF
 from wfjax.formats.tables.settings import SETTINGS
 from wfjax.formats.tables.words import PLAIN_HOURS, field_named
+from wfjax.model.entries import Job, Worker
 from wfjax.model.errors import InputError, quote
-from wfjax.model.problem import Job, Problem, Worker
+from wfjax.model.problem import Problem
 from wfjax.model.schema import WORKER_MAPS
 
 _USUAL_SETTINGS = ("name", "min_hours", "max_jobs", "max_workers")  # these are listed even if they are empty

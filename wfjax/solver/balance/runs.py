@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from wfjax.model.fields import amount
 from wfjax.model.options import Options
@@ -13,6 +13,7 @@ from wfjax.model.record import money
 from wfjax.model.result import Progress, Result, Run
 from wfjax.model.rules import peak_load
 from wfjax.runtime.control import Allowance, Control
+from wfjax.runtime.task import Cluster
 from wfjax.solver.answer import make_result, why_it_ended
 from wfjax.solver.balance.stages import BalancedRun
 from wfjax.solver.wording import opening, quality
@@ -34,7 +35,7 @@ class _Outcome(NamedTuple):
 
 
 def balance_events(
-    problem: Problem, options: Options, control: Control, cluster: Any, kept: Plan
+    problem: Problem, options: Options, control: Control, cluster: Cluster | None, kept: Plan
 ) -> Iterator[Progress | Result]:
     """Each run finds its own peak, so that a run alone equals the same run in a batch."""
     outcomes: list[_Outcome] = []

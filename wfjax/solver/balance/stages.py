@@ -3,14 +3,13 @@
 import dataclasses
 import math
 from collections.abc import Iterator
-from typing import Any
 
 from wfjax.model.options import Options
 from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem
 from wfjax.model.result import Progress
 from wfjax.runtime.control import Allowance, Control
-from wfjax.runtime.task import Found
+from wfjax.runtime.task import Cluster, Found
 from wfjax.solver.answer import checked
 from wfjax.solver.balance.descent import Descent
 from wfjax.solver.keeper import Keeper, News, Stage
@@ -28,13 +27,14 @@ class BalancedRun:
     """`last` ends up with the run's plan, and `first` with the best one without balance, which `descent` needs."""
 
     def __init__(
-        self, problem: Problem, options: Options, control: Control, cluster: Any, allowance: Allowance
+        self, problem: Problem, options: Options, control: Control, cluster: Cluster | None, allowance: Allowance
     ) -> None:
-        self._problem, self._control, self._cluster, self._allowance = problem, control, cluster, allowance
-        self._options, self._extra_cost = (
-            dataclasses.replace(options, balance=False, extra_cost=None),
-            options.extra_cost,
-        )
+        self._problem = problem
+        self._control = control
+        self._cluster = cluster
+        self._allowance = allowance
+        self._options = dataclasses.replace(options, balance=False, extra_cost=None)
+        self._extra_cost = options.extra_cost
         is_budgeted = options.extra_cost is not None
         first_options = dataclasses.replace(self._options, prove=options.prove and is_budgeted)
         share = _BUDGETED_FIRST_SHARE if is_budgeted else _FIRST_SHARE

@@ -3,12 +3,11 @@
 import dataclasses
 import math
 from collections.abc import Iterator
-from typing import Any
 
 from wfjax.model.options import Options
 from wfjax.runtime.control import Allowance
 from wfjax.runtime.loading import compile_ahead, is_jax_loaded, load_colonies, note_missed
-from wfjax.runtime.task import Step, Task
+from wfjax.runtime.task import Cluster, Step, Task
 from wfjax.solver.keeper import Keeper, News, Tidings
 
 _SHARE_BEFORE_PROOF = 0.3  # of the time that is left
@@ -17,20 +16,20 @@ _LOADING_SECONDS = 2.5
 _CLOSE_LOADING_SECONDS = 6  # where the MILPs do well, it is not worth slowing them for a colony that comes so late
 
 
-def check_device(options: Options, cluster: Any) -> None:
+def check_device(options: Options, cluster: Cluster | None) -> None:
     """A missing GPU is an error, even for a problem that would not have needed it."""
     if options.device == "gpu" and not cluster:
         load_colonies(options.device).result()
 
 
-def prepare(keeper: Keeper, cluster: Any) -> Tidings:
+def prepare(keeper: Keeper, cluster: Cluster | None) -> Tidings:
     """Compile in the background, while the sources before the colony are at work."""
     if keeper.options.uses_exact_side and keeper.is_close and not cluster:
         compile_ahead(_task(keeper), keeper.control.threads)
     yield News()
 
 
-def search(keeper: Keeper, cluster: Any) -> Tidings:
+def search(keeper: Keeper, cluster: Cluster | None) -> Tidings:
     allowance = keeper.allow(_SHARE_BEFORE_PROOF if keeper.options.prove else 1)
     if cluster:
         keeper.device, keeper.cores.colony_needs = "cluster", 0
