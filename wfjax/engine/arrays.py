@@ -26,7 +26,7 @@ CPU_COMPILER_OPTIONS = {
     "xla_cpu_prefer_vector_width": 512,
     "xla_cpu_enable_fast_min_max": True,  # the searches make no NaN
 }
-# XLA's older code generator compiles in half the time. JAX 0.12 no longer has it.
+# This code generator compiles in half the time. JAX 0.12 and later refuse the option.
 QUICK_CODE_GENERATOR = {"xla_cpu_use_fusion_emitters": False} if jax.__version_info__ < (0, 12) else {}
 # Short sums are several times as quick in a plain loop as in a tree of windows, or in a library call.
 CHAIN_OPTIONS = {
