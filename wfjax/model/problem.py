@@ -26,7 +26,7 @@ class Problem(ProblemFields):
         # Copies, so that a later change to the caller's own lists cannot undo the validation.
         settled: dict[str, Any] = {
             "maximize": bool(self.maximize),
-            "jobs": tuple(Job(job.id, tidy(job.hours), **_tidied(job, JOB_NUMBERS)) for job in self.jobs),
+            "jobs": tuple(map(_settled_job, self.jobs)),
             "workers": tuple(map(_copy_of_worker, self.workers)),
             "pinned": as_plan(self.pinned),
         }
@@ -91,7 +91,14 @@ _KEYS = ("name", *PROBLEM_NUMBERS, "maximize", "jobs", "workers", "pinned")
 
 
 def _tidied(record: object, names: Iterable[str]) -> dict[str, Any]:
-    return {name: tidy(value) for name in names if (value := getattr(record, name, None)) is not None}
+    return {name: tidy(value) for name, value in given_numbers(record, names).items()}
+
+
+def _settled_job(job: Job) -> Job:
+    """The usual one is frozen and tidy already."""
+    if type(job) is Job and type(job.hours) is int and not given_numbers(job, JOB_NUMBERS):
+        return job
+    return Job(job.id, tidy(job.hours), **_tidied(job, JOB_NUMBERS))
 
 
 def _copy_of_worker(worker: Worker) -> Worker:

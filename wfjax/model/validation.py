@@ -5,12 +5,14 @@ from itertools import count, islice
 from typing import Any
 
 from wfjax.model import limits
-from wfjax.model.entries import ProblemFields
+from wfjax.model.entries import Job, ProblemFields, Worker, given_numbers
 from wfjax.model.errors import quote, suggest
 from wfjax.model.fields import RepeatedKeys, number_faults, repeated_key_faults, text_faults
 from wfjax.model.plan import assignment_faults
 from wfjax.model.rules import broken_rules, crew_of
 from wfjax.model.schema import HOURS, JOB_NUMBERS, PROBLEM_NUMBERS, WORKER_MAPS, WORKER_NUMBERS, Range
+
+_NEEDED = {Job: ("id", "hours"), Worker: ("id", "hours", "costs", "rates")}  # of a caller's own class in its place
 
 
 def field_faults(problem: ProblemFields) -> Iterator[str]:
@@ -62,8 +64,8 @@ def _field_faults(problem: ProblemFields) -> Iterator[str]:
     if too_large := list(size_faults(len(lists["workers"]), len(lists["jobs"]))):
         yield from too_large
         return
-    yield from _entry_faults("jobs", lists["jobs"], ("id", "hours"), JOB_NUMBERS)
-    yield from _entry_faults("workers", lists["workers"], ("id", "hours", "costs", "rates"), WORKER_NUMBERS)
+    yield from _entry_faults("jobs", lists["jobs"], Job, JOB_NUMBERS)
+    yield from _entry_faults("workers", lists["workers"], Worker, WORKER_NUMBERS)
     job_ids = {job.id for job in lists["jobs"] if isinstance(getattr(job, "id", None), str)}
     hints = count()
     for index, worker in enumerate(lists["workers"]):
@@ -75,13 +77,13 @@ def _field_faults(problem: ProblemFields) -> Iterator[str]:
     yield from assignment_faults("pinned", lists["pinned"])
 
 
-def _entry_faults(field: str, entries: Any, keys: tuple[str, ...], numbers: Mapping[str, Range]) -> Iterator[str]:
+def _entry_faults(field: str, entries: Any, kind: type[Job | Worker], numbers: Mapping[str, Range]) -> Iterator[str]:
     seen: set[str] = set()
     for index, entry in enumerate(entries):
-        if _is_plain_entry(entry, keys, numbers) and entry.id not in seen:
+        if _is_plain_entry(entry, kind, numbers) and entry.id not in seen:
             seen.add(entry.id)
             continue
-        if not all(hasattr(entry, key) for key in keys):
+        if not all(hasattr(entry, key) for key in _NEEDED[kind]):
             yield f"{field}[{index}]: must be an object with id and hours"
             continue
         place = place_of(field, index, entry.id)
@@ -94,20 +96,19 @@ def _entry_faults(field: str, entries: Any, keys: tuple[str, ...], numbers: Mapp
         yield from _optional_faults(f"{place}.", entry, numbers)
 
 
-def _is_plain_entry(entry: Any, keys: tuple[str, ...], numbers: Mapping[str, Range]) -> bool:
+def _is_plain_entry(entry: Any, kind: type[Job | Worker], numbers: Mapping[str, Range]) -> bool:
     """The usual one, whose faults need not be looked for one by one."""
-    name, hours = getattr(entry, "id", None), getattr(entry, "hours", None)
-    has_plain_name = type(name) is str and name.isascii() and name.strip() != ""
-    has_plain_hours = isinstance(hours, int | float) and not isinstance(hours, bool) and 0 <= hours <= HOURS.most
-    if not (has_plain_name and has_plain_hours):
+    if type(entry) is not kind:
         return False
-    return all(hasattr(entry, key) for key in keys) and all(getattr(entry, key, None) is None for key in numbers)
+    name, hours = entry.id, entry.hours
+    has_plain_name = type(name) is str and name.isascii() and name.strip() != ""
+    has_plain_hours = type(hours) in (int, float) and 0 <= hours <= HOURS.most
+    return has_plain_name and has_plain_hours and not given_numbers(entry, numbers)
 
 
 def _optional_faults(prefix: str, record: Any, numbers: Mapping[str, Range]) -> Iterator[str]:
-    for name, allowed in numbers.items():
-        if (value := getattr(record, name, None)) is not None:
-            yield from range_faults(prefix + name, value, allowed)
+    for name, value in given_numbers(record, numbers).items():
+        yield from range_faults(prefix + name, value, numbers[name])
 
 
 def _is_clean(by_job: Any, allowed: Range, job_ids: set[str]) -> bool:

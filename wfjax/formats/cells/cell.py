@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from wfjax.formats.cells.labels import BLANK
+from wfjax.formats.cells.marks import says_yes
 from wfjax.formats.cells.number_formats import Formatted
 from wfjax.formats.cells.numbers import NOT_A_NUMBER, read_number
 from wfjax.formats.cells.units import NO_UNIT, Unit
@@ -69,6 +70,11 @@ def is_numeric(cell: Any) -> bool:
     if isinstance(cell, str):
         return read_number(cell) is not NOT_A_NUMBER
     return not isinstance(cell, bool | datetime.date)
+
+
+def is_value(cell: Any) -> bool:
+    """A number, or a mark for yes."""
+    return cell != "" and (is_numeric(cell) or says_yes(cell))
 
 
 def text_of(cell: Any) -> str:

@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 from wfjax.formats.cells.units import HOUR, NO_UNIT, Unit, unit_of_header
 
-_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,})?")  # most cells; three decimals could be thousands
+_TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")  # three decimals, or thousands
+_PLAIN = re.compile(rf"(?!{_TWO_WAYS.pattern}\Z)[0-9]+(?:\.[0-9]+)?")  # most cells
+_NAME = re.compile(r"[A-Za-z][A-Za-z_ ]*[0-9]*")  # unless it begins with a currency
 _CURRENCY = (
     r"(?:[A-Z]{0,2}[$€£¥₹₽₩₺₪₴¤]|EUR|USD|GBP|CHF|JPY|BGN|PLN|SEK|NOK|DKK|CZK|CAD|AUD|INR|kr\.?|zł|Kč|лв\.?|Fr\.)"
 )
+_LEADING_CURRENCY = re.compile(_CURRENCY)
 _HOURS = rf"(?i:(?:{HOUR})\.?)"
 _WRAPPED = re.compile(
     rf"(?P<sign>[-+]?) ?(?:(?P<before>{_CURRENCY}) ?)?(?P<later_sign>[-+]?)(?P<digits>.*?) ?"
@@ -45,6 +48,10 @@ def read_number(text: str) -> Reading:
         return NOT_A_NUMBER
     if _PLAIN.fullmatch(text):
         return Reading(float(text), None if "." in text else float(text))
+    if _TWO_WAYS.fullmatch(text):
+        return Reading(float(text), float(text.replace(".", "")))
+    if _NAME.fullmatch(text) and not _LEADING_CURRENCY.match(text):
+        return NOT_A_NUMBER
     text = unicodedata.normalize("NFKC", text).strip(" \t\r\n\u200b\ufeff").removeprefix("'")
     parts = _WRAPPED.fullmatch(text.replace("\u2212", "-").replace("\u2019", "'"))
     if parts is None or (parts["sign"] and parts["later_sign"]):

@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
 
 from wfjax.formats.cells.cell import BadCell, Row, column_letters, error_cell, is_blank, plain_number, text_of
-from wfjax.formats.cells.labels import is_totals
+from wfjax.formats.cells.labels import BLANK, is_totals
 from wfjax.formats.cells.ledger import Ledger
 from wfjax.formats.cells.notices import notify
 from wfjax.formats.cells.numbers import is_plain_decimal, read_number
@@ -97,7 +97,8 @@ class Sheet:
 
     def text(self, row: Row, column: int) -> str:
         """The cell as a name. The number 12 is the name "12"."""
-        text = text_of(row.cell(column))
+        cell = row.cell(column)
+        text = cell.strip(BLANK) if type(cell) is str else text_of(cell)
         return text[1:] if text[:1] == "'" and self.source.is_csv and FORMULA_START.match(text) else text
 
     def name_in(self, row: Row, column: int, what: str) -> str:

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
-from wfjax.formats.cells.cell import MERGED, BadCell, error_cell, filled_rows, is_numeric
+from wfjax.formats.cells.cell import MERGED, BadCell, error_cell, filled_rows, is_value
 from wfjax.formats.cells.files import blamed_on, shown
-from wfjax.formats.cells.marks import says_yes
 from wfjax.formats.cells.number_formats import format_of_code, formatted
 from wfjax.formats.cells.sheet import Sheet, Source
 from wfjax.formats.cells.survey import Merge, Survey, check_cells
@@ -111,7 +110,7 @@ def _mark_merged(cells: _Cells, merges: _Merges) -> None:
     width = max(map(len, cells), default=0) if merges else 0
     for (top, left), (bottom, right) in merges:
         value = cells[top][left] if top < len(cells) and left < len(cells[top]) else ""
-        if isinstance(value, BadCell) or not (is_numeric(value) or says_yes(value)):
+        if isinstance(value, BadCell) or not is_value(value):
             continue
         end = min(right + 1, width)
         for row in cells[top : bottom + 1]:

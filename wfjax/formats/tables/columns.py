@@ -38,7 +38,7 @@ def find_header(sheet: Sheet, required: Iterable[Words]) -> Row | None:
     """The first row that has a column for each."""
     required = list(required)
     for row in sheet.rows[:HEADER_ROWS]:
-        texts = [cell for cell in row.cells if isinstance(cell, str)]
+        texts = [cell for cell in set(row.cells) if isinstance(cell, str)]
         if all(any(text in words for text in texts) for words in required):
             return row
     return None
@@ -46,8 +46,11 @@ def find_header(sheet: Sheet, required: Iterable[Words]) -> Row | None:
 
 def ranked_columns(header: Row, words: Words) -> list[int]:
     """Those that the words name, with the best spelling first."""
-    ranks = {column: words.rank(cell) for column, cell in enumerate(header.cells) if isinstance(cell, str)}
-    return [column for _, column in sorted((rank, column) for column, rank in ranks.items() if rank is not None)]
+    ranks = {
+        cell: rank for cell in set(header.cells) if isinstance(cell, str) and (rank := words.rank(cell)) is not None
+    }
+    columns = [column for column, cell in enumerate(header.cells) if cell in ranks]
+    return sorted(columns, key=lambda column: ranks[header.cells[column]])
 
 
 def name_columns(sheet: Sheet, header: Row, wanted: Mapping[str, Words]) -> Columns:

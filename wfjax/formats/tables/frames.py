@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from wfjax.formats.cells.cell import Row, is_blank, is_numeric, plain_number
-from wfjax.formats.cells.marks import says_not_qualified, says_yes
+from wfjax.formats.cells.cell import Row, is_blank, is_numeric, is_value, plain_number
+from wfjax.formats.cells.marks import says_not_qualified
 from wfjax.formats.cells.sheet import Sheet
 from wfjax.formats.tables import words
 from wfjax.formats.tables.captions import corner_side, is_understood
@@ -53,7 +53,7 @@ def find_bare_frame(sheet: Sheet) -> Frame | None:
     name_column = _name_column(sheet, header, body, corner)
     if not _names_the_columns(sheet, header, body, name_column, corner):
         header, body = NO_HEADER, rows
-    if not any(_is_value(cell) for row in body for cell in row.cells[name_column + 1 :]):
+    if not any(is_value(cell) for row in body for cell in row.cells[name_column + 1 :]):
         return None
     texts = [sheet.text(header, column) for column in header.filled() if column != name_column]
     texts += [sheet.text(row, name_column) for row in body] if name_column != NO_NAMES else []
@@ -99,10 +99,10 @@ def _without_titles(rows: list[Row]) -> list[Row]:
 def _is_title(row: Row, below: Row) -> bool:
     """A lone text that heads no column, or a few cells over a header."""
     filled, filled_below = row.filled(), below.filled()
-    if len(filled) == 1 and not _is_value(row.cells[filled[0]]):
+    if len(filled) == 1 and not is_value(row.cells[filled[0]]):
         heads_the_only_column = len(filled_below) <= 2 and filled == filled_below[-1:] and below.has_number()
         return not heads_the_only_column
-    is_over_texts = not any(_is_value(cell) or says_not_qualified(cell) for cell in below.cells)
+    is_over_texts = not any(is_value(cell) or says_not_qualified(cell) for cell in below.cells)
     return is_over_texts and len(filled_below) >= max(len(filled), 2)
 
 
@@ -110,7 +110,7 @@ def _name_column(sheet: Sheet, header: Row, body: list[Row], corner: int) -> int
     rows = body or [header]
     for column in range(corner, corner + _FIRST_COLUMNS):
         cells = [cell for row in rows if not is_blank(cell := row.cell(column))]
-        if 2 * sum(not _is_value(cell) and not says_not_qualified(cell) for cell in cells) > len(cells):
+        if 2 * sum(not is_value(cell) and not says_not_qualified(cell) for cell in cells) > len(cells):
             return column
         if sheet.text(header, column) and sheet.text(header, column) not in words.SERIAL:
             break
@@ -120,14 +120,14 @@ def _name_column(sheet: Sheet, header: Row, body: list[Row], corner: int) -> int
     # Numbers may be names too: under an empty or a telling corner, as pandas and textbooks write them.
     has_corner = not text or (is_understood(text) and not is_numeric(header.cell(corner)))
     across = [header.cells[column] for column in header.filled() if column != corner]
-    is_named_across = not all(map(_is_value, across)) or _are_serial(across)
+    is_named_across = not all(map(is_value, across)) or _are_serial(across)
     is_named_down = holds_numbers(rows, corner) and _are_serial([row.cell(corner) for row in body])
     return corner if has_corner and is_named_across and is_named_down else NO_NAMES
 
 
 def _names_the_columns(sheet: Sheet, header: Row, body: list[Row], name_column: int, corner: int) -> bool:
     cells = [header.cells[column] for column in header.filled() if column > name_column]
-    if any(not _is_value(cell) and not says_not_qualified(cell) for cell in cells) or _are_letters(cells):
+    if any(not is_value(cell) and not says_not_qualified(cell) for cell in cells) or _are_letters(cells):
         return True
     if name_column != NO_NAMES:
         text = sheet.text(header, name_column)
@@ -152,10 +152,6 @@ def _with_twin_label(sheet: Sheet, frame: Frame, body: list[Row]) -> Frame:
         return frame
     sheet.note(header, column, f"the column and the row named {sheet.text(header, column)!r} were read as the hours")
     return frame._replace(hours_column=column, hours_row=row)
-
-
-def _is_value(cell: object) -> bool:
-    return cell != "" and (is_numeric(cell) or says_yes(cell))
 
 
 def _are_letters(cells: list[object]) -> bool:

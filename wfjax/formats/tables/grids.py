@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wfjax.formats.cells.cell import BadCell, Row, is_blank, is_numeric, plain_number
+from wfjax.formats.cells.cell import BadCell, Row, is_blank, is_value, plain_number
 from wfjax.formats.cells.marks import says_not_qualified, says_yes
 from wfjax.formats.cells.sheet import Sheet, Spot
 from wfjax.formats.cells.units import Unit, unit_in
@@ -23,6 +23,7 @@ from wfjax.model.errors import quote
 LEADING_COLUMNS = 50  # the names down a grid stand among these
 
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]$")
+_CLOSING = ")", "]"
 
 
 class Edges(NamedTuple):
@@ -94,10 +95,11 @@ def grid_at(sheet: Sheet, edges: Edges, down: Names, across: Names, *, known_onl
 
 def may_hold_prices(sheet: Sheet, edges: Edges, rows: list[Row], column: int) -> bool:
     """One with no number is only notes, and one beside the names may only number the rows."""
-    text = sheet.text(edges.header, column)
-    if (column < edges.name_column and not text) or (column <= edges.name_column + 1 and text in SERIAL):
-        return False
-    return any(cell != "" and (is_numeric(cell) or says_yes(cell)) for cell in (row.cell(column) for row in rows))
+    if column <= edges.name_column + 1:
+        text = sheet.text(edges.header, column)
+        if text in SERIAL or (column < edges.name_column and not text):
+            return False
+    return any(is_value(row.cell(column)) for row in rows)
 
 
 def read_grid(draft: Draft, grid: Grid, captions: Captions) -> str:
@@ -198,12 +200,11 @@ def _read_prices(grid: Grid, cells: PriceCells) -> dict[str, dict[str, float]]:
 def _add_units_in_names(grid: Grid, cells: PriceCells) -> None:
     """As in "wiring (€/h)". The name keeps its brackets."""
     sheet, (header, name_column, _) = grid.sheet, grid.edges
-    across = [Spot(name, header, column) for column, name in grid.columns.items()]
-    down = [Spot(name, row, name_column) for row, name in grid.rows]
-    for spots in across, down:
-        units = [(_unit_in_name(spot.text), spot) for spot in spots]
-        stated = [(unit, spot) for unit, spot in units if unit.per]
-        if stated and len(stated) == len(units):
+    across = [Spot(name, header, column) for column, name in grid.columns.items() if name.endswith(_CLOSING)]
+    down = [Spot(name, row, name_column) for row, name in grid.rows if name.endswith(_CLOSING)]
+    for spots, names in (across, len(grid.columns)), (down, len(grid.rows)):
+        stated = [(unit, spot) for spot in spots if (unit := _unit_in_name(spot.text)).per]
+        if stated and len(stated) == names:
             cells.state_units(stated)
         elif stated:
             _, spot = stated[0]
@@ -218,14 +219,13 @@ def _unit_in_name(name: str) -> Unit:
 
 
 def _has_value(row: Row, name_column: int) -> bool:
-    values = (cell for column, cell in enumerate(row.cells) if cell != "" and column != name_column)
-    return any(is_numeric(cell) or says_yes(cell) for cell in values)
+    return any(is_value(cell) for column, cell in enumerate(row.cells) if column != name_column)
 
 
 def _best_edges(sheet: Sheet, down: Names, across: Names, workers_in_rows: bool) -> tuple[int, Edges] | None:
     """The first row with names from `across` over a column with names from `down`, and how many names match."""
     for position, header in enumerate(sheet.rows[:HEADER_ROWS]):
-        names = [column for column in header.filled() if across.get(sheet.text(header, column)) is not None]
+        names = across.columns_in(sheet, header)
         if not names:
             continue
         # The names stand in the column that matches most often, and never right of the first price.

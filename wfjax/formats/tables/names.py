@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from wfjax.formats.cells.cell import Row
-from wfjax.formats.cells.labels import caseless_key, name_key
+from wfjax.formats.cells.labels import name_key
 from wfjax.formats.cells.sheet import Sheet
 from wfjax.model.errors import quote, suggest
 from wfjax.model.limits import MAX_HINTS
@@ -32,9 +32,10 @@ class Names:
         return self._by_key.get(key) or self._by_caseless_key.get(key.casefold())
 
     def take(self, name: str) -> str:
-        caseless = caseless_key(name)
+        key = name_key(name)
+        caseless = key.casefold()
         self._exact[name] = None
-        self._by_key[name_key(name)] = name
+        self._by_key[key] = name
         self._by_caseless_key[caseless] = None if caseless in self._by_caseless_key else name
         return name
 
@@ -45,6 +46,12 @@ class Names:
             sheet.fault(row, column, f"the {self.what} {quote(name)} is repeated; give each its own id")
             return ""
         return name and self.take(name)
+
+    def columns_in(self, sheet: Sheet, row: Row) -> list[int]:
+        """Those that hold one of the names. A row of prices repeats few values, and each is looked up once."""
+        a_column_of = {cell: column for column, cell in enumerate(row.cells)}
+        named = {cell for cell, column in a_column_of.items() if self.get(sheet.text(row, column)) is not None}
+        return [column for column, cell in enumerate(row.cells) if cell in named] if named else []
 
     def find_all(self, sheet: Sheet, rows: Iterable[Row], column: int) -> list[str]:
         """`find` for each row. A long table repeats few names, most of them exactly."""

@@ -157,6 +157,8 @@ def _is_entry_column(sheet: Sheet, frame: Frame, edges: Edges, rows: list[Row], 
 
 def _field_in(sheet: Sheet, row: Row, column: int, side: str) -> str:
     text = sheet.text(row, column)
+    if words.is_serial_name(text):
+        return ""
     if text in words.PLAIN_HOURS:
         return "hours"
     if side == "worker" and names_a_rate(text):
@@ -237,7 +239,11 @@ def _read_field(draft: Draft, sheet: Sheet, side: str, field: str, head: Cell, c
     check_header_unit(sheet, *head, field)
     for name, (row, column) in cells.items():
         if field == "hours":
-            fix = f"give the hours of {quote(name)}, or delete it if it is no {side}"
+            fix = (
+                f"give the hours of {quote(name)}, or delete it if it is no {side}"
+                if is_blank(row.cell(column))
+                else ""
+            )
             draft.numbers[side][name][field] = read_required(sheet, row, column, field, empty=fix)
         else:
             draft.numbers[side][name][field] = read_optional(sheet, row, column, field, NUMBERS_OF[side][field])

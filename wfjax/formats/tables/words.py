@@ -24,6 +24,8 @@ class Words:
 
     def rank(self, text: str) -> int | None:
         """None if the text is none of them."""
+        if is_serial_name(text):
+            return None
         whole, unitless = _forms(text)
         if whole in self._ranks:
             return self._ranks[whole]
@@ -37,6 +39,11 @@ class Words:
         return text in self or not self._ranks.keys().isdisjoint(words_of(text))
 
 
+def is_serial_name(text: str) -> bool:
+    """A number, or a name such as "Task 7". A grid is full of these, and none is a header's word."""
+    return text[-1:].isdigit() and not text.startswith("Unnamed")
+
+
 def words_of(text: str) -> list[str]:
     return _WORD.findall(_plain(text))
 
@@ -44,8 +51,6 @@ def words_of(text: str) -> list[str]:
 @lru_cache(1 << 16)
 def _forms(text: str) -> tuple[str, str]:
     """The text as it is compared, with and without its unit."""
-    if text[-1:].isdigit() and not text.startswith("Unnamed"):  # numbers and serial names, which a grid is full of
-        return "", ""
     whole = _plain(text)
     return whole, _plain(without_unit(text)) if may_have_unit(text) else whole
 
@@ -157,7 +162,7 @@ _PER = {"per", "pro", "par", "por", "je"}
 
 def field_named(text: str, fields: tuple[str, ...]) -> str:
     """The one of these fields that the text names, as in max_workers or "Maximum number of staff"; or else empty."""
-    field = "" if text[-1:].isdigit() else _field(text)
+    field = "" if is_serial_name(text) else _field(text)
     return field if field in fields else ""
 
 

@@ -25,6 +25,7 @@ _TINY_PAIRS, _TINY_NODES, _TINY_SHARE = 40, 300, 0.5
 _BRIEF_NODES, _BRIEF_ITERATIONS = 200, 100  # a colony with fewer iterations is in a hurry
 _QUIET_SECONDS = 0.25  # since the last better plan
 _LEAST_SECONDS = 1.0  # as a child process takes time to start
+_AMPLE = 4  # times the work that is lost
 _AT_WORK = "HiGHS is at work"
 
 
@@ -39,7 +40,7 @@ def of_tiny_problem(keeper: Keeper) -> Tidings:
 
 
 def when_in_reach(keeper: Keeper) -> Tidings:
-    """Beside the colony, on a core of its own. It starts again once another source has halved the gap."""
+    """Beside the colony, on a core of its own."""
     control, refused = keeper.control, None
     while keeper.options.uses_exact_side and keeper.seconds_left > _LEAST_SECONDS:
         best = keeper.best
@@ -50,11 +51,12 @@ def when_in_reach(keeper: Keeper) -> Tidings:
         elif not _is_in_reach(keeper, best, keeper.bound, (*_REACHES, _STALLED_REACH) if is_stalled else _REACHES):
             refused = best.rank, is_stalled
         else:
-            milp, halfway = WholeMilp(keeper, optimise_apart, {}, best.seed), (best.cost + (keeper.bound or 0)) / 2
+            milp = WholeMilp(keeper, optimise_apart, {}, best.seed)
+            began, halfway = control.seconds, (best.cost + (keeper.bound or 0)) / 2
             with keeper.cores.proving(), closing(milp.solve(best)) as tidings:
                 for news in tidings:
                     yield news
-                    if keeper.best and keeper.best.beats(milp.best) and keeper.best.cost < halfway:
+                    if _is_worth_restarting(keeper, milp, began, halfway):
                         break
                 else:
                     return
@@ -90,6 +92,12 @@ def on_request(keeper: Keeper) -> Tidings:
                 if allowance.spent >= 1 or keeper.is_settled:
                     break
     keeper.limit_reached = allowance.spent >= 1
+
+
+def _is_worth_restarting(keeper: Keeper, milp: WholeMilp, began: float, halfway: float) -> bool:
+    """Another source has halved the gap, and there is ample time to redo the work that HiGHS would lose."""
+    is_outdone = keeper.best is not None and keeper.best.beats(milp.best) and keeper.best.cost < halfway
+    return is_outdone and keeper.seconds_left > _AMPLE * (keeper.control.seconds - began)
 
 
 def _is_in_reach(keeper: Keeper, best: Found, bound: float | None, reaches: tuple[_Reach, ...]) -> bool:
