@@ -10,6 +10,7 @@ import pytest
 
 import wfjax
 from wfjax import InputError, InputNotice, Job, Problem, Worker
+from wfjax.formats.cells.numbers import read_number
 
 SAVED = Path(__file__).with_name("libreoffice")  # saved by LibreOffice 7.4, with formulas and durations
 CLEAN = Problem(
@@ -171,3 +172,18 @@ def test_workbooks_past_the_limits_are_refused_in_little_memory(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 40 << 20
+
+
+@pytest.mark.parametrize(
+    ("text", "with_point", "with_comma"),
+    [
+        ("123.456", 123.456, 123456),
+        ("0.456", 0.456, None),
+        ("1234.567", 1234.567, None),
+        ("EUR5", 5, 5),
+        ("kr 12", 12, 12),
+        ("job 12", None, None),
+    ],
+)
+def test_the_quick_ways_to_read_a_number_keep_its_meanings(text, with_point, with_comma):
+    assert read_number(text)[:2] == (with_point, with_comma)

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import highspy
 import numpy as np
@@ -17,14 +18,17 @@ from support.processes import run
 
 import wfjax
 from wfjax.exact.neighbourhood import Improver
+from wfjax.model.instance import NO_STINTS
 from wfjax.model.options import Options
 from wfjax.model.problem import as_problem
 from wfjax.model.reduction import make_instance
 from wfjax.runtime.control import Control
 from wfjax.runtime.devices import find_place
 from wfjax.runtime.programs import Kernel, programs
+from wfjax.runtime.task import Found
 from wfjax.solver.cores import Cores
 from wfjax.solver.solve import solve_events
+from wfjax.solver.sources.proof import _is_worth_restarting
 
 
 def in_new_process(code, **env):
@@ -234,3 +238,10 @@ def test_a_solve_that_is_stopped_before_it_begins_keeps_the_plans_that_it_was_gi
     for options, kept in (Options(start=plan), ()), (Options(), plan):
         *_, result = solve_events(problem, options, control, kept=kept)
         assert (result.assignments, result.stop_reason) == (plan, "cancelled")
+
+
+@pytest.mark.parametrize(("seconds_left", "restarts"), [(60, True), (4, False)])
+def test_a_proof_starts_again_only_with_time_to_redo_its_work(seconds_left, restarts):
+    given, halved = (Found(0, cost, NO_STINTS, "colony") for cost in (110, 102))
+    keeper = SimpleNamespace(best=halved, seconds_left=seconds_left, control=SimpleNamespace(seconds=6))
+    assert _is_worth_restarting(keeper, SimpleNamespace(best=given), began=1, halfway=105) == restarts

@@ -87,6 +87,7 @@ class Problem(ProblemFields):
 
 ProblemLike = Problem | Mapping[str, Any]
 
+_ALWAYS_GIVEN = {"id", "hours"}  # and all that most jobs have
 _KEYS = ("name", *PROBLEM_NUMBERS, "maximize", "jobs", "workers", "pinned")
 
 
@@ -117,6 +118,8 @@ def _worker_json(worker: Worker) -> dict[str, Any]:
 def _entry(kind: Any, field: str, index: int, row: Any, faults: list[str]) -> Any:
     if not isinstance(row, dict | Mapping):
         return row
+    if type(row) is dict and row.keys() == _ALWAYS_GIVEN:
+        return kind(**row)
     keys = kind.__match_args__
     if row.keys() - keys or isinstance(row, RepeatedKeys):
         faults += key_faults(place_of(field, index, row.get("id")), row, keys)

@@ -8,13 +8,12 @@ from typing import Any
 from wfjax._version import __version__
 from wfjax.model.errors import InputError
 from wfjax.model.options import Options
-from wfjax.model.pairs import Indices
 from wfjax.model.problem import Problem
 from wfjax.model.reduction import make_instance
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import find_place
 from wfjax.runtime.search import search_at
-from wfjax.runtime.task import Found, Step, Task
+from wfjax.runtime.task import Found, Step, Task, Trails
 
 _POLL_SECONDS = 0.25
 _BEAT_SECONDS = 0.02  # far more often than the client looks
@@ -74,7 +73,7 @@ def run_tile(version: str, task: Task, seeds: Sequence[int], seconds: float, nam
     check_version("that joined late", __version__, version)
     control, place = _RemoteControl(name), find_place(task.options.device).for_runs(len(seeds))
     control.checkpoint()
-    rows, bests, trails = [], dict[int | None, Found](), dict[int, Indices]()
+    rows, bests, trails = [], dict[int | None, Found](), dict[int, Trails]()
     for step in search_at(place, task, seeds, control, Allowance(control, seconds), None):
         rows += [(row.seed, row.iteration, row.cost, row.best_cost, row.feasible_ants) for row in step.rows]
         bests |= {found.seed: found for found in step.bests}

@@ -1,7 +1,7 @@
 """Tiles of runs of `aco-exchange`, as the search loop drives them. Each squad of a run is one compiled call."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from wfjax.engine.exchange.encoding import TradeEncoding
 from wfjax.engine.shares.encoding import ShareEncoding, suits_shares
 from wfjax.engine.shortlists import Advice
 from wfjax.engine.squads import Encoding, Report, Setting, Squad, Tree
+from wfjax.exact.merging import Sample
 from wfjax.exact.timing import retime
 from wfjax.model.instance import Stints
 from wfjax.model.limits import MAX_ITERATIONS
@@ -22,7 +23,7 @@ from wfjax.model.result import Iteration
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import Place
 from wfjax.runtime.programs import Kernel, programs, share
-from wfjax.runtime.task import Company, Found, RunLog, Task
+from wfjax.runtime.task import Company, Found, RunLog, Task, Trails
 
 _FIXED_SQUADS = 2  # under an iteration limit, where the plan must not depend on the number of cores
 _ROUNDS = 32  # in an iteration; fewer where a round takes long
@@ -31,6 +32,7 @@ _LONGEST_ITERATION = 4  # in those of a small problem
 _FEWEST_ITERATIONS = 4  # into which a short time is cut
 _FEWEST_USUAL, _MOST_USUAL = 20, 180  # iterations, where no limit is given
 _FIRST_GUESS = 6e-4  # seconds for a round of a small problem; too low a guess would end a brief search while hot
+_SAMPLE_ITERATIONS = 2  # between two samples of the ants' plans
 _TRAIL_ITERATIONS = 16  # between two reports of the pheromone
 
 
@@ -143,6 +145,8 @@ class ExchangeTile:
                 lane = divmod(index, self._shape[1])
                 rows.append(self._read(run, lane, reports, now))
                 self._cull(lane, reports)
+                if self._is_sample_due():
+                    run.samples += self._samples(lane, reports)
         if self._is_anneal_over:
             self._polish()
         if search.company and self._iteration % _TRAIL_ITERATIONS == 0:
@@ -207,11 +211,27 @@ class ExchangeTile:
         self._has_plan[lane] = feasible_ants > 0
         if feasible_ants and rough < run.rough_best:
             squad, ant = divmod(best, search.ants)
-            if stints := search.stints([part[ant] for part in self._by_ant(reports[squad].plans, lane)]):
+            if stints := search.stints(self._plan_of(ant, lane, reports[squad])):
                 run.rough_best = rough
                 run.offer(stints, self._iteration, now)
         total = float(costs[best]) * search.encoding.money + search.task.instance.offset
         return run.row(self._iteration, math.inf if uncovered[best] else total, feasible_ants)
+
+    def _is_sample_due(self) -> bool:
+        is_due = self._is_anneal_over or self._iteration % _SAMPLE_ITERATIONS == 0
+        return is_due and self._search.task.options.uses_exact_side
+
+    def _samples(self, lane: tuple[int, int], reports: list[Report]) -> Iterator[Sample]:
+        """Each squad's best full plan of this iteration."""
+        for report in reports:
+            costs = np.where(report.uncovered[lane] == 0, report.cost[lane], np.inf)
+            ant = int(costs.argmin())
+            if costs[ant] < np.inf:
+                stints = self._search.encoding.stints(self._plan_of(ant, lane, report))
+                yield Sample(self._iteration, float(costs[ant]), stints.pair)
+
+    def _plan_of(self, ant: int, lane: tuple[int, int], report: Report) -> list[NDArray[np.generic]]:
+        return [part[ant] for part in self._by_ant(report.plans, lane)]
 
     def _cull(self, lane: tuple[int, int], reports: list[Report]) -> None:
         """The worst ants of all squads will start the next iteration as copies of the best."""
@@ -229,7 +249,8 @@ class ExchangeTile:
     def _tell_trails(self) -> None:
         pheromone = np.asarray(self._squads[0].pheromone)
         for index, run in enumerate(self.runs):
-            run.trails = self._search.encoding.lists.trails(pheromone[divmod(index, self._shape[1])])
+            scented = self._search.encoding.lists.trails(pheromone[divmod(index, self._shape[1])])
+            run.trails = Trails(scented, tuple(run.samples))
 
 
 def _encode(task: Task) -> Encoding:

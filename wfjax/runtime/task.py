@@ -1,10 +1,12 @@
 """What every run of one solve is given, and what each run has found."""
 
 import math
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from wfjax.exact.merging import Sample
 from wfjax.exact.money import Money
 from wfjax.exact.relaxation import Relaxation
 from wfjax.exact.timing import retime, trim
@@ -21,6 +23,7 @@ from wfjax.runtime.control import Allowance, Control
 
 NO_RUN = 2**62  # in place of a seed, for a plan that belongs to no run and yields to any that is as good
 _NEAR_GAP = 0.015
+_MOST_SAMPLES = 48
 
 
 class Found(NamedTuple):
@@ -45,6 +48,13 @@ class Found(NamedTuple):
 
     def beats(self, other: "Found | None") -> bool:
         return other is None or self.rank < other.rank
+
+
+class Trails(NamedTuple):
+    """What one run's ants have learnt, for the small MILPs."""
+
+    scented: Indices  # the pairs that the pheromone favours
+    samples: tuple[Sample, ...]  # the latest ones
 
 
 class Company(Protocol):
@@ -148,7 +158,8 @@ class RunLog:
         self.seed, self.best, self.over = seed, task.incumbent, False
         # Uncovered hours and cost, by the device's sums: only a plan that beats this is worth decoding.
         self.rough_best = (math.inf, math.inf)
-        self.trails: Indices | None = None  # the pairs that its pheromone favours
+        self.trails: Trails | None = None
+        self.samples: deque[Sample] = deque(maxlen=_MOST_SAMPLES)
         self._task = task
         self._polished: Found | None = None
         self._totalled: tuple[Found | None, float] = None, 0.0
@@ -184,7 +195,7 @@ class Step(NamedTuple):
 
     rows: tuple[Iteration, ...] = ()
     bests: tuple[Found, ...] = ()  # of the runs that have improved
-    trails: tuple[tuple[int, Indices], ...] = ()  # each with its run's seed
+    trails: tuple[tuple[int, Trails], ...] = ()  # each with its run's seed
     done: float | None = None
     message: str = ""
     device: str = ""

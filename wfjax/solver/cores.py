@@ -46,6 +46,15 @@ class Cores:
         self._improving -= 1
 
     @contextmanager
+    def merging(self) -> Iterator[None]:
+        """Merges pace themselves, so they need no credit. But they use it up."""
+        self._improving += 1
+        try:
+            yield
+        finally:
+            self.give_back()
+
+    @contextmanager
     def proving(self) -> Iterator[None]:
         self._proving += 1
         try:

@@ -11,14 +11,13 @@ from wfjax.exact.relaxation import Relaxation
 from wfjax.model.errors import raise_faults
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.options import Options
-from wfjax.model.pairs import Indices
 from wfjax.model.problem import Problem
 from wfjax.model.reduction import make_instance
 from wfjax.model.replan import fitting_part, possible_part
 from wfjax.model.result import Obstacle
 from wfjax.model.rules import added_rules
 from wfjax.runtime.control import Allowance, Control
-from wfjax.runtime.task import NO_RUN, Found, Step, Task
+from wfjax.runtime.task import NO_RUN, Found, Step, Task, Trails
 from wfjax.solver.cores import Cores
 
 _NO_STEP = Step()
@@ -74,7 +73,7 @@ class Keeper:
         self.bound: float | None = None
         self.least_uncovered, self._partial_bound = 0.0, -math.inf
         self.obstacles: tuple[Obstacle, ...] = ()
-        self.trails: dict[int, Indices] = {}  # by seed: the pairs that the pheromone favours
+        self.trails: dict[int, Trails] = {}  # by seed
         self.searched = 0.0  # the share of the colony's work that is over
         self.limit_reached = False  # set by a source whose time ran out
         self._shared: Found | None = None
@@ -109,6 +108,10 @@ class Keeper:
     def best_of(self, seed: int) -> Found | None:
         own = self._runs.get(seed)
         return own if own is not None and own.beats(self._shared) else self._shared
+
+    def trails_of(self, found: Found) -> Trails | None:
+        """Of the run that the plan stems from. A plan that all runs share goes with the first."""
+        return self.trails.get(self.options.seed if found.seed is None else found.seed)
 
     def task_now(self) -> Task:
         """For a colony that begins now."""

@@ -8,7 +8,7 @@ from wfjax.model.result import Progress
 from wfjax.runtime.task import Cluster
 from wfjax.solver.answer import Reporter
 from wfjax.solver.keeper import Keeper, News, Source, Tidings
-from wfjax.solver.sources import colony, first_plans, milps, obstacles, prices, proof, staffs
+from wfjax.solver.sources import colony, first_plans, merges, milps, obstacles, prices, proof, staffs
 
 
 def work(keeper: Keeper, cluster: Cluster | None) -> Iterator[Progress]:
@@ -18,11 +18,13 @@ def work(keeper: Keeper, cluster: Cluster | None) -> Iterator[Progress]:
     sources += [first_plans.from_flow, first_plans.before_prices, prices.relaxation, first_plans.from_prices]
     sources += [proof.of_tiny_problem, _begin_search, staffs.search, prices.knapsacks]
     if keeper.is_clocked:
-        sources += [partial(_side_by_side, ants, [proof.when_in_reach, milps.beside_colony, obstacles.late_test])]
+        helpers: list[Source] = [proof.when_in_reach, merges.beside_colony, milps.beside_colony, obstacles.late_test]
+        sources += [partial(_side_by_side, ants, helpers)]
     else:
         # Without a clock the sources take turns, so that the plan does not depend on their speeds.
         sources += [partial(colony.prepare, cluster=cluster), milps.before_colony]
-        sources += [partial(_side_by_side, ants, [obstacles.late_test]), milps.after_colony, proof.brief]
+        sources += [partial(_side_by_side, ants, [obstacles.late_test])]
+        sources += [merges.after_colony, milps.after_colony, proof.brief]
     sources += [proof.on_request]
 
     reporter = Reporter(keeper)

@@ -129,9 +129,6 @@ class Sheet:
     ) -> float | None:
         """None for an empty or faulty cell. `empty` is the fix, where an empty cell is a fault."""
         cell = row.cell(column)
-        simple = self.simple_number(cell)
-        if simple is not None and least <= simple <= most < math.inf:
-            return tidy(simple)
         if is_blank(cell):
             if empty:
                 self.fault(row, column, f"is empty; {empty}")

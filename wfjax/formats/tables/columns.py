@@ -46,9 +46,8 @@ def find_header(sheet: Sheet, required: Iterable[Words]) -> Row | None:
 
 def ranked_columns(header: Row, words: Words) -> list[int]:
     """Those that the words name, with the best spelling first."""
-    ranks = {
-        cell: rank for cell in set(header.cells) if isinstance(cell, str) and (rank := words.rank(cell)) is not None
-    }
+    texts = {cell for cell in header.cells if isinstance(cell, str)}
+    ranks = {text: rank for text in texts if (rank := words.rank(text)) is not None}
     columns = [column for column, cell in enumerate(header.cells) if cell in ranks]
     return sorted(columns, key=lambda column: ranks[header.cells[column]])
 

@@ -67,8 +67,7 @@ def _frames(sheet: Sheet) -> Iterator[Frame]:
         filled, hours_columns = header.filled(), ranked_columns(header, words.HOURS)
         if len(filled) < 2 or not hours_columns:
             continue
-        named = [column for column in filled if corner_side(sheet.text(header, column))]
-        for column in dict.fromkeys([*range(filled[0] + 1), *named, *filled[:_FIRST_COLUMNS]]):
+        for column in _likely_name_columns(sheet, header, filled):
             below = ((row.cell(column), row) for row in sheet.rows[position + 1 :])
             ranked = [(words.HOURS.rank(cell), row.number, row) for cell, row in below if isinstance(cell, str)]
             hours_row = min((entry for entry in ranked if entry[0] is not None), default=None)
@@ -76,6 +75,13 @@ def _frames(sheet: Sheet) -> Iterator[Frame]:
             if hours_row and hours_column is not None:
                 yield Frame(header, column, hours_column, hours_row[-1])
                 break
+
+
+def _likely_name_columns(sheet: Sheet, header: Row, filled: list[int]) -> Iterator[int]:
+    """It is nearly always the first, which spares a wide header the search."""
+    yield from range(filled[0] + 1)
+    named = [column for column in filled[1:] if corner_side(sheet.text(header, column))]
+    yield from dict.fromkeys([*named, *filled[1:_FIRST_COLUMNS]])
 
 
 def _is_aside(sheet: Sheet, row: Row) -> bool:

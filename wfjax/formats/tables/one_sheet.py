@@ -237,16 +237,14 @@ def _read_field(draft: Draft, sheet: Sheet, side: str, field: str, head: Cell, c
         draft.rate_cells = RateCells(sheet, head, cells)
         return
     check_header_unit(sheet, *head, field)
+    numbers = draft.numbers[side]
     for name, (row, column) in cells.items():
-        if field == "hours":
-            fix = (
-                f"give the hours of {quote(name)}, or delete it if it is no {side}"
-                if is_blank(row.cell(column))
-                else ""
-            )
-            draft.numbers[side][name][field] = read_required(sheet, row, column, field, empty=fix)
+        if field != "hours":
+            numbers[name][field] = read_optional(sheet, row, column, field, NUMBERS_OF[side][field])
+        elif is_blank(row.cell(column)):
+            sheet.fault(row, column, f"is empty; give the hours of {quote(name)}, or delete it if it is no {side}")
         else:
-            draft.numbers[side][name][field] = read_optional(sheet, row, column, field, NUMBERS_OF[side][field])
+            numbers[name][field] = read_required(sheet, row, column, field)
 
 
 def _doubt_last_lines(grid: Grid) -> None:

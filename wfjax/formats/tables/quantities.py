@@ -10,6 +10,7 @@ from wfjax.formats.cells.sheet import Sheet, Spot
 from wfjax.formats.cells.units import NO_UNIT, Unit, is_same_currency, unit_of_header
 from wfjax.model.errors import quote
 from wfjax.model.limits import MAX_HOURS
+from wfjax.model.record import tidy
 from wfjax.model.schema import JOB_NUMBERS, WORKER_NUMBERS, Range
 from wfjax.model.validation import range_faults
 
@@ -35,6 +36,9 @@ def read_required(
     sheet: Sheet, row: Row, column: int, field: str, *, most: float = MAX_HOURS, empty: str = "give the hours"
 ) -> float | None:
     """None, with a fault, for an empty or faulty cell."""
+    simple = sheet.simple_number(row.cell(column))
+    if simple is not None and 0 <= simple <= most:
+        return tidy(simple)
     check_cell_unit(sheet, row, column, QUANTITIES[field])
     return sheet.number(row, column, most=most, empty=empty)
 

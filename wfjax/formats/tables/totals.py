@@ -55,7 +55,8 @@ class _Lines(NamedTuple):
 
     sheet: Sheet
     kind: str
-    names: list[Spot]
+    names: list[str]
+    spot: Callable[[int], Spot]  # of a line's name
     places: Sequence[int]  # across the lines
     numbers: Callable[[int], list[float | None]]  # each line's, at a place
     is_entry: IsEntry
@@ -70,13 +71,16 @@ def without_total_rows(
 ) -> list[Row]:
     """The rows that it leaves out, and those that it doubts, get a note."""
     compared = [column for column in columns[:_MOST_COMPARED] if not is_summary_name(sheet.text(header, column))]
-    names = [sheet.spot(row, name_column) for row in rows]
+    names = [sheet.text(row, name_column) for row in rows]
 
     @cache
     def numbers(column: int) -> list[float | None]:
         return [plain_number(row.cell(column)) for row in rows]
 
-    dropped = _summaries(_Lines(sheet, "row", names, compared, numbers, is_entry))
+    def spot(line: int) -> Spot:
+        return sheet.spot(rows[line], name_column)
+
+    dropped = _summaries(_Lines(sheet, "row", names, spot, compared, numbers, is_entry))
     sheet.use_rows([rows[line] for line in dropped])
     return [row for line, row in enumerate(rows) if line not in dropped]
 
@@ -86,13 +90,16 @@ def without_total_columns(
 ) -> list[int]:
     first_rows = enumerate(rows[:_MOST_COMPARED])
     compared = [place for place, row in first_rows if not is_summary_name(sheet.text(row, name_column))]
-    names = [sheet.spot(header, column) for column in columns]
+    names = [sheet.text(header, column) for column in columns]
 
     @cache
     def numbers(place: int) -> list[float | None]:
         return [plain_number(rows[place].cell(column)) for column in columns]
 
-    dropped = _summaries(_Lines(sheet, "column", names, compared, numbers, is_entry))
+    def spot(line: int) -> Spot:
+        return sheet.spot(header, columns[line])
+
+    dropped = _summaries(_Lines(sheet, "column", names, spot, compared, numbers, is_entry))
     if dropped:
         sheet.use([header, *rows], [columns[line] for line in dropped])
     return [column for line, column in enumerate(columns) if line not in dropped]
@@ -100,7 +107,7 @@ def without_total_columns(
 
 def _summaries(lines: _Lines) -> set[int]:
     count = len(lines.names)
-    named = {line for line, spot in enumerate(lines.names) if is_summary_name(spot.text)}
+    named = {line for line, name in enumerate(lines.names) if is_summary_name(name)}
     last = range(max(count - _LAST_LINES, 0), count)
     dropped: set[int] = set()
     after_summary = 0
@@ -109,7 +116,7 @@ def _summaries(lines: _Lines) -> set[int]:
         fit = _fit(lines, line, range(after_summary, line), is_named=True)
         if fit is None and at_an_end:
             fit = _fit(lines, line, [other for other in range(count) if other not in named], is_named=True)
-        name = lines.names[line].text
+        name = lines.names[line]
         if is_totals(name) or (fit and _bears_out(name, fit)) or lines.is_entry(line) is False:
             dropped.add(line)
         elif at_an_end:
@@ -117,7 +124,7 @@ def _summaries(lines: _Lines) -> set[int]:
         after_summary = line + 1
     dropped |= _unnamed_summaries(lines, [line for line in range(count) if line not in named])
     for line in sorted(dropped):
-        spot = lines.names[line]
+        spot = lines.spot(line)
         which = f"the {lines.kind} {quote(spot.text)}" if spot.text else f"this {lines.kind}"
         lines.sheet.note(spot.row, spot.column, f"{which} was not used, as it holds totals or means")
     return dropped
@@ -145,21 +152,21 @@ def _unnamed_summaries(lines: _Lines, plain: list[int]) -> set[int]:
 def _is_sure(lines: _Lines, line: int, fit: _Fit | None) -> bool:
     if fit is None or not fit.telling:
         return False
-    is_entry = lines.is_entry(line) if lines.names[line].text else False
+    is_entry = lines.is_entry(line) if lines.names[line] else False
     if is_entry is None:
         return fit.telling >= _ENOUGH and fit.others >= _ENOUGH
     return not is_entry and (fit.telling_sums > 0 or fit.telling > 1)
 
 
 def _doubt(lines: _Lines, line: int) -> None:
-    spot = lines.names[line]
+    spot = lines.spot(line)
     doubt = f"the {lines.kind} {quote(spot.text)} was read like the others; delete it if it holds totals or means"
     lines.sheet.note(spot.row, spot.column, doubt)
 
 
 def _fit(lines: _Lines, line: int, others: Sequence[int], *, is_named: bool = False) -> _Fit | None:
     """None if one of the line's numbers is neither the sum nor the mean of the others'."""
-    own_statistics = _BY_NAME.get(lines.names[line].text.casefold())
+    own_statistics = _BY_NAME.get(lines.names[line].casefold())
     telling = telling_sums = 0
     for place in lines.places:
         value = lines.numbers(place)[line]
@@ -186,7 +193,7 @@ def _fit(lines: _Lines, line: int, others: Sequence[int], *, is_named: bool = Fa
 def _rounding(value: float, values: list[float], is_named: bool) -> float:
     """How far a typed mean may be off. Without a name to go by, only digits beyond the others' count as rounded."""
     decimals = _decimals(value)
-    is_rounded = is_named or decimals > max(map(_decimals, values[:_MOST_COMPARED]))
+    is_rounded = is_named or (decimals > 0 and decimals > max(map(_decimals, values[:_MOST_COMPARED])))
     return is_rounded * 0.5 * 10.0**-decimals + 1e-9 * abs(value)
 
 

@@ -1,6 +1,5 @@
 """Small MILPs that improve the best plan, over the pairs that the LP and the pheromone favour."""
 
-import math
 import time
 from concurrent.futures import Future
 from typing import NamedTuple
@@ -8,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wfjax.exact.neighbourhood import Improver, favoured_pairs
-from wfjax.model.instance import Stints
 from wfjax.model.pairs import Indices
 from wfjax.runtime.task import Found, Task
 from wfjax.runtime.threads import milp_threads
+from wfjax.solver.gains import better, carried_over
 from wfjax.solver.keeper import Keeper, News, Tidings
 
 _SPELL_SECONDS, _LONGEST_MILP_SECONDS = 0.08, 0.5
@@ -43,7 +42,7 @@ def beside_colony(keeper: Keeper) -> Tidings:
             idle.append(spell.improver)
             cores.give_back()
             before = keeper.best
-            for found in _carried_over(keeper, spell.origin, spell.outcome.result()):
+            for found in carried_over(keeper, spell.origin, spell.outcome.result()):
                 yield News(found)
             if keeper.best is not before:
                 cores.note_gain()
@@ -80,8 +79,8 @@ def _counted(keeper: Keeper, pairs: "_Pairs", found: Found, seed: int | None) ->
         while not outcome.done():
             yield None
         work += outcome.result().work
-        if (better := _better(task, found, outcome.result().stints)) is not found:
-            found, gained_at = better, work
+        if (gain := better(task, found, outcome.result().stints)) is not found:
+            found, gained_at = gain, work
             yield News(found)
 
 
@@ -97,8 +96,8 @@ class _Pairs:
         if self._favoured is None:
             assert keeper.task.relaxation is not None
             self._favoured = favoured_pairs(keeper.instance, keeper.task.relaxation)
-        trails = keeper.trails.get(keeper.options.seed if found.seed is None else found.seed)
-        return self._favoured if trails is None else np.append(self._favoured, trails)
+        trails = keeper.trails_of(found)
+        return self._favoured if trails is None else np.append(self._favoured, trails.scented)
 
 
 def _improver(keeper: Keeper, seed: int) -> Improver:
@@ -109,27 +108,5 @@ def _work_a_spell(task: Task, improver: Improver, found: Found, pairs: Indices, 
     began = time.monotonic()
     while (used := time.monotonic() - began) < min(_SPELL_SECONDS, seconds):
         attempt = improver.improve(found.stints, pairs, min(seconds - used, _LONGEST_MILP_SECONDS))
-        found = _better(task, found, attempt.stints)
+        found = better(task, found, attempt.stints)
     return found
-
-
-def _better(task: Task, origin: Found, stints: Stints) -> Found:
-    """The new plan, if it beats its origin by more than rounding and is valid."""
-    found = task.assess(stints, "milp")._replace(seed=origin.seed, iteration=origin.iteration)
-    is_gain = (
-        found.owed < origin.owed or found.uncovered < origin.uncovered or not task.money.meets(origin.cost, found.cost)
-    )
-    return found if is_gain and found.beats(origin) and task.allows(found) else origin
-
-
-def _carried_over(keeper: Keeper, origin: Found, found: Found) -> list[Found]:
-    """A spell's plan, and the same change made to a best plan that has moved on elsewhere meanwhile."""
-    best = keeper.best
-    if found is origin or best is None or best is origin:
-        return [found]
-    pair, place = np.unique(np.concatenate([plan.stints.pair for plan in (best, found, origin)]), return_inverse=True)
-    changes = np.concatenate([best.stints.hours, found.stints.hours, -origin.stints.hours])
-    hours = np.bincount(place, changes).astype(float).round(9)
-    if hours.min(initial=math.inf) < 0:
-        return [found]
-    return [found, _better(keeper.task, best, Stints(pair, hours).take(hours > 0))]

@@ -19,6 +19,7 @@ class _Reach(NamedTuple):
 
 
 _REACHES = _Reach(0.01, 3000), _Reach(0.03, 600), _Reach(math.inf, 100)
+_CREWS_REACH = _Reach(0.02, 2500)  # where every column is a switch, HiGHS gets further
 _STALLED_REACH, _STALLED_SECONDS = _Reach(1, 1000), 3.0  # once the other sources have long found nothing
 _PARTIAL_PAIRS, _LARGEST_PAIRS = 400, 300_000
 _TINY_PAIRS, _TINY_NODES, _TINY_SHARE = 40, 300, 0.5
@@ -48,7 +49,7 @@ def when_in_reach(keeper: Keeper) -> Tidings:
         is_stalled = quiet > max(_STALLED_SECONDS, control.seconds / 2)
         if best is None or quiet < _QUIET_SECONDS or refused == (best.rank, is_stalled):
             yield None
-        elif not _is_in_reach(keeper, best, keeper.bound, (*_REACHES, _STALLED_REACH) if is_stalled else _REACHES):
+        elif not _is_in_reach(keeper, best, keeper.bound, _clocked_reaches(keeper, is_stalled)):
             refused = best.rank, is_stalled
         else:
             milp = WholeMilp(keeper, optimise_apart, {}, best.seed)
@@ -92,6 +93,15 @@ def on_request(keeper: Keeper) -> Tidings:
                 if allowance.spent >= 1 or keeper.is_settled:
                     break
     keeper.limit_reached = allowance.spent >= 1
+
+
+def _clocked_reaches(keeper: Keeper, is_stalled: bool) -> tuple[_Reach, ...]:
+    reaches = [*_REACHES]
+    if keeper.instance.is_all_crews:
+        reaches.append(_CREWS_REACH)
+    if is_stalled:
+        reaches.append(_STALLED_REACH)
+    return tuple(reaches)
 
 
 def _is_worth_restarting(keeper: Keeper, milp: WholeMilp, began: float, halfway: float) -> bool:
