@@ -245,3 +245,18 @@ def test_a_proof_starts_again_only_with_time_to_redo_its_work(seconds_left, rest
     given, halved = (Found(0, cost, NO_STINTS, "colony") for cost in (110, 102))
     keeper = SimpleNamespace(best=halved, seconds_left=seconds_left, control=SimpleNamespace(seconds=6))
     assert _is_worth_restarting(keeper, SimpleNamespace(best=given), began=1, halfway=105) == restarts
+
+
+def test_without_a_clock_no_proof_begins_on_a_large_choice_of_staff(monkeypatch):
+    random = np.random.default_rng(0)
+    hours, needs = random.choice([20, 30, 40], 100), random.integers(10, 30, 80)
+    problem = wfjax.Problem.from_arrays(
+        np.where(random.random((100, 80)) < 0.2, 0, np.nan),
+        worker_hours=hours,
+        job_hours=needs,
+        hire_cost=hours * random.integers(22, 40, 100),
+        min_hours=4,
+        max_jobs=4,
+    )
+    monkeypatch.setattr("wfjax.solver.sources.proof.optimise_apart", lambda *_: pytest.fail("a proof began"))
+    assert 0 < wfjax.solve(problem, iterations=100).gap <= 0.01

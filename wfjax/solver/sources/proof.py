@@ -24,6 +24,7 @@ _STALLED_REACH, _STALLED_SECONDS = _Reach(1, 1000), 3.0  # once the other source
 _PARTIAL_PAIRS, _LARGEST_PAIRS = 400, 300_000
 _TINY_PAIRS, _TINY_NODES, _TINY_SHARE = 40, 300, 0.5
 _BRIEF_NODES, _BRIEF_ITERATIONS = 200, 100  # a colony with fewer iterations is in a hurry
+_BRIEF_STAFF_PAIRS = 1000  # each then has a row that ties it to a hire, and past this the root alone takes a minute
 _QUIET_SECONDS = 0.25  # since the last better plan
 _LEAST_SECONDS = 1.0  # as a child process takes time to start
 _AMPLE = 4  # times the work that is lost
@@ -68,9 +69,12 @@ def brief(keeper: Keeper) -> Tidings:
     options, bound = keeper.options, keeper.bound
     if not options.uses_exact_side or options.prove or (options.iterations or math.inf) < _BRIEF_ITERATIONS:
         return
+    reaches: tuple[_Reach, ...] = _REACHES
+    if keeper.instance.chooses_staff:
+        reaches = tuple(_Reach(gap, min(pairs, _BRIEF_STAFF_PAIRS)) for gap, pairs in reaches)
     for seed in keeper.seeds:
         best = keeper.best_of(seed)
-        if best is None or keeper.task.goal_met(best, keeper.bound) or not _is_in_reach(keeper, best, bound, _REACHES):
+        if best is None or keeper.task.goal_met(best, keeper.bound) or not _is_in_reach(keeper, best, bound, reaches):
             continue
         milp = WholeMilp(keeper, optimise_apart, {"mip_max_nodes": _BRIEF_NODES}, seed)
         with closing(milp.solve(best)) as tidings:
