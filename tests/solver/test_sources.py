@@ -216,7 +216,7 @@ print(programs.compilations)"""
 def test_a_process_whose_timeouts_are_all_short_still_gets_its_colony():
     code = f"""
 import sys, time, wfjax
-problem = wfjax.read_problem({str(INSTANCES / "n20" / "S20_02.json")!r})
+problem = wfjax.read_problem({str(INSTANCES / "n60" / "U60_01.json")!r})
 for _ in range(2):
     print("jax" in sys.modules, wfjax.solve(problem, timeout=0.3).stop_reason)
 for _ in range(300):

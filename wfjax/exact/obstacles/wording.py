@@ -11,13 +11,13 @@ _NAMED = 6
 
 
 def clash(instance: Instance, kind: str) -> Obstacle:
-    """For a proof by an LP or a MILP, which names no cause."""
+    """For a proof by an LP or by a search over whole choices, which names no cause."""
     remedies = ["raise max_workers or max_jobs", "lower min_hours"]
     remedies += ["lower a min_total_hours"] * bool(instance.floor.any())
     remedies += ["change a crew or let its job be split"] * instance.has_crews
     finding = {
         "lp": "the limits clash even if workers could be used in part",
-        "milp": "HiGHS proved that the limits clash",
+        "milp": "an exact search proved that the limits clash",
     }
     return Obstacle(kind=kind, message=f"{finding[kind]}: {', '.join(remedies)}, or add hours")
 
