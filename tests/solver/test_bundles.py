@@ -109,5 +109,4 @@ def test_crews_and_large_problems_are_left_to_the_others():
     crews = make_instance(wfjax.generate(20, crew=2))
     assert not are_all_plans_bundles(crews)
     assert list_bundles(crews, math.inf) is None
-    assert list_bundles(make_instance(wfjax.generate(65, 10)), math.inf) is None
     assert list_bundles(make_instance(wfjax.generate(20)), 100) is None

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wfjax.exact.bundles.packing import Packing
 from wfjax.exact.prices import best_pairs, best_staff, blocks, idle_worth
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_TOLERANCE
@@ -28,6 +29,7 @@ class Relaxation(NamedTuple):
     worker_regret: Floats  # how far a worker is from being used; negative for those who are
     stints: Stints | None = None  # the LP's own hours, which may break the limits on counts and on short stints
     stint_prices: tuple[Floats, Floats] | None = None  # those of jobs and hours that go with them, if they are others
+    packing: Packing | None = None  # with prices of its own, and a tighter bound
 
     @property
     def guiding_prices(self) -> tuple[Floats, Floats]:
@@ -63,7 +65,9 @@ def bounds_with_each_pair(instance: Instance, relaxation: Relaxation) -> Floats:
     bound, used, worker_regret = best_staff(instance, job_price, hour_price, worth)
     pairs = instance.pairs
     hiring = np.where(used, 0, np.maximum(worker_regret, 0))
-    return bound + instance.offset + (extra[pairs.worker, pairs.job] + hiring[pairs.worker]) * (1 - 1e-12)
+    bounds = bound + instance.offset + (extra[pairs.worker, pairs.job] + hiring[pairs.worker]) * (1 - 1e-12)
+    packing = relaxation.packing
+    return bounds if packing is None else np.maximum(bounds, packing.bound + packing.pair_regrets(instance))
 
 
 def least_uncovered(instance: Instance, job_price: Floats, hour_price: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Prices for problems that are about whom to use, by Barahona and Anbil's volume algorithm.
+"""Prices for problems that are about whom to use.
 
 Only the jobs' prices climb. A worker's price follows from them: it is the margin of the last job that still fits
 their hours. The bound then nears that of an LP which ties each pair to its worker's hire, and would take far longer.
@@ -11,16 +11,13 @@ import numpy as np
 
 from wfjax.exact.prices import best_staff, idle_worth
 from wfjax.exact.ranking import group_order
+from wfjax.exact.volume import Gait, Response, ascend
 from wfjax.model.instance import Instance
-from wfjax.model.pairs import Flags, Floats
+from wfjax.model.pairs import Floats
 
-_MOST_STEPS, _STEP_PAIRS = 400, 2e7  # and the pairs that all steps together may look at
+_GAIT = Gait(steps=400, first_pace=0.1, faster=1.3, patience=8, turns=(0.1, 0.1), is_careful=False)  # it starts far off
+_STEP_PAIRS = 2e7  # that all steps together may look at
 _FEWEST_STEPS = 100
-_NEW_WEIGHT = 0.1  # of a step's own slope, in the direction
-_USAGE_WEIGHT = 0.02
-_FIRST_PACE, _FASTEST, _SLOWEST = 0.1, 2.0, 1e-4
-_FASTER, _SLOWER, _PATIENCE = 1.3, 0.66, 8
-_AMBITION = 0.1  # a step aims this far above the bound
 
 
 class StaffPrices(NamedTuple):
@@ -29,41 +26,22 @@ class StaffPrices(NamedTuple):
     usage: Floats  # per worker: the share of the last steps in which they were used
 
 
-class _Response(NamedTuple):
-    """Of the workers, to prices for the jobs."""
-
-    bound: float  # but for the limits on jobs per worker
-    job_price: Floats
-    hour_price: Floats
-    lacking: Floats  # per job: the share of it that they leave, or overbook
-    used: Flags
-
-
 def staff_prices(instance: Instance, job_price: Floats, spent: Callable[[], float]) -> StaffPrices:
     """The climb starts from the LP's prices. `spent` gives the share of the time that is gone."""
-    pairs, demand = instance.pairs, np.maximum(instance.demand, 1e-9)
+    pairs = instance.pairs
     pay, cover = pairs.cost + pairs.rate * instance.longest, instance.cover(slice(None), instance.longest)
-    best = _respond(instance, pay, cover, job_price)
-    least_aim = float(np.median(np.abs(pay)) + instance.hire.max())
-    direction, pace, failures = best.lacking, _FIRST_PACE, 0
-    usage = best.used.astype(float)
-    for _ in range(int(np.clip(_STEP_PAIRS / len(pay), _FEWEST_STEPS, _MOST_STEPS))):
-        if spent() >= 1 or pace < _SLOWEST or not direction.any():
-            break
-        stride = pace * max(_AMBITION * abs(best.bound), least_aim) / float(np.square(direction).sum())
-        prices = np.maximum(best.job_price + stride * direction / demand, np.where(instance.is_capped, -np.inf, 0))
-        response = _respond(instance, pay, cover, prices)
-        direction = direction + _NEW_WEIGHT * (response.lacking - direction)
-        usage += _USAGE_WEIGHT * (response.used - usage)
-        if response.bound > best.bound:
-            best, pace, failures = response, min(_FASTER * pace, _FASTEST), 0
-        elif (failures := failures + 1) % _PATIENCE == 0:
-            pace *= _SLOWER
-    return StaffPrices(best.job_price, best.hour_price, usage)
+    steps = int(np.clip(_STEP_PAIRS / len(pay), _FEWEST_STEPS, _GAIT.steps))
+    gait = _GAIT._replace(steps=steps)
+    summit = ascend(instance, lambda prices: _respond(instance, pay, cover, prices)[0], job_price, gait, spent)
+    _, hour_price = _respond(instance, pay, cover, summit.job_price)
+    return StaffPrices(summit.job_price, hour_price, summit.usage)
 
 
-def _respond(instance: Instance, pay: Floats, cover: Floats, job_price: Floats) -> _Response:
-    """Each worker fills their hours with the pairs that pay most by the hour, and the most profitable workers count."""
+def _respond(instance: Instance, pay: Floats, cover: Floats, job_price: Floats) -> tuple[Response, Floats]:
+    """Each worker fills their hours with the pairs that pay most by the hour, and the most profitable workers count.
+
+    The bound leaves out the limits on jobs per worker. The second result has the prices of the workers' hours.
+    """
     pairs, workers = instance.pairs, len(instance.hours)
     gain = job_price[pairs.job] * cover - pay
     paying = np.flatnonzero(gain > 0)
@@ -84,6 +62,4 @@ def _respond(instance: Instance, pay: Floats, cover: Floats, job_price: Floats) 
     )
     bound, used, _ = best_staff(instance, job_price, hour_price, worth)
     covered = np.bincount(pairs.job[paying], cover[paying] * taken * used[worker], len(job_price))
-    return _Response(
-        bound, job_price, hour_price, (instance.demand - covered) / np.maximum(instance.demand, 1e-9), used
-    )
+    return Response(bound, covered.astype(float), used.astype(float)), hour_price

@@ -8,7 +8,7 @@ from wfjax.model.result import Progress
 from wfjax.runtime.task import Cluster
 from wfjax.solver.answer import Reporter
 from wfjax.solver.keeper import Keeper, News, Source, Tidings
-from wfjax.solver.sources import bundles, colony, first_plans, merges, milps, obstacles, prices, proof, staffs
+from wfjax.solver.sources import bundles, colony, first_plans, merges, milps, obstacles, packing, prices, proof, staffs
 
 
 def work(keeper: Keeper, cluster: Cluster | None) -> Iterator[Progress]:
@@ -16,7 +16,8 @@ def work(keeper: Keeper, cluster: Cluster | None) -> Iterator[Progress]:
 
     sources: list[Source] = [obstacles.quick_tests]
     sources += [first_plans.from_flow, first_plans.before_prices, prices.relaxation, first_plans.from_prices]
-    sources += [proof.of_tiny_problem, _begin_search, bundles.search, staffs.search, prices.knapsacks]
+    sources += [proof.of_tiny_problem, _begin_search]
+    sources += [bundles.search, staffs.search, packing.climb, prices.knapsacks]
     if keeper.is_clocked:
         helpers: list[Source] = [proof.when_in_reach, merges.beside_colony, milps.beside_colony, obstacles.late_test]
         sources += [partial(_side_by_side, ants, helpers)]

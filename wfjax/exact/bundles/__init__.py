@@ -1,1 +1,1 @@
-"""Small problems as a choice of one bundle of whole jobs for each worker."""
+"""A plan as a choice of one bundle for each worker: a set of whole jobs, or of shares, that fits their hours."""

@@ -5,12 +5,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wfjax.exact.bundles.listing import Bundles, Sets, bits
+from wfjax.exact.bundles.listing import Bundles
 from wfjax.exact.bundles.pricing import Priced, free_seats
 from wfjax.model.instance import Instance
 from wfjax.model.pairs import Flags, Floats, Indices
 
+Sets = NDArray[np.uint64]  # with a bit for each job, or for each worker
+SET_SIZE = 64
 _BUNDLES_EACH = 3  # that take part, for each draft that the beam holds
 _MOST_TRIES = 500_000  # of a draft with a bundle, in one step; this bounds its time and memory
 
@@ -45,10 +48,11 @@ class Beam:
         count = min(int(np.searchsorted(priced.regret, self._most_regret, "right")), _BUNDLES_EACH * width)
         self._note_dropped(priced.regret[count:])
         self._bundles = priced.bundles.take(np.arange(count))
-        self._worker_bits = bits(self._bundles.worker)
+        self._job_bits = self._bundles.jobs @ _bits(np.arange(len(instance.demand)))
+        self._worker_bits = _bits(self._bundles.worker)
         self._takes_seat = ~instance.committed[self._bundles.worker]
 
-        members, open_jobs = self._bundles.members(instance), np.flatnonzero(instance.demand)
+        members, open_jobs = self._bundles.jobs, np.flatnonzero(instance.demand)
         self._scarcest_first = open_jobs[np.argsort(members[:, open_jobs].sum(0), kind="stable")]
         self._step = members[:, self._scarcest_first].argmax(1)  # a bundle can only be added at the first of its jobs
         self._width = min(width, _MOST_TRIES // int(np.bincount(self._step).max(initial=1)))
@@ -56,7 +60,7 @@ class Beam:
     def search(self, go_on: Callable[[], bool]) -> Outcome:
         nothing, nobody = np.zeros(1, np.uint64), np.full(1, -1)
         steps = [_Drafts(nothing, nothing, np.full(1, free_seats(self._instance)), np.zeros(1), nobody, nobody)]
-        for step, job_bit in enumerate(bits(self._scarcest_first)):
+        for step, job_bit in enumerate(_bits(self._scarcest_first)):
             if not go_on():
                 return Outcome(None, self._priced.safe(self._priced.base))
             steps.append(self._narrowed(self._covering(steps[-1], job_bit, np.flatnonzero(self._step == step))))
@@ -70,12 +74,12 @@ class Beam:
         """The drafts that have the job already, and each of the others with each of the `choices` that fits it."""
         has_job = drafts.jobs & job_bit != 0
         done, lacking = np.flatnonzero(has_job), np.flatnonzero(~has_job)
-        clashes = drafts.jobs[lacking, None] & self._bundles.jobs[choices]
+        clashes = drafts.jobs[lacking, None] & self._job_bits[choices]
         clashes |= drafts.workers[lacking, None] & self._worker_bits[choices]
         row, column = np.nonzero(clashes == 0)
         parent, bundle = lacking[row], choices[column]
         grown = _Drafts(
-            jobs=drafts.jobs[parent] | self._bundles.jobs[bundle],
+            jobs=drafts.jobs[parent] | self._job_bits[bundle],
             workers=drafts.workers[parent] | self._worker_bits[bundle],
             seats=drafts.seats[parent] - self._takes_seat[bundle],
             regret=drafts.regret[parent] + self._priced.regret[bundle],
@@ -100,7 +104,7 @@ class Beam:
 
     def _cheapest(self, steps: list[_Drafts]) -> Bundles | None:
         """Of the last drafts, which cover every job. It must use each worker who has a floor."""
-        needed = np.bitwise_or.reduce(bits(np.flatnonzero(self._instance.floor)))
+        needed = np.bitwise_or.reduce(_bits(np.flatnonzero(self._instance.floor)))
         draft = np.flatnonzero(steps[-1].workers & needed == needed)
         if not len(draft):
             return None
@@ -111,3 +115,7 @@ class Beam:
         plans = np.stack(added, 1)  # [drafts, steps]
         best = plans[np.where(plans >= 0, self._bundles.cost[plans], 0).sum(1).argmin()]
         return self._bundles.take(best[best >= 0])
+
+
+def _bits(indices: Indices) -> Sets:
+    return np.uint64(1) << indices.astype(np.uint64)

@@ -1,39 +1,41 @@
 """Every set of whole jobs that one worker could take."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Flags, Floats, Indices
 
-Sets = NDArray[np.uint64]  # with a bit for each job, or for each worker
-_SET_SIZE = 64
-
 
 class Bundles(NamedTuple):
     worker: Indices
-    jobs: Sets
+    jobs: Flags  # [bundles, jobs]
     hours: Floats  # the worker's own
     cost: Floats  # with the hire
 
     def take(self, which: Indices | Flags) -> "Bundles":
         return Bundles(self.worker[which], self.jobs[which], self.hours[which], self.cost[which])
 
-    def members(self, instance: Instance) -> Flags:
-        """[bundles, jobs]."""
-        return np.asarray(self.jobs[:, None] & bits(np.arange(len(instance.demand))) != 0)
-
     def stints(self, instance: Instance) -> Stints:
-        bundle, job = np.nonzero(self.members(instance))
+        bundle, job = np.nonzero(self.jobs)
         pair = np.sort(instance.locate(self.worker[bundle], job))
         return Stints(pair, instance.longest[pair])
 
 
-def bits(indices: Indices) -> Sets:
-    return np.uint64(1) << indices.astype(np.uint64)
+def joined(parts: Iterable[Bundles]) -> Bundles:
+    return Bundles._make(np.concatenate(field) for field in zip(*parts, strict=True))
+
+
+def of_plan(instance: Instance, stints: Stints) -> Bundles:
+    """For a plan whose stints are all as long as they can be."""
+    pairs, workers = instance.pairs.take(stints.pair), len(instance.hours)
+    jobs = np.zeros(instance.cost_grid.shape, bool)
+    jobs[pairs.worker, pairs.job] = True
+    cost = instance.hire + np.bincount(pairs.worker, pairs.cost + pairs.rate * stints.hours, workers)
+    return Bundles(np.arange(workers), jobs, instance.booked(stints), cost).take(np.unique(pairs.worker))
 
 
 def are_all_plans_bundles(instance: Instance) -> bool:
@@ -44,7 +46,7 @@ def are_all_plans_bundles(instance: Instance) -> bool:
 def list_bundles(instance: Instance, most: float) -> Bundles | None:
     """None where there are more than `most`, or where some job is too much for any one worker."""
     workers, jobs, pairs = len(instance.hours), len(instance.demand), instance.pairs
-    if max(workers, jobs) > _SET_SIZE or not len(pairs.job):
+    if not len(pairs.job):
         return None
     is_whole = instance.cover(slice(None), instance.longest) >= instance.demand[pairs.job] - HOURS_TOLERANCE
     if len(np.unique(pairs.job[is_whole])) < np.count_nonzero(instance.demand):
@@ -53,7 +55,7 @@ def list_bundles(instance: Instance, most: float) -> Bundles | None:
     cost = instance.grid(pairs.cost + pairs.rate * instance.longest, 0)
 
     # Each step adds one more job, and only a later one, so that no set comes up twice.
-    latest = Bundles(np.arange(workers), np.zeros(workers, np.uint64), np.zeros(workers), instance.hire)
+    latest = Bundles(np.arange(workers), np.zeros((workers, jobs), bool), np.zeros(workers), instance.hire)
     last_job, by_size = np.full(workers, -1), []
     for size in range(int(instance.slots.max())):
         room = instance.hours[latest.worker] - latest.hours + HOURS_TOLERANCE
@@ -65,11 +67,11 @@ def list_bundles(instance: Instance, most: float) -> Bundles | None:
         parent, last_job = np.nonzero(fits)
         smaller = latest.take(parent)
         latest = smaller._replace(
-            jobs=smaller.jobs | bits(last_job),
+            jobs=smaller.jobs | (np.arange(jobs) == last_job[:, None]),
             hours=smaller.hours + hours[smaller.worker, last_job],
             cost=smaller.cost + cost[smaller.worker, last_job],
         )
         by_size.append(latest)
 
-    bundles = Bundles._make(np.concatenate(parts) for parts in zip(*by_size, strict=True))
+    bundles = joined(by_size)
     return bundles.take(bundles.hours >= instance.floor[bundles.worker] - HOURS_TOLERANCE)

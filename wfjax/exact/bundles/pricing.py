@@ -39,7 +39,7 @@ def free_seats(instance: Instance) -> int:
 
 
 def price_bundles(instance: Instance, bundles: Bundles, go_on: Callable[[], bool]) -> Pricing:
-    highs = load(_program(instance, bundles))
+    highs = load(bundle_program(instance, bundles))
     highs.ask(go_on)
     finding = highs.run(presolve="off")
     if finding.status != "optimal":
@@ -48,29 +48,30 @@ def price_bundles(instance: Instance, bundles: Bundles, go_on: Callable[[], bool
     return Pricing(_with_prices(instance, bundles, -prices[: len(instance.demand)], float(prices[-1])))
 
 
-def _program(instance: Instance, bundles: Bundles) -> Program:
-    """The rows are the jobs, the workers and the head count."""
+def bundle_program(instance: Instance, bundles: Bundles) -> Program:
+    """An LP with a column for each bundle. The rows are the jobs, the workers and the head count."""
     jobs, workers, count = len(instance.demand), len(instance.hours), len(bundles.worker)
-    holder, job = np.nonzero(bundles.members(instance))
+    holder, job = np.nonzero(bundles.jobs)
     seated = np.flatnonzero(~instance.committed[bundles.worker])
     row = np.concatenate([job, jobs + bundles.worker, np.full(len(seated), jobs + workers)])
     column = np.concatenate([holder, np.arange(count), seated])
-    is_open = (instance.demand > 0).astype(float)
+    places = np.rint(instance.demand / np.where(instance.is_crewed & (instance.demand > 0), instance.piece, 1))
+    hands = np.where(instance.is_crewed, places, instance.demand > 0)
     return Program(
         cost=bundles.cost,
         lower=np.zeros(count),
         upper=np.full(count, _LOOSE_LIMIT),
         whole=np.zeros(count, bool),
         entries=Entries(row, column, np.ones(len(row))),
-        least=np.concatenate([is_open, np.where(instance.floor > 0, 1, -np.inf), [-np.inf]]),
-        limit=np.concatenate([is_open, np.ones(workers), [free_seats(instance)]]),
+        least=np.concatenate([hands, np.where(instance.floor > 0, 1, -np.inf), [-np.inf]]),
+        limit=np.concatenate([hands, np.ones(workers), [free_seats(instance)]]),
     )
 
 
 def _with_prices(instance: Instance, bundles: Bundles, job_price: Floats, seat_price: float) -> Priced:
     """Any prices give a true bound, so it owes nothing to HiGHS's tolerances."""
     job_price = job_price * (instance.demand > 0)
-    earned = np.where(bundles.members(instance), job_price, 0).sum(1)
+    earned = np.where(bundles.jobs, job_price, 0).sum(1)
     net = bundles.cost - earned + seat_price * ~instance.committed[bundles.worker]
     best = np.where(instance.floor > 0, np.inf, 0)  # per worker; one without a floor may stay idle
     np.minimum.at(best, bundles.worker, net)

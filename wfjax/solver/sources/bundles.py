@@ -2,7 +2,7 @@
 
 import math
 
-from wfjax.exact.bundles.beam import Beam
+from wfjax.exact.bundles.beam import SET_SIZE, Beam
 from wfjax.exact.bundles.listing import are_all_plans_bundles, list_bundles
 from wfjax.exact.bundles.pricing import Priced, price_bundles
 from wfjax.exact.obstacles.wording import clash
@@ -18,6 +18,8 @@ _WIDTHS = 100, 800, 5000  # of the beams, each of which looks for a better plan 
 def search(keeper: Keeper) -> Tidings:
     instance, options, allowance = keeper.instance, keeper.options, keeper.allow(_SHARE)
     if not options.uses_exact_side or keeper.obstacles or (options.iterations or math.inf) < _BRIEF_ITERATIONS:
+        return
+    if max(len(instance.hours), len(instance.demand)) > SET_SIZE:
         return
     bundles = list_bundles(instance, min(_MOST_BUNDLES, _BUNDLES_A_SECOND * allowance.seconds_left))
     if bundles is None or not len(bundles.worker):

@@ -1,12 +1,14 @@
 """When to let HiGHS try the whole problem, which gives proofs and sometimes plans."""
 
 import math
+from collections.abc import Generator
 from contextlib import closing
 from typing import NamedTuple
 
 from wfjax.exact.apart import optimise_apart
 from wfjax.exact.highs import optimise_here
 from wfjax.runtime.task import NO_RUN, Found
+from wfjax.solver.bundle_milp import solve_bundles, suits_bundles
 from wfjax.solver.keeper import Keeper, News, Tidings
 from wfjax.solver.whole_milp import WholeMilp, open_pairs
 
@@ -28,6 +30,8 @@ _BRIEF_STAFF_PAIRS = 1000  # each then has a row that ties it to a hire, and pas
 _QUIET_SECONDS = 0.25  # since the last better plan
 _LEAST_SECONDS = 1.0  # as a child process takes time to start
 _AMPLE = 4  # times the work that is lost
+_BUNDLES = 2000, 8000  # in a first MILP, and in a second
+_BUNDLES_GAP, _QUIET_BUNDLES_GAP = 0.007, 0.03  # under which they begin at once, and once no better plan comes
 _AT_WORK = "HiGHS is at work"
 
 
@@ -44,11 +48,16 @@ def of_tiny_problem(keeper: Keeper) -> Tidings:
 def when_in_reach(keeper: Keeper) -> Tidings:
     """Beside the colony, on a core of its own."""
     control, refused = keeper.control, None
+    wants_bundles = suits_bundles(keeper)
     while keeper.options.uses_exact_side and keeper.seconds_left > _LEAST_SECONDS:
         best = keeper.best
         quiet = control.seconds - best.seconds if best else 0
         is_stalled = quiet > max(_STALLED_SECONDS, control.seconds / 2)
-        if best is None or quiet < _QUIET_SECONDS or refused == (best.rank, is_stalled):
+        bundles_gap = _BUNDLES_GAP if quiet < _QUIET_SECONDS else _QUIET_BUNDLES_GAP
+        if wants_bundles and _is_within(keeper, best, keeper.bound, bundles_gap):
+            wants_bundles = False
+            yield from _over_bundles(keeper)
+        elif best is None or quiet < _QUIET_SECONDS or refused == (best.rank, is_stalled):
             yield None
         elif not _is_in_reach(keeper, best, keeper.bound, _clocked_reaches(keeper, is_stalled)):
             refused = best.rank, is_stalled
@@ -74,6 +83,8 @@ def brief(keeper: Keeper) -> Tidings:
         reaches = tuple(_Reach(gap, min(pairs, _BRIEF_STAFF_PAIRS)) for gap, pairs in reaches)
     for seed in keeper.seeds:
         best = keeper.best_of(seed)
+        if best is not None and suits_bundles(keeper) and not keeper.task.goal_met(best, keeper.bound):
+            best = yield from _briefly_over_bundles(keeper, best._replace(seed=seed), bound)
         if best is None or keeper.task.goal_met(best, keeper.bound) or not _is_in_reach(keeper, best, bound, reaches):
             continue
         milp = WholeMilp(keeper, optimise_apart, {"mip_max_nodes": _BRIEF_NODES}, seed)
@@ -97,6 +108,23 @@ def on_request(keeper: Keeper) -> Tidings:
                 if allowance.spent >= 1 or keeper.is_settled:
                     break
     keeper.limit_reached = allowance.spent >= 1
+
+
+def _over_bundles(keeper: Keeper) -> Tidings:
+    with keeper.cores.proving():
+        for count in _BUNDLES:
+            assert keeper.best is not None
+            yield from solve_bundles(keeper, keeper.best, count, {})
+
+
+def _briefly_over_bundles(keeper: Keeper, best: Found, bound: float | None) -> Generator[News | None, None, Found]:
+    if not _is_within(keeper, best, bound, _QUIET_BUNDLES_GAP):
+        return best
+    return (yield from solve_bundles(keeper, best, _BUNDLES[0], {"mip_max_nodes": _BRIEF_NODES}))
+
+
+def _is_within(keeper: Keeper, best: Found | None, bound: float | None, gap: float) -> bool:
+    return best is not None and best.is_full and keeper.task.gap(best.cost, bound or 0) <= gap
 
 
 def _clocked_reaches(keeper: Keeper, is_stalled: bool) -> tuple[_Reach, ...]:
