@@ -15,7 +15,7 @@ _SECONDS = 2
 _TOO_SHORT_TO_LOAD_JAX = 2.4  # seconds
 _SEEDS = range(3)
 _SHAPES = "crews", "whole", "wages", "contracts", "travel", "uneven"
-_FINDERS = {"lp": ("rounding the LP", "s"), "milp": ("a small MILP", "^"), "colony": ("the colony", "o")}
+_FINDERS = {"lp": ("the LP's prices", "s"), "milp": ("a MILP", "^"), "colony": ("the colony", "o")}
 
 
 def exact_side_alone(problem: wfjax.Problem, seed: int) -> wfjax.Result:

@@ -40,9 +40,10 @@ def every_plan(hours, needs, costs, hire, seats):
 
 
 @pytest.mark.parametrize("never", [70, 10**12, 10**15])
-def test_no_plan_is_cheaper_than_the_bounds_of_its_pairs_and_bundles(never):
+def test_no_plan_is_cheaper_than_the_bounds_of_its_pairs_and_bundles(never, monkeypatch):
     tighter = 0
     for seed in range(8):
+        monkeypatch.setattr("wfjax.exact.bundles.nearest._MOST_JOBS", 3 + seed // 2)
         random = np.random.default_rng(seed)
         needs, costs, hire = random.integers(2, 9, 6), random.integers(1, 60, (4, 6)), random.integers(0, 40, 4)
         costs[random.random(costs.shape) < 0.3] = never

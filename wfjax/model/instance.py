@@ -145,6 +145,11 @@ class Instance:
         return self.seats < int(np.count_nonzero((self.slots > 0) | self.committed))
 
     @cached_property
+    def open_seats(self) -> int:
+        """Those that the committed workers leave."""
+        return self.seats - int(np.count_nonzero(self.committed))
+
+    @cached_property
     def chooses_staff(self) -> bool:
         """Whether using a worker takes a seat or a hire cost."""
         return self.has_bench or bool(self.hire.any())

@@ -21,7 +21,7 @@ from wfjax.runtime.task import NO_RUN, Found, Step, Task, Trails
 from wfjax.solver.cores import Cores
 
 _NO_STEP = Step()
-_FULL_ITERATIONS = 200
+_FULL_ITERATIONS, _BRIEF_ITERATIONS = 200, 20
 _NEARLY = 1 - 1e-6  # a partial plan's bound allows a hair more of shortfall, and so never quite meets it
 
 
@@ -129,6 +129,11 @@ class Keeper:
     def effort(self) -> float:
         """The share of its usual counted work that the exact side may do. A colony of few iterations is in a hurry."""
         return min((self.options.iterations or _FULL_ITERATIONS) / _FULL_ITERATIONS, 1)
+
+    @property
+    def is_brief(self) -> bool:
+        """With so few iterations, a tighter relaxation would take longer than the search."""
+        return (self.options.iterations or math.inf) < _BRIEF_ITERATIONS
 
     @property
     def is_done(self) -> bool:

@@ -69,7 +69,7 @@ def encode(instance: Instance, options: Options) -> Encoded:
         committed=padded(instance.committed[roster], workers) > 0,
         demand=padded(units.demand.astype(float), jobs),
         workers=whole(len(roster)),
-        seats=whole(instance.seats - instance.committed.sum()),
+        seats=whole(instance.open_seats),
         min_hours=real(units.min_hours),
         money=real(money),
         offset=real(instance.offset),

@@ -12,7 +12,7 @@ from wfjax.engine.cooling import Cooling
 from wfjax.engine.fines import NO_FLOOR
 from wfjax.engine.shares.climate import at_stake, climate
 from wfjax.engine.shares.colony import iterate
-from wfjax.engine.shares.start import first_owners, open_seats
+from wfjax.engine.shares.start import first_owners
 from wfjax.engine.shares.state import ALWAYS_USED, Ant, Board
 from wfjax.engine.shortlists import Advice, Shortlists
 from wfjax.engine.squads import Tree
@@ -34,7 +34,7 @@ def suits_shares(instance: Instance, options: Options) -> bool:
     """Every job has a small crew, and there are workers enough for each."""
     if not instance.is_all_crews or options.partial or instance.shares.sum() > _MOST_SHARES:
         return False
-    staff = np.count_nonzero(instance.committed & (instance.slots > 0)) + open_seats(instance)
+    staff = np.count_nonzero(instance.committed & (instance.slots > 0)) + instance.open_seats
     return bool(instance.shares.max() <= min(_LARGEST_CREW, staff))
 
 
@@ -115,7 +115,7 @@ class ShareEncoding:
             max_jobs=self._by_worker(instance.free_jobs, self._lanes) if is_counted else None,
             hire=self._by_worker(tame(instance.hire / self.money)) if instance.hire.any() else None,
             idle_room=self._by_worker(idle_room) if instance.chooses_staff else None,
-            seats=whole(open_seats(instance)) if instance.has_bench else None,
+            seats=whole(instance.open_seats) if instance.has_bench else None,
         )
 
     def _needs(self) -> Array:

@@ -25,14 +25,9 @@ def first_owners(instance: Instance, lists: Shortlists, stints: Stints) -> Indic
     return np.array([who for crew in crews for who in crew], np.intp)
 
 
-def open_seats(instance: Instance) -> int:
-    """Those that the committed workers leave."""
-    return instance.seats - int(np.count_nonzero(instance.committed))
-
-
 def _staff(instance: Instance, lists: Shortlists, stints: Stints) -> Flags:
     """Under `max_workers`: the committed, and those who work most."""
     is_staff = instance.committed[lists.roster]
     booked, hours = instance.booked(stints)[lists.roster], instance.hours[lists.roster]
-    is_staff[np.lexsort((-hours, -booked, is_staff))[: open_seats(instance)]] = True
+    is_staff[np.lexsort((-hours, -booked, is_staff))[: instance.open_seats]] = True
     return is_staff

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wfjax.exact.bundles.listing import Bundles
-from wfjax.exact.bundles.pricing import Priced, free_seats
+from wfjax.exact.bundles.pricing import Priced
 from wfjax.model.instance import Instance
 from wfjax.model.pairs import Flags, Floats, Indices
 
@@ -59,7 +59,7 @@ class Beam:
 
     def search(self, go_on: Callable[[], bool]) -> Outcome:
         nothing, nobody = np.zeros(1, np.uint64), np.full(1, -1)
-        steps = [_Drafts(nothing, nothing, np.full(1, free_seats(self._instance)), np.zeros(1), nobody, nobody)]
+        steps = [_Drafts(nothing, nothing, np.full(1, self._instance.open_seats), np.zeros(1), nobody, nobody)]
         for step, job_bit in enumerate(_bits(self._scarcest_first)):
             if not go_on():
                 return Outcome(None, self._priced.safe(self._priced.base))

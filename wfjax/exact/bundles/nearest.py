@@ -7,11 +7,13 @@ import numpy as np
 
 from wfjax.exact.bundles.listing import Bundles, joined
 from wfjax.exact.bundles.packing import ROUNDING, Packing
+from wfjax.exact.ranking import lowest_of_each
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Flags, Floats, Indices
 
 _UNEVENNESS, _MOST_EACH = 5, 1000  # a worker may have so many times their even part of the bundles, and so many in all
+_MOST_JOBS = 64  # from which one worker's bundles are made
 
 
 class Nearest(NamedTuple):
@@ -23,7 +25,8 @@ class Nearest(NamedTuple):
 def nearest_bundles(instance: Instance, packing: Packing, ceiling: float, count: int) -> Nearest:
     """Up to `count` of those that a plan which costs at most `ceiling` could use."""
     pair_bounds = packing.bound + packing.pair_regrets(instance)
-    pairs, workers = instance.pairs.take(pair_bounds <= ceiling), len(instance.hours)
+    is_open = (pair_bounds <= ceiling) & lowest_of_each(pair_bounds, (instance.pairs.worker,), _MOST_JOBS)
+    pairs, workers = instance.pairs.take(is_open), len(instance.hours)
     most_each = min(math.ceil(_UNEVENNESS * count / workers), _MOST_EACH)
     parts = [
         _of_worker(instance, packing, worker, pairs.job[pairs.worker == worker], ceiling, most_each)
@@ -34,7 +37,7 @@ def nearest_bundles(instance: Instance, packing: Packing, ceiling: float, count:
     order = valid[np.argsort(bounds[valid], kind="stable")]
 
     by_worker = np.array([part.bound_of_others for part in parts])
-    left_out = [pair_bounds[pair_bounds > ceiling], by_worker, bounds[order[count:]]]
+    left_out = [pair_bounds[~is_open], by_worker, bounds[order[count:]]]
     return Nearest(bundles.take(order[:count]), bounds[order[:count]], float(np.concatenate(left_out).min()))
 
 

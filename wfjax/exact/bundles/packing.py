@@ -52,6 +52,7 @@ def climb_cells(instance: Instance) -> float:
 class Packer:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
+        self.cells = 0  # a measure of its work so far, which no clock affects
         self._need = np.rint(instance.grid(instance.shortest / instance.unit, 0)).astype(np.intp)
         self._room = np.rint(instance.hours / instance.unit).astype(np.intp)
 
@@ -83,6 +84,7 @@ class Packer:
         table = np.zeros((len(everyone), margin + width))
         table[:, :margin] = -np.inf
         most_gain, cell = table[:, margin:], np.arange(table.size).reshape(table.shape)[:, margin:]
+        self.cells += len(gains) * most_gain.size
         is_better = []
         for own_gain, need in zip(gains, needs, strict=True):
             with_share = table.take(cell - need[:, None]) + own_gain[:, None]

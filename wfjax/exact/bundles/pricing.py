@@ -33,11 +33,6 @@ class Pricing(NamedTuple):
     is_infeasible: bool = False
 
 
-def free_seats(instance: Instance) -> int:
-    """For the workers who are not committed."""
-    return instance.seats - int(np.count_nonzero(instance.committed))
-
-
 def price_bundles(instance: Instance, bundles: Bundles, go_on: Callable[[], bool]) -> Pricing:
     highs = load(bundle_program(instance, bundles))
     highs.ask(go_on)
@@ -64,7 +59,7 @@ def bundle_program(instance: Instance, bundles: Bundles) -> Program:
         whole=np.zeros(count, bool),
         entries=Entries(row, column, np.ones(len(row))),
         least=np.concatenate([hands, np.where(instance.floor > 0, 1, -np.inf), [-np.inf]]),
-        limit=np.concatenate([hands, np.ones(workers), [free_seats(instance)]]),
+        limit=np.concatenate([hands, np.ones(workers), [instance.open_seats]]),
     )
 
 
@@ -77,7 +72,7 @@ def _with_prices(instance: Instance, bundles: Bundles, job_price: Floats, seat_p
     np.minimum.at(best, bundles.worker, net)
     regret = net - best[bundles.worker]
 
-    terms = np.concatenate([job_price, best, [instance.offset, -seat_price * free_seats(instance)]])
+    terms = np.concatenate([job_price, best, [instance.offset, -seat_price * instance.open_seats]])
     rewards = -np.minimum(instance.pairs.cost, 0).sum()
     order = np.argsort(regret, kind="stable")
     return Priced(bundles.take(order), regret[order], float(terms.sum()), float(np.abs(terms).sum() + rewards))

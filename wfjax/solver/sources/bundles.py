@@ -11,13 +11,12 @@ from wfjax.solver.keeper import Keeper, News, Tidings
 
 _SHARE = 0.25  # of the time that is left
 _MOST_BUNDLES, _BUNDLES_A_SECOND = 12_000, 150_000
-_BRIEF_ITERATIONS = 20  # under this, bundles would take longer than the search
 _WIDTHS = 100, 800, 5000  # of the beams, each of which looks for a better plan than the last
 
 
 def search(keeper: Keeper) -> Tidings:
     instance, options, allowance = keeper.instance, keeper.options, keeper.allow(_SHARE)
-    if not options.uses_exact_side or keeper.obstacles or (options.iterations or math.inf) < _BRIEF_ITERATIONS:
+    if not options.uses_exact_side or keeper.obstacles or keeper.is_brief:
         return
     if max(len(instance.hours), len(instance.demand)) > SET_SIZE:
         return

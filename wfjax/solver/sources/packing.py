@@ -13,7 +13,7 @@ from wfjax.solver.keeper import Keeper, News, Tidings
 
 _SHARE = 0.12  # of the time that is left
 _MOST_CELLS = _CELLS_A_SECOND = 1e8
-_BRIEF_ITERATIONS = 20  # under this, the climb would take longer than the search
+_MOST_CELLS_DONE = 2 * _MOST_CELLS  # where many jobs are alike, a climb is far more work than it looked
 _CLEAR_GAIN = 1e-7  # of the bound
 _LEAST_USAGE = 0.02
 _USAGE_WORTH = 0.1  # of the usual regret; many pairs have none, and their usage tells them apart
@@ -29,7 +29,7 @@ def climb(keeper: Keeper) -> Tidings:
     # Where the LP's loads can be matched with whole shares, other prices seldom do better.
     if math.isclose(packer.bound_at(guide.job_price), guide.bound, rel_tol=_CLEAR_GAIN):
         return
-    packing, usage = packer.climb(guide.job_price, allowance.look)
+    packing, usage = packer.climb(guide.job_price, lambda: max(allowance.look(), packer.cells / _MOST_CELLS_DONE))
     if packing.bound > guide.bound:  # it may not be, as it leaves some rules out
         yield News(bound=packing.bound, relaxation=_guide(instance, guide, packing, usage))
 
@@ -37,9 +37,8 @@ def climb(keeper: Keeper) -> Tidings:
 def _is_wanted(keeper: Keeper) -> bool:
     """A search for a staff of a few busy workers has found nearly as good a bound, and a guide of its own."""
     options = keeper.options
-    is_brief = (options.iterations or math.inf) < _BRIEF_ITERATIONS
     may_be_short = bool(keeper.obstacles) or (options.partial and not keeper.has_full_plan)
-    return options.uses_exact_side and not is_brief and not may_be_short and not is_laden(keeper.instance)
+    return options.uses_exact_side and not keeper.is_brief and not may_be_short and not is_laden(keeper.instance)
 
 
 def _guide(instance: Instance, guide: Relaxation, packing: Packing, usage: Floats) -> Relaxation:

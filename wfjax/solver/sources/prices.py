@@ -13,7 +13,6 @@ from wfjax.solver.keeper import Keeper, News, Tidings
 
 _LP_SHARE, _CLIMB_SHARE, _KNAPSACK_SHARE = 0.4, 0.12, 0.04  # of the time that is left
 _MOST_BENCHED_PAIRS = 300_000  # past this, an LP that chooses whom to use takes ten times as long as the climb
-_BRIEF_ITERATIONS = 20  # under this, knapsacks would take longer than the search
 _LEAST_KNAPSACK_SECONDS = 0.01
 
 
@@ -44,7 +43,7 @@ def relaxation(keeper: Keeper) -> Tidings:
 def knapsacks(keeper: Keeper) -> Tidings:
     """A tighter bound for few jobs."""
     instance, guide = keeper.instance, keeper.task.relaxation
-    if guide is None or keeper.obstacles or (keeper.options.iterations or _BRIEF_ITERATIONS) < _BRIEF_ITERATIONS:
+    if guide is None or keeper.obstacles or keeper.is_brief:
         return
     if keeper.allow(_KNAPSACK_SHARE).seconds_left < _LEAST_KNAPSACK_SECONDS:
         return
