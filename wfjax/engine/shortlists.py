@@ -15,6 +15,7 @@ _FEWEST_CHOICES, _MOST_CHOICES, _WIDENING = 32, 512, 4
 _MOST_CELLS = 1 << 17  # jobs x choices, where lists are widened
 _STAFF_LISTED = 5  # where few workers are used, a list should still hold about so many of them
 _BLOCK = 32  # jobs at a time, which stay in the cache
+NOISE = 1e-10  # of an amount of money; rounding leaves that where two choices cost the same
 _TRAIL = 0.2  # the share of the strongest pheromone that makes a pair a favourite
 
 
@@ -36,7 +37,8 @@ class Shortlists:
         self.roster, self.job_list = np.flatnonzero(instance.slots > 0), np.flatnonzero(instance.demand > 0)
         self.hands = self._hands(advice.stints)
         self.choices = self._length(advice.stints)
-        best = _lowest_regrets(advice.pair_regret, self.roster, self.job_list, min(self.choices, len(self.roster)))
+        self.noise = NOISE * np.abs(advice.job_price * instance.demand)[self.job_list]  # in each job's regrets
+        best = self._lowest_regrets(advice.pair_regret)
         self.regret = advice.pair_regret[best, self.job_list[:, None]]  # infinite past the qualified workers
         self.is_listed = self.regret < np.inf
         self.workers = np.where(self.is_listed, np.searchsorted(self.roster, best), -1)
@@ -96,17 +98,18 @@ class Shortlists:
         hands = np.bincount(instance.pairs.job[stints.pair], minlength=len(instance.demand))
         return np.maximum(hands[self.job_list], 1)
 
-
-def _lowest_regrets(regret: NDArray[np.float32], roster: Indices, job_list: Indices, choices: int) -> Indices:
-    """[jobs, choices] of the instance's workers, best first."""
-    lists, sample = [], regret[roster[:: len(roster) // 16 + 1]]
-    sizes = np.abs(sample[(sample < np.inf) & (sample != 0)])
-    # A little noise spreads equal choices over all workers.
-    noise = np.random.default_rng(0).random((_BLOCK, len(regret) + len(job_list)), np.float32)
-    noise *= 1e-4 * (np.quantile(sizes, 0.1) if len(sizes) else 1)
-    for first in range(0, len(job_list), _BLOCK):
-        table = regret.take(job_list[first : first + _BLOCK], 1).T.copy()
-        table += noise[: len(table), first : first + len(regret)]
-        best = np.argpartition(table, choices - 1, axis=1)[:, :choices]
-        lists.append(np.take_along_axis(best, np.take_along_axis(table, best, 1).argsort(1), 1))
-    return np.concatenate(lists)
+    def _lowest_regrets(self, regret: NDArray[np.float32]) -> Indices:
+        """[jobs, choices] of the instance's workers, best first."""
+        roster, job_list, choices = self.roster, self.job_list, min(self.choices, len(self.roster))
+        sample = np.abs(regret[roster[:: len(roster) // 16 + 1]][:, job_list])
+        sizes = sample[(sample < np.inf) & (sample > self.noise)]
+        # A little jitter spreads equal choices over all workers.
+        jitter = np.random.default_rng(0).random((_BLOCK, len(regret) + len(job_list)), np.float32)
+        jitter *= 1e-4 * (np.quantile(sizes, 0.1) if len(sizes) else 1)
+        lists = []
+        for first in range(0, len(job_list), _BLOCK):
+            table = regret.take(job_list[first : first + _BLOCK], 1).T.copy()
+            table += jitter[: len(table), first : first + len(regret)]
+            best = np.argpartition(table, choices - 1, axis=1)[:, :choices]
+            lists.append(np.take_along_axis(best, np.take_along_axis(table, best, 1).argsort(1), 1))
+        return np.concatenate(lists)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfjax.engine.shortlists import Shortlists
+from wfjax.engine.shortlists import NOISE, Shortlists
 from wfjax.model.instance import Instance, Stints
 
 _RIVALS = 8  # the top of each shortlist sets the scales of money
@@ -53,7 +53,7 @@ def _typical_cost(instance: Instance, lists: Shortlists, stint: float) -> tuple[
     centred = cost
     for group in pairs.job, pairs.worker, pairs.job:
         centred = centred - (np.bincount(group, centred) / np.maximum(np.bincount(group), 1))[group]
-    grain = float(np.median(np.abs(centred)))
+    grain = float(np.median(np.where(np.abs(centred) > NOISE * np.abs(cost), np.abs(centred), 0)))
     fees = np.abs(pairs.cost[pairs.cost != 0])
     fee = float(np.median(fees)) if len(fees) else 0.0
     return max(fee, grain) or float(np.abs(cost).mean()) or 1.0, grain

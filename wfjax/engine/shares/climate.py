@@ -54,4 +54,5 @@ def _next_regrets(instance: Instance, lists: Shortlists, hour_price: Floats, own
     priced.sort(1)
     crew = instance.shares[lists.job_list]
     job = np.flatnonzero(crew < is_rival.sum(1))
-    return np.asarray(priced[job, crew[job]] - priced[job, crew[job] - 1])
+    regrets = priced[job, crew[job]] - priced[job, crew[job] - 1]
+    return np.where(regrets > lists.noise[job], regrets, 0)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from wfjax.engine.arrays import at, power_of_two, wall
 from wfjax.engine.chance import GOLDEN, branch, exponential, mix, ticket
@@ -93,7 +93,8 @@ def _weigh(
     relieved = giver.given(-held_need, -1)
     shift = charges(relieved, taker.given(sent_need, 1))
     swap = swap_fees + charges(giver.given(owner_gains, 0), taker.given(target_gains, 0))
-    is_swap = may_swap & (swap < shift)
+    # On any device this must be computed once. Copies could round differently, and settle a tie both ways.
+    is_swap = lax.optimization_barrier(may_swap & (swap < shift))
     change = jnp.where(is_swap, swap, shift) + (sent_fee - held_fee) - charges(giver, taker) - allowance
     return wall(
         _Moves(
