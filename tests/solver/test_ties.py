@@ -6,6 +6,7 @@ import pytest
 import wfjax
 from wfjax.engine.exchange.scales import money_scales
 from wfjax.engine.shortlists import Advice, Shortlists
+from wfjax.engine.units import in_units
 from wfjax.exact.linear import solve_linear
 from wfjax.exact.relaxation import relax
 from wfjax.model.reduction import make_instance
@@ -27,6 +28,13 @@ def by_wage(prices, **rules):
 def test_the_colony_alone_comes_near_the_bound_with_whole_jobs(prices):
     result = wfjax.solve(by_wage(prices, crew=1), exact=False, iterations=20)
     assert result.gap < 0.005
+
+
+def test_ants_see_only_the_hours_that_whole_jobs_can_fill():
+    rules = {"worker_hours": [9, 13, 7], "job_hours": [4, 6, 6], "min_total_hours": [0, 5, 7], "crew": 1}
+    units = in_units(make_instance(wfjax.Problem.from_arrays(np.ones((3, 3)), **rules)), bits=20)
+    assert (units.hours * units.unit).tolist() == [8, 12, 7]  # the last worker's floor cannot be met
+    assert (units.floor * units.unit).tolist() == [0, 6, 7]
 
 
 def test_a_tie_between_a_shift_and_a_swap_overloads_nobody():

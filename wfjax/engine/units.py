@@ -10,6 +10,7 @@ from wfjax.model.options import Options
 from wfjax.model.pairs import Floats, Indices
 from wfjax.model.unit import common_unit
 
+_NOISE = 1e-9  # hours
 _GENEROUS_PAIRS = 400  # past this, timing every plan by LP is dear, and false near misses get likely
 
 
@@ -37,11 +38,12 @@ def in_units(instance: Instance, bits: int, *, generous: bool = False) -> Units:
     wanted = np.maximum(_durations(instance), instance.min_hours)
     # Hours that nobody could use would only coarsen the unit. Twice the usable ones survive any rounding.
     hours = np.minimum(instance.hours, 2 * np.bincount(instance.pairs.worker, wanted, len(instance.hours)))
+    floor, hours = _reachable(instance, hours)
     demand = instance.demand * ~(instance.is_crewed | instance.has_speeds)
     durations = None if instance.pairs.duration is None else _durations(instance)
     lengths = [
         hours,
-        instance.floor,
+        floor,
         demand,
         np.array([instance.min_hours]),
         *([] if durations is None else [durations]),
@@ -58,11 +60,21 @@ def in_units(instance: Instance, bits: int, *, generous: bool = False) -> Units:
         unit=unit,
         exact=fits and not instance.has_speeds,
         hours=whole_hours,
-        floor=np.minimum(asked(instance.floor / unit).astype(np.intp), whole_hours),
+        floor=np.minimum(asked(floor / unit).astype(np.intp), whole_hours),
         demand=needed(demand),
         durations=None if durations is None else needed(durations),
         min_hours=int(asked(instance.min_hours / unit)),
     )
+
+
+def _reachable(instance: Instance, hours: Floats) -> tuple[Floats, Floats]:
+    """Floors and hours that shares can add up to. An hour that no share can use would mislead the fines."""
+    step = common_unit(np.unique(instance.shortest).tolist()) if instance.is_all_crews else 0
+    if not step:
+        return instance.floor, hours
+    least = np.ceil((instance.floor - _NOISE) / step).clip(0) * step
+    most = np.floor((hours + _NOISE) / step) * step
+    return np.where(least <= most, least, instance.floor), np.where(least <= most, most, hours)
 
 
 def _roundings(*, fits: bool, generous: bool) -> tuple[np.ufunc, np.ufunc]:

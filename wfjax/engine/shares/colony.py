@@ -108,8 +108,10 @@ def _review(board: Board, pace: Pace, pressure: Pressure, walk: _Walk) -> _Walk:
 
     margin = (workers.price - board.base_price) * jnp.where(at_fault, pressure.rise, pressure.fall)
     lowest, highest = pace.strictness * _LOWEST_PRICE / board.stint, _HIGHEST_PRICE * board.dearest / board.stint
+    # All sink together at the ceiling. Equal prices there would leave an overload no way to move on.
+    margin *= jnp.minimum(highest / margin.max(), 1)
     return walk._replace(
-        workers=workers._replace(price=board.base_price + jnp.clip(margin, lowest, highest)),
+        workers=workers._replace(price=board.base_price + jnp.maximum(margin, lowest)),
         best_cost=jnp.minimum(cost, walk.best_cost),
         best_owner=jnp.where(cost < walk.best_cost, walk.owner, walk.best_owner),
         energy=walk.energy + energy,
