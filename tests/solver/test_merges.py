@@ -51,6 +51,7 @@ def test_the_plans_that_ants_meet_are_merged(options, monkeypatch):
 
     monkeypatch.setattr(Merger, "merge", watched)
     monkeypatch.setattr("wfjax.solver.sources.proof._is_in_reach", lambda *_: False)
+    monkeypatch.setattr("wfjax.solver.sources.packing._is_wanted", lambda _: False)
     result = wfjax.solve(problem, **options)
 
     assert_valid(problem, result)
