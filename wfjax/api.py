@@ -1,5 +1,7 @@
 """The library's calls. JAX is loaded only once a colony has to run."""
 
+import importlib
+import sys
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -108,6 +110,27 @@ def run_study(request: StudyRequest, control: Control, cluster: object) -> Itera
 
     with _joined(cluster) as workers:
         yield from study_events(request, control, workers)
+
+
+def prepare_searches(device: str, max_programs: int) -> None:
+    """Load JAX and the solver now, so that no search loads them during its turn."""
+    from wfjax.runtime.loading import load_colonies
+    from wfjax.runtime.programs import programs
+
+    importlib.import_module("wfjax.solver.solve")
+    programs.capacity = max_programs
+    load_colonies(device).result()
+
+
+def prepare_studies() -> None:
+    """SciPy's tests take seconds to load, which must not fall in a turn."""
+    importlib.import_module("wfjax.studies.loop")
+
+
+def compilations() -> int:
+    """Of this process. Before JAX has loaded, there are none."""
+    programs = getattr(sys.modules.get("wfjax.runtime.programs"), "programs", None)
+    return programs.compilations if programs else 0
 
 
 def _joined(cluster: object) -> "AbstractContextManager[Cluster | None]":

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from wfjax.doors.wording import counted
+from wfjax.model.fields import counted
 from wfjax_cli.printing import say
 from wfjax_server.settings import Settings
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import wfjax
-from wfjax.doors.wording import amount, money_word
+from wfjax.model.fields import amount, money_word
 from wfjax_cli.flags import AsJson, ProblemFile, Reading, Remote, with_groups
 from wfjax_cli.printing import print_json
 

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from wfjax.doors.files import PROBLEM_SUFFIXES, check_target
+from wfjax.formats.cells.files import check_target
+from wfjax.formats.problems import PROBLEM_SUFFIXES
 from wfjax_cli.flags import ProblemFile, Reading, with_groups
 from wfjax_cli.writing import write_problem_keeping_old
 

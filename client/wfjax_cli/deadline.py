@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from wfjax.doors.records import Options
+from wfjax.model.options import Options
 
 T = TypeVar("T")
 

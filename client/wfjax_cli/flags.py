@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
 
-from wfjax.doors.errors import InputError, quote
-from wfjax.doors.files import read_plan, read_problem
-from wfjax.doors.records import Plan, Problem
+from wfjax.formats.plans import read_plan
+from wfjax.formats.problems import read_problem
+from wfjax.model.errors import InputError, quote
+from wfjax.model.plan import Plan
+from wfjax.model.problem import Problem
 
 if TYPE_CHECKING:
     from wfjax_client import Client

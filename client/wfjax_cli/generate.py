@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 import wfjax
-from wfjax.doors.files import problem_json
+from wfjax.formats.problems import problem_json
 from wfjax_cli.writing import write_problem_keeping_old
 
 

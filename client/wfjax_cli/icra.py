@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import wfjax
-from wfjax.doors.files import ANALYSIS_SUFFIXES, PICTURE_SUFFIXES, check_target, write_analysis
-from wfjax.doors.records import METHODS, VARIANTS
+from wfjax.formats.cells.files import check_target
+from wfjax.intercriteria.records import METHODS, VARIANTS
+from wfjax.saving import ANALYSIS_SUFFIXES, PICTURE_SUFFIXES, write_analysis
 from wfjax_cli.flags import AsJson, Encoding, Remote, Strict, with_groups
 from wfjax_cli.printing import print_analysis, print_json, say
 

@@ -4,8 +4,9 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from wfjax.doors.records import Progress, StudyProgress
-from wfjax.doors.wording import amount, money_word
+from wfjax.model.fields import amount, money_word
+from wfjax.model.result import Progress
+from wfjax.studies.records import StudyProgress
 
 
 def follow(events: Iterable[Any]) -> Any:

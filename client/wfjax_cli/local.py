@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from wfjax.doors.errors import InputError
-from wfjax.doors.running import Control
+from wfjax.model.errors import InputError
+from wfjax.runtime.control import Control
 from wfjax_cli.flags import Remote
 
 

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 import typer
 
 from wfjax import __version__
-from wfjax.doors.errors import InputNotice, WfjaxError
-from wfjax.doors.files import READING_LOG
+from wfjax.formats.cells.notices import READING_LOG
+from wfjax.model.errors import InputNotice, WfjaxError
 from wfjax_cli import STARTED, backup, check, convert, generate, health, icra, operations, serve, solve, study, template
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from wfjax.doors.errors import WfjaxError, printable
-from wfjax.doors.files import outcome_target
+from wfjax.model.errors import WfjaxError, printable
+from wfjax.saving import outcome_target
 from wfjax.v1.operation import Operation
 from wfjax_cli.flags import AsJson, Remote, with_groups
 from wfjax_cli.live import follow

@@ -7,20 +7,16 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from wfjax.doors.errors import printable
-from wfjax.doors.records import Analysis, Record, Result, StudyResult
-from wfjax.doors.wording import (
-    amount,
-    change_rows,
-    comparison_rows,
-    figure_text,
-    money_word,
-    money_words,
-    pair_rows,
-    standings,
-    study_tables,
-    to_json,
-)
+from wfjax.formats.cells.json_text import to_json
+from wfjax.formats.icra_tables import pair_rows
+from wfjax.formats.study_tables import comparison_rows, standings, study_tables
+from wfjax.formats.tables.plan_tables import change_rows
+from wfjax.intercriteria.records import Analysis
+from wfjax.model.errors import printable
+from wfjax.model.fields import amount, figure_text, money_word
+from wfjax.model.record import Record
+from wfjax.model.result import Result
+from wfjax.studies.records import StudyResult, money_words
 
 
 def say(text: str) -> None:

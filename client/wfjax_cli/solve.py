@@ -8,9 +8,14 @@ from typing import Annotated, Any, ClassVar
 import typer
 from typer import Option
 
-from wfjax.doors.files import PLAN_SUFFIXES, check_target
-from wfjax.doors.records import ALGORITHMS, EXCHANGE, Options, Problem, Progress, Result, judge, peak_load
-from wfjax.doors.running import run_solve
+from wfjax.api import run_solve
+from wfjax.formats.cells.files import check_target
+from wfjax.model.check import judge
+from wfjax.model.options import ALGORITHMS, EXCHANGE, Options
+from wfjax.model.problem import Problem
+from wfjax.model.result import Progress, Result
+from wfjax.model.rules import peak_load
+from wfjax.saving import PLAN_SUFFIXES
 from wfjax_cli.deadline import deadline_of, read_before, seconds_until
 from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, Threads, share, with_groups
 from wfjax_cli.live import follow

@@ -7,10 +7,12 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from wfjax.doors.errors import InputError, choice_faults, raise_faults
-from wfjax.doors.files import FIGURE_FORMATS, StudyKeeper
-from wfjax.doors.records import STUDY_RUNS, Problem, study_request
-from wfjax.doors.running import run_study
+from wfjax.api import run_study
+from wfjax.model.errors import InputError, raise_faults
+from wfjax.model.fields import choice_faults
+from wfjax.model.problem import Problem
+from wfjax.saving import FIGURE_FORMATS, StudyKeeper
+from wfjax.studies.records import STUDY_RUNS, study_request
 from wfjax_cli.flags import AsJson, Cluster, Reading, Remote, Search, Threads, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.local import check_place, interruptible

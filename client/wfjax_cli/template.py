@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from wfjax.doors.errors import InputError
-from wfjax.doors.files import check_target, shown, write_template
+from wfjax.formats.cells.files import check_target, shown
+from wfjax.formats.template import write_template
+from wfjax.model.errors import InputError
 from wfjax_cli.printing import say
 
 

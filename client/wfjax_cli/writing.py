@@ -8,9 +8,12 @@ from typing import Annotated
 
 from typer import Option
 
-from wfjax.doors.files import PLAN_SUFFIXES, replacing, shown, write_plan, write_problem
-from wfjax.doors.records import Problem, Result
-from wfjax.doors.wording import counted
+from wfjax.formats.cells.files import replacing, shown
+from wfjax.formats.problems import write_problem
+from wfjax.model.fields import counted
+from wfjax.model.problem import Problem
+from wfjax.model.result import Result
+from wfjax.saving import PLAN_SUFFIXES, write_plan
 from wfjax_cli.printing import say
 
 PlanFiles = Annotated[

@@ -6,7 +6,7 @@ import ssl
 from contextlib import suppress
 from pathlib import Path
 
-from wfjax.doors.errors import InputError, printable
+from wfjax.model.errors import InputError, printable
 from wfjax.v1.address import read_secret
 
 _CERTIFICATE = re.compile(rb"-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----")

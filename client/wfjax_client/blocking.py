@@ -8,22 +8,15 @@ from typing import Any, Self, Unpack, cast
 
 import grpc
 
-from wfjax.doors.files import FilePath, StudyKeeper, load_icra_request, outcome_target
-from wfjax.doors.records import (
-    Analysis,
-    IcraOptions,
-    Options,
-    ProblemLike,
-    Progress,
-    Result,
-    SearchOptions,
-    SolveOptions,
-    StudyProgress,
-    StudyResult,
-    TimedOptions,
-    Verdict,
-    study_request,
-)
+from wfjax.formats.cells.files import FilePath
+from wfjax.formats.icra_tables import load_icra_request
+from wfjax.intercriteria.records import Analysis, IcraOptions
+from wfjax.model.check import Verdict
+from wfjax.model.options import Options, SearchOptions, SolveOptions, TimedOptions
+from wfjax.model.problem import ProblemLike
+from wfjax.model.result import Progress, Result
+from wfjax.saving import StudyKeeper, outcome_target
+from wfjax.studies.records import StudyProgress, StudyResult, study_request
 from wfjax.v1.operation import Operation, OperationPage
 from wfjax_client import calls
 from wfjax_client.collecting import check_ended, write_outcome

@@ -6,22 +6,15 @@ from typing import Any, NamedTuple
 
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 
-from wfjax.doors.errors import UnavailableError, number_faults, raise_faults, text_faults
-from wfjax.doors.records import (
-    Analysis,
-    IcraRequest,
-    Options,
-    Problem,
-    ProblemLike,
-    Progress,
-    Result,
-    StudyProgress,
-    StudyRequest,
-    StudyResult,
-    Verdict,
-    as_plan,
-    as_problem,
-)
+from wfjax.intercriteria.records import Analysis, IcraRequest
+from wfjax.model.check import Verdict
+from wfjax.model.errors import UnavailableError, raise_faults
+from wfjax.model.fields import number_faults, text_faults
+from wfjax.model.options import Options
+from wfjax.model.plan import as_plan
+from wfjax.model.problem import Problem, ProblemLike, as_problem
+from wfjax.model.result import Progress, Result
+from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import from_message, problem_of, to_message
 from wfjax.v1.operation import Operation, OperationPage

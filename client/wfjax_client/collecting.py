@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from wfjax.doors.errors import InputError, quote
-from wfjax.doors.files import StudyKeeper, write_plan
-from wfjax.doors.records import Problem, StudyProgress, StudyRequest
+from wfjax.model.errors import InputError, quote
+from wfjax.model.problem import Problem
+from wfjax.saving import StudyKeeper, write_plan
+from wfjax.studies.records import StudyProgress, StudyRequest
 from wfjax.v1.operation import Operation
 
 

@@ -9,7 +9,8 @@ from typing import Any, TypedDict
 import grpc
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
-from wfjax.doors.errors import InputError, WfjaxError, number_faults, quote, raise_faults
+from wfjax.model.errors import InputError, WfjaxError, quote, raise_faults
+from wfjax.model.fields import number_faults
 from wfjax.v1.address import KEEPALIVE_MS, clean_token, is_loopback, read_secret
 from wfjax.v1.planner_pb2_grpc import PlannerStub
 from wfjax.v1.versions import later_fields

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from wfjax.doors.errors import (
+from wfjax.model.errors import (
     ERRORS_BY_CODE,
     BusyError,
     DeadlineError,

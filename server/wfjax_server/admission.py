@@ -4,8 +4,8 @@ import math
 import threading
 import time
 
-from wfjax.doors.errors import BusyError, UnavailableError
-from wfjax.doors.running import chosen_threads
+from wfjax.model.errors import BusyError, UnavailableError
+from wfjax.runtime.threads import chosen_threads
 from wfjax_server.settings import Settings
 from wfjax_server.turns import TurnControl, Turns
 

@@ -6,8 +6,11 @@ from functools import partial
 
 from google.protobuf.message import Message
 
-from wfjax.doors.errors import UnavailableError, WfjaxError
-from wfjax.doors.records import Progress, Record, Result, StudyProgress, StudyResult, Trial, judge
+from wfjax.model.check import judge
+from wfjax.model.errors import UnavailableError, WfjaxError
+from wfjax.model.record import Record
+from wfjax.model.result import Progress, Result
+from wfjax.studies.records import StudyProgress, StudyResult, Trial
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import from_message, problem_of, to_message
 from wfjax_server.feed import Feed, Update, merge

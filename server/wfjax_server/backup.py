@@ -5,8 +5,8 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from wfjax.doors.errors import InputError
-from wfjax.doors.files import replacing, shown
+from wfjax.formats.cells.files import replacing, shown
+from wfjax.model.errors import InputError
 from wfjax_server.database import FILE_NAME, WAIT_SECONDS
 
 

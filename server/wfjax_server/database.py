@@ -14,7 +14,7 @@ from typing import TypeVar
 
 import platformdirs
 
-from wfjax.doors.errors import BusyError, InputError, printable
+from wfjax.model.errors import BusyError, InputError, printable
 
 T = TypeVar("T")
 

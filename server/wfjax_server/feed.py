@@ -7,7 +7,8 @@ from collections.abc import AsyncIterator
 from contextlib import suppress
 from typing import Any
 
-from wfjax.doors.records import Progress, StudyProgress
+from wfjax.model.result import Progress
+from wfjax.studies.records import StudyProgress
 
 _MOST_ROWS = 20_000  # under 1 MiB on the wire
 _QUIET_SECONDS = 0.04

@@ -12,7 +12,7 @@ from typing import Any
 import grpc
 from google.protobuf.message import DecodeError, Message
 
-from wfjax.doors.errors import AccessError, BusyError, InputError, WfjaxError, raise_faults
+from wfjax.model.errors import AccessError, BusyError, InputError, WfjaxError, raise_faults
 from wfjax.v1.address import RETRY_TRAILER
 from wfjax.v1.versions import unknown_field_faults
 from wfjax_server.logs import hidden, log

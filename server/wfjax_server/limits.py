@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from wfjax.doors.errors import raise_faults
-from wfjax.doors.records import WORKER_MAPS
+from wfjax.model.errors import raise_faults
+from wfjax.model.schema import WORKER_MAPS
 from wfjax.v1 import planner_pb2 as pb
 from wfjax_server.settings import Settings
 

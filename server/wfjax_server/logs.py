@@ -7,7 +7,7 @@ import traceback
 import uuid
 from typing import Any
 
-from wfjax.doors.errors import WfjaxError
+from wfjax.model.errors import WfjaxError
 
 LOGGER = logging.getLogger("wfjax_server")
 

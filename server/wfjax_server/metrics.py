@@ -4,7 +4,7 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Proc
 from prometheus_client.core import CounterMetricFamily
 from prometheus_client.registry import Collector
 
-from wfjax.doors.running import compilations
+from wfjax.api import compilations
 from wfjax_server.admission import Admission
 
 

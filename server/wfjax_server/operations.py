@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from wfjax.doors.errors import BusyError, ConflictError, InputError, NotFoundError, UnavailableError, quote
+from wfjax.model.errors import BusyError, ConflictError, InputError, NotFoundError, UnavailableError, quote
 from wfjax.v1 import planner_pb2 as pb
 from wfjax_server.admission import Admission
 from wfjax_server.attempt import Attempt

@@ -9,7 +9,8 @@ from contextlib import aclosing
 from functools import partial
 from typing import Any
 
-from wfjax.doors.records import Progress, Result, StudyProgress
+from wfjax.model.result import Progress, Result
+from wfjax.studies.records import StudyProgress
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import M, to_message
 from wfjax_server.admission import Admission

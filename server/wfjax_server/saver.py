@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from wfjax.doors.errors import BusyError
-from wfjax.doors.running import Control
+from wfjax.model.errors import BusyError
+from wfjax.runtime.control import Control
 from wfjax_server.logs import hidden, log
 from wfjax_server.store import Columns, Store
 

@@ -16,8 +16,8 @@ from grpc_reflection.v1alpha import reflection
 from prometheus_client import start_http_server
 
 from wfjax import __version__
-from wfjax.doors.errors import InputError
-from wfjax.doors.running import prepare_searches
+from wfjax.api import prepare_searches
+from wfjax.model.errors import InputError
 from wfjax.v1 import planner_pb2, planner_pb2_grpc
 from wfjax.v1.address import KEEPALIVE_MS, read_secret
 from wfjax_server.admission import Admission

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from wfjax.doors.errors import choice_faults, number_faults, quote, raise_faults
-from wfjax.doors.records import DEVICES, MAX_THREADS
+from wfjax.model.errors import quote, raise_faults
+from wfjax.model.fields import choice_faults, number_faults
+from wfjax.model.limits import MAX_THREADS
+from wfjax.model.options import DEVICES
 from wfjax.v1.address import clean_token, is_loopback
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from wfjax.doors.errors import NotFoundError, quote
+from wfjax.model.errors import NotFoundError, quote
 from wfjax.v1 import planner_pb2 as pb
 from wfjax_server.database import WAIT_SECONDS, Database
 

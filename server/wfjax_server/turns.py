@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from wfjax.doors.running import Control
+from wfjax.runtime.control import Control
 
 _SHORTEST_TURN = 0.02
 _HEAD_START = 0.25  # seconds: a newcomer that needs no more than this runs straight through

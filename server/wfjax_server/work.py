@@ -4,9 +4,14 @@ import dataclasses
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from wfjax.doors.errors import DeadlineError, UnavailableError
-from wfjax.doors.records import IcraRequest, Options, Plan, StudyRequest, Trial, check
-from wfjax.doors.running import analyse, prepare_studies, run_solve, run_study
+from wfjax.api import prepare_studies, run_solve, run_study
+from wfjax.intercriteria.analyse import analyse
+from wfjax.intercriteria.records import IcraRequest
+from wfjax.model.check import check
+from wfjax.model.errors import DeadlineError, UnavailableError
+from wfjax.model.options import Options
+from wfjax.model.plan import Plan
+from wfjax.studies.records import StudyRequest, Trial
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import from_message, problem_of, to_plain
 from wfjax_server.limits import Request
