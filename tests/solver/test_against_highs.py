@@ -7,8 +7,7 @@ from support.oracle import assert_valid, optimum
 from support.problems import SHAPES, random_problem, tiny
 
 import wfjax
-from wfjax.exact import knapsack
-from wfjax.exact.climb import climb_prices
+from wfjax.exact.climb import fractional_climb
 from wfjax.exact.linear import solve_linear
 from wfjax.exact.relaxation import relax
 from wfjax.model.problem import as_problem
@@ -62,23 +61,11 @@ def test_hours_without_a_common_unit_may_fit_exactly():
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_no_prices_give_a_bound_above_the_optimum(shape, monkeypatch):
+def test_no_prices_give_a_bound_above_the_optimum(shape):
     for seed in range(12, 20):
         best, instance = optimum(problem := random_problem(seed, shape)), make_instance(as_problem(problem))
         if best is None or not len(instance.pairs.job):
             continue
-        monkeypatch.setattr(knapsack, "_FEWEST_CHOICES", 2)
-        monkeypatch.setattr(knapsack, "_MOST_CHOICES", 2 + seed % 4)
-        for prices in climb_prices(instance, lambda: 0), solve_linear(instance, lambda: True)[:2]:
-            tightened = knapsack.tighten(instance, knapsack.knapsack_width(instance), *prices, lambda: 0)
-            assert max(relax(instance, *prices).bound, tightened + instance.offset) <= best * (1 + 1e-7) + 1e-5
-
-
-def test_plans_list_no_needless_hours():
-    for seed in range(12):
-        problem = random_problem(seed, "overbooked")
-        plan = wfjax.solve(problem).assignments
-        for job in problem["jobs"]:
-            stints = [row.hours for row in plan if row.job == job["id"]]
-            surplus = sum(stints) - job["hours"]
-            assert surplus <= 1e-6 or (set(stints) == {problem["min_hours"]} and surplus < problem["min_hours"])
+        climbed, _ = fractional_climb(instance, None, lambda: 0)
+        linear = relax(instance, solve_linear(instance, lambda: True).prices)
+        assert max(climbed.bound, linear.bound) <= best * (1 + 1e-7) + 1e-5

@@ -91,9 +91,9 @@ def test_where_jobs_may_be_split_the_best_whole_plan_comes_first_and_bounds_noth
         if best_whole is None:
             continue
         keeper = Keeper(as_problem(problem), Options(), Control())
-        keeper.take_all(bundles.search(keeper))
-        assert keeper.best.cost == pytest.approx(best_whole), seed
-        assert keeper.bound is None
+        keeper.take_all(bundles.BEAMS)
+        assert keeper.view.best.cost == pytest.approx(best_whole), seed
+        assert keeper.view.known.bound is None
         cheaper_when_split += best < best_whole - 1
     assert cheaper_when_split
 

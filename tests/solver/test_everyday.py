@@ -12,6 +12,7 @@ from support.problems import from_tables
 from support.processes import run
 
 import wfjax
+from wfjax.model.rules import peak_load
 
 EACH_SHAPE = pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: shape.__name__)
 EXACT_OR_NOT = pytest.mark.parametrize("exact", [True, False])
@@ -124,10 +125,14 @@ def test_no_range_of_prices_gives_a_false_proof(options):
 def test_known_faults(shared):
     folder = shared / "faults"
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
-        if "witness" in expected or name.startswith(("cal_", "sliver")):
+        if name.startswith("cal_"):
             continue
-        flags, status = expected.pop("flags"), int(expected["status"] == "infeasible")
+        flags, status = expected.pop("flags"), int(expected.get("status") == "infeasible")
         done = run("solve", name, *flags, "--time-limit", 10, "--json", cwd=folder, status=status)
         result = json.loads(done.stdout)
+        if witness := expected.pop("witness", None):
+            problem, plan = wfjax.read_problem(folder / name), wfjax.read_plan(folder / witness)
+            peaks = (result["peak_load"], peak_load(problem, plan)) if flags else (0, 0)
+            assert (round(peaks[0], 6), result["cost"]) <= (round(peaks[1], 6), wfjax.check(problem, plan).cost)
         result["uncovered"] = sum(row["hours"] for row in result["uncovered"])
         assert {key: result[key] for key in expected} == expected

@@ -15,7 +15,7 @@ from wfjax.runtime.disk_cache import private_cache
 from wfjax.runtime.programs import programs
 from wfjax.solver import solve
 from wfjax.solver.keeper import Keeper
-from wfjax.solver.sources import prices
+from wfjax.solver.sources import knapsacks, prices
 
 BOTH = pytest.mark.parametrize("algorithm", ["aco-half", "aco-exchange"])
 
@@ -27,9 +27,9 @@ def outcome(run):
 def first_bound(problem):
     """The bound that the colony begins with."""
     keeper = Keeper(problem, Options(), Control())
-    for source in prices.relaxation, prices.knapsacks:
+    for source in prices.LP, prices.CLIMB, knapsacks.KNAPSACKS:
         list(keeper.follow(source))
-    return keeper.bound
+    return keeper.view.known.bound
 
 
 def test_the_plain_call_finds_the_proved_optimum():

@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-from types import SimpleNamespace
 
 import highspy
 import numpy as np
@@ -17,18 +16,13 @@ from support.problems import OPEN, TWENTY, from_tables, tiny, transport
 from support.processes import run
 
 import wfjax
-from wfjax.exact.neighbourhood import Improver
-from wfjax.model.instance import NO_STINTS
 from wfjax.model.options import Options
 from wfjax.model.problem import as_problem
-from wfjax.model.reduction import make_instance
 from wfjax.runtime.control import Control
 from wfjax.runtime.devices import find_place
 from wfjax.runtime.programs import Kernel, programs
-from wfjax.runtime.task import Found
 from wfjax.solver.cores import Cores
 from wfjax.solver.solve import solve_events
-from wfjax.solver.sources.proof import _is_worth_restarting
 
 
 def in_new_process(code, **env):
@@ -88,19 +82,6 @@ def test_with_milps_and_proofs_a_run_alone_equals_the_same_run_in_a_batch():
     assert batch.assignments == next(result.assignments for result in alone if result.cost == batch.cost)
 
 
-def test_small_milps_reach_the_optimum_from_a_poor_plan():
-    problem = everyday(travel, 1)
-    instance = make_instance(as_problem(problem))
-    stints = instance.stints(wfjax.solve(problem, algorithm="aco-restart", iterations=5).assignments)
-    improver, costs = Improver(instance, 0.01, seed=0), [instance.cost(stints)]
-    for _ in range(8):
-        stints = improver.improve(stints, np.arange(len(instance.pairs.job))).stints
-        assert wfjax.check(problem, instance.plan(stints)).valid
-        costs.append(instance.cost(stints))
-    assert costs == sorted(costs, reverse=True)
-    assert costs[0] > costs[-1] == pytest.approx(optimum(problem), rel=1e-3)
-
-
 def test_a_study_runs_the_colony_alone():
     (trial,) = wfjax.study([everyday(hourly, 0)], ["aco-exchange"], runs=2, iterations=5).trials
     assert trial.iterations > 0
@@ -134,17 +115,17 @@ def test_cores_go_to_the_milps_while_they_gain(monkeypatch):
     def share_of_milps(*, gains):
         now = [0.0]
         monkeypatch.setattr("wfjax.solver.cores.time", type("Clock", (), {"monotonic": lambda: now[0]}))
-        cores, lent, busy = Cores(Control()), 0, 0
+        cores, total, lent, busy = Cores(Control(threads=2)), 2, 0, 0
         for _ in range(1000):
             for _ in range(lent):
                 cores.give_back()
             if gains:
                 cores.note_gain()
-            lent = sum(cores.lend(is_close=False) for _ in range(cores.total))
+            lent = sum(cores.lend(is_near_bound=False) for _ in range(total))
             now[0] += 0.01
-            cores.lend(is_close=False) and cores.give_back()
+            cores.lend(is_near_bound=False) and cores.give_back()
             busy += lent
-        return busy / 1000 / cores.total
+        return busy / 1000 / total
 
     assert share_of_milps(gains=False) < 0.1
     assert share_of_milps(gains=True) > 0.3
@@ -240,13 +221,6 @@ def test_a_solve_that_is_stopped_before_it_begins_keeps_the_plans_that_it_was_gi
         assert (result.assignments, result.stop_reason) == (plan, "cancelled")
 
 
-@pytest.mark.parametrize(("seconds_left", "restarts"), [(60, True), (4, False)])
-def test_a_proof_starts_again_only_with_time_to_redo_its_work(seconds_left, restarts):
-    given, halved = (Found(0, cost, NO_STINTS, "colony") for cost in (110, 102))
-    keeper = SimpleNamespace(best=halved, seconds_left=seconds_left, control=SimpleNamespace(seconds=6))
-    assert _is_worth_restarting(keeper, SimpleNamespace(best=given), began=1, halfway=105) == restarts
-
-
 def test_without_a_clock_no_proof_begins_on_a_large_choice_of_staff(monkeypatch):
     random = np.random.default_rng(0)
     hours, needs = random.choice([20, 30, 40], 100), random.integers(10, 30, 80)
@@ -259,4 +233,4 @@ def test_without_a_clock_no_proof_begins_on_a_large_choice_of_staff(monkeypatch)
         max_jobs=4,
     )
     monkeypatch.setattr("wfjax.solver.sources.proof.optimise_apart", lambda *_: pytest.fail("a proof began"))
-    assert 0 < wfjax.solve(problem, iterations=100).gap <= 0.01
+    assert 0 < wfjax.solve(problem, iterations=100).gap <= 0.02

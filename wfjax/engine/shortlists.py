@@ -10,11 +10,11 @@ from wfjax.engine.pheromone import Guide
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.options import Options
 from wfjax.model.pairs import Floats, Indices
+from wfjax.model.ranking import lowest, untied
 
 _FEWEST_CHOICES, _MOST_CHOICES, _WIDENING = 32, 512, 4
 _MOST_CELLS = 1 << 17  # jobs x choices, where lists are widened
 _STAFF_LISTED = 5  # where few workers are used, a list should still hold about so many of them
-_BLOCK = 32  # jobs at a time, which stay in the cache
 NOISE = 1e-10  # of an amount of money; rounding leaves that where two choices cost the same
 _TRAIL = 0.2  # the share of the strongest pheromone that makes a pair a favourite
 
@@ -22,7 +22,7 @@ _TRAIL = 0.2  # the share of the strongest pheromone that makes a pair a favouri
 class Advice(NamedTuple):
     """What the lower bound's prices say about each choice."""
 
-    pair_regret: NDArray[np.float32]  # [workers, jobs]
+    pair_regret: Floats
     worker_regret: Floats
     job_price: Floats
     hour_price: Floats
@@ -38,10 +38,12 @@ class Shortlists:
         self.hands = self._hands(advice.stints)
         self.choices = self._length(advice.stints)
         self.noise = NOISE * np.abs(advice.job_price * instance.demand)[self.job_list]  # in each job's regrets
-        best = self._lowest_regrets(advice.pair_regret)
-        self.regret = advice.pair_regret[best, self.job_list[:, None]]  # infinite past the qualified workers
-        self.is_listed = self.regret < np.inf
-        self.workers = np.where(self.is_listed, np.searchsorted(self.roster, best), -1)
+        pair, place = lowest(untied(advice.pair_regret, advice.job_price * instance.demand), instance.pairs.job, self.choices)
+        worker, job = self.places(pair)
+        shape = len(self.job_list), min(self.choices, len(self.roster))
+        self.workers, self.regret = np.full(shape, -1), np.full(shape, np.inf, np.float32)  # past the qualified ones
+        self.workers[job, place], self.regret[job, place] = worker, advice.pair_regret[pair]
+        self.is_listed = self.workers >= 0
 
     def places(self, pair: Indices) -> tuple[Indices, Indices]:
         """The workers and the jobs of the instance's pairs."""
@@ -97,19 +99,3 @@ class Shortlists:
             return np.where(instance.is_crewed, instance.shares, by_hours).astype(np.intp)[self.job_list]
         hands = np.bincount(instance.pairs.job[stints.pair], minlength=len(instance.demand))
         return np.maximum(hands[self.job_list], 1)
-
-    def _lowest_regrets(self, regret: NDArray[np.float32]) -> Indices:
-        """[jobs, choices] of the instance's workers, best first."""
-        roster, job_list, choices = self.roster, self.job_list, min(self.choices, len(self.roster))
-        sample = np.abs(regret[roster[:: len(roster) // 16 + 1]][:, job_list])
-        sizes = sample[(sample < np.inf) & (sample > self.noise)]
-        # A little jitter spreads equal choices over all workers.
-        jitter = np.random.default_rng(0).random((_BLOCK, len(regret) + len(job_list)), np.float32)
-        jitter *= 1e-4 * (np.quantile(sizes, 0.1) if len(sizes) else 1)
-        lists = []
-        for first in range(0, len(job_list), _BLOCK):
-            table = regret.take(job_list[first : first + _BLOCK], 1).T.copy()
-            table += jitter[: len(table), first : first + len(regret)]
-            best = np.argpartition(table, choices - 1, axis=1)[:, :choices]
-            lists.append(np.take_along_axis(best, np.take_along_axis(table, best, 1).argsort(1), 1))
-        return np.concatenate(lists)

@@ -1,4 +1,7 @@
-"""HiGHS in a child process. It hears no interrupt in the LPs inside a MILP, but a process always ends."""
+"""HiGHS in the background: on a thread for a small program, and else in a child process.
+
+HiGHS hears no interrupt in the LPs inside a MILP. Small ones take no time, and a process can always be ended.
+"""
 
 import os
 import pickle
@@ -14,14 +17,43 @@ from wfjax.exact.highs import Finding, load
 from wfjax.exact.program import Program
 from wfjax.model.pairs import Floats
 
+_SMALL_ENTRIES = 3000
+
 
 def optimise_apart(
     program: Program, start: Floats | None, settings: dict[str, Any]
 ) -> Generator[Finding | None, None, None]:
-    """Findings as they come, and None at once while there is none. Closing the iterator ends the child.
+    """Findings as they come, and None at once while there is none. Closing the iterator ends the work.
 
     `settings` are the arguments of `Highs.run`.
     """
+    run = _on_thread if len(program.entries.row) <= _SMALL_ENTRIES else _in_child
+    return run(program, start, settings)
+
+
+def _on_thread(
+    program: Program, start: Floats | None, settings: dict[str, Any]
+) -> Generator[Finding | None, None, None]:
+    findings: queue.SimpleQueue[Finding] = queue.SimpleQueue()
+    is_closed = threading.Event()
+
+    def work() -> None:
+        highs = load(program, start)
+        highs.tell(findings.put, lambda: not is_closed.is_set() and threading.main_thread().is_alive())
+        findings.put(highs.run(**settings))
+
+    worker = threading.Thread(target=work, name="wfjax-proof")
+    worker.start()
+    try:
+        while worker.is_alive() or not findings.empty():
+            yield None if findings.empty() else findings.get()
+    finally:
+        is_closed.set()
+
+
+def _in_child(
+    program: Program, start: Floats | None, settings: dict[str, Any]
+) -> Generator[Finding | None, None, None]:
     child = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         stdin=subprocess.PIPE,
@@ -66,7 +98,7 @@ def _serve_parent() -> None:
 
     threading.Thread(target=end_with_parent, daemon=True).start()
     highs = load(program, start)
-    highs.tell(tell)
+    highs.tell(tell, lambda: True)
     tell(highs.run(**settings))
     os._exit(0)
 

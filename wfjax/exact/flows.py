@@ -28,7 +28,7 @@ class MaximumFlow:
         self._instance, self._need = instance, need
         jobs, workers, pairs = len(need), len(instance.hours), instance.pairs
         self._source, sink = jobs + workers, jobs + workers + 1
-        is_whole = instance.is_plain and instance.unit and need.sum() < _FULL * instance.unit
+        is_whole = instance.pairs.duration is None and instance.unit and need.sum() < _FULL * instance.unit
         self._scale = 1 / instance.unit if is_whole else 2.0 ** np.floor(np.log2(_FULL / need.sum()))
         # Rounded in favour of a plan, so that every cut found is a true one.
         capacity = (
@@ -62,7 +62,8 @@ class MaximumFlow:
             group = reached[labels == label]
             their_jobs, their_workers = group[group < jobs], group[group >= jobs] - jobs
             needed = self._need[their_jobs].sum()
-            if needed - self._instance.hours[their_workers].sum() > HOURS_TOLERANCE * len(group) + 1e-12 * needed:
+            available = (self._instance.hours + self._instance.leeway.worker)[their_workers].sum()
+            if needed - available > HOURS_TOLERANCE * len(group) + 1e-12 * needed:
                 yield their_jobs, their_workers
 
     def least_uncovered(self) -> float:

@@ -4,10 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from wfjax.exact.ranking import group_order
+from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.ranking import group_order
 
+GATE = Gate(HOURS_MODEL)
 _NOISE = 1e-9
 _ENOUGH_CHOICES = 64  # a job with many more first tries a sample of them
 _AWKWARD = 1.5  # how much dearer a stint looks if it wastes hours or leaves its job unfinished

@@ -14,7 +14,7 @@ Setting = bool | int | float | str
 _SCALED_CEILING = 2.0**20  # HiGHS's tolerances are absolute, and it warns of costs past a million
 _OBJECTIVE_TOLERANCE, _DUAL_TOLERANCE = 1e-5, 1e-7  # ten times HiGHS's default, and its default
 _PIVOTS_BETWEEN_ASKS = 20
-_NEARLY = 0.99
+_NEARLY, _FAIR_SHARE = 0.99, 1 / 16
 _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 _SETTINGS: dict[str, Setting] = {"output_flag": False, "mip_rel_gap": 0.0}
 
@@ -56,15 +56,19 @@ class Highs:
         bounds = program.lower[first:], program.upper[first:]
         self._highs.addCols(len(cost), cost, *bounds, len(order), starts, row[order].astype(np.int32), value[order])
 
+    def limit_columns(self, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
     def start_from(self, columns: Floats) -> None:
         self._highs.setSolution(len(columns), np.arange(len(columns), dtype=np.int32), columns)
 
-    def tell(self, listener: Callable[[Finding], None]) -> None:
-        """The listener hears of each better plan and bound during `run`."""
+    def tell(self, listener: Callable[[Finding], None], go_on: Callable[[], bool]) -> None:
+        """The listener hears of each better plan and bound during a MILP's `run`, which stops when `go_on` says no."""
         told = -math.inf
 
         def on_bound(event: Any) -> None:
             nonlocal told
+            event.data_in.user_interrupt = not go_on()
             if (bound := self._safe(event.data_out.mip_dual_bound)) > told:
                 told = bound
                 listener(Finding(bound=bound))
@@ -89,7 +93,8 @@ class Highs:
 
         An LP goes on from where its last run ended.
         """
-        self._set({"mip_abs_gap": max(_NEARLY * step - self._doubt, 0) / self.money, **settings})
+        gap = max(_NEARLY * step - self._doubt, 0) / self.money
+        self._set({"mip_abs_gap": gap, **settings})
         self._run_on_one_thread()
         status, info = self._highs.getModelStatus().name, self._highs.getInfo()
         iterations = max(info.simplex_iteration_count, 0)
@@ -97,7 +102,8 @@ class Highs:
             return Finding("infeasible", iterations=iterations)
         is_optimal, bound = status == "kOptimal", -math.inf
         if self._is_whole and "Error" not in status:
-            bound = self._safe(info.mip_dual_bound)
+            # Where HiGHS has found that the objective moves in steps, it ends with its bound a step too low.
+            bound = self._safe(max(info.mip_dual_bound, info.objective_function_value - gap if is_optimal else bound))
         elif is_optimal:
             bound = self._safe(info.objective_function_value)
         is_feasible = info.primal_solution_status == _FEASIBLE
@@ -129,12 +135,13 @@ class Highs:
 
 
 def _ceiling(program: Program, start: Floats | None) -> float:
-    """No column of a solution that beats the start costs more than this in all."""
+    """No whole column of a solution that beats the start costs more than this, nor any fair share of another."""
     if start is None:
         return float(np.abs(program.cost).max(initial=0))
     rewards = float((np.minimum(program.cost, 0) * program.upper).sum())
     cheapest = float(program.cost[program.cost > 0].min(initial=math.inf))
-    return 2 * (float((program.cost * start).sum()) - rewards) or min(cheapest, 1.0)
+    ceiling = 2 * (float((program.cost * start).sum()) - rewards) or min(cheapest, 1.0)
+    return float(np.clip(program.cost[~program.whole].max(initial=0), ceiling, ceiling / _FAIR_SHARE))
 
 
 def optimise_here(

@@ -8,13 +8,12 @@ import numpy as np
 
 from wfjax.exact.highs import Finding, Highs
 from wfjax.exact.program import Formulation, Shortfall
-from wfjax.exact.ranking import lowest_of_each
-from wfjax.model.instance import Instance, Stints
+from wfjax.exact.relaxation import Prices
+from wfjax.exact.tuning import LP
+from wfjax.model.instance import Instance, Stints, joined
 from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.ranking import lowest_of_each
 
-_CORE = 8  # pairs of each job and of each worker, at first
-_ENTERING = 3  # and in each later round
-_FEWEST_PIVOTS, _PIVOTS_EACH = 5000, 12  # for each worker and job; an LP that needs more is given up
 _HEADROOM = 100  # the first ceiling on costs, over what a cheap pair usually costs
 _RAISE = 1e4  # of a ceiling that proved too low
 _TOLERANCE = 1e-7  # HiGHS's, on a reduced cost
@@ -25,8 +24,7 @@ _TIE_NOISE = 1e-3  # spreads equal choices over all workers
 class Linear(NamedTuple):
     """The LP's prices and, if it got that far, its hours."""
 
-    job_price: Floats  # for an hour of each job
-    hour_price: Floats  # for an hour of each worker; negative where their floor binds
+    prices: Prices
     stints: Stints | None = None
     covers: bool = False  # whether those hours cover every job and reach every floor
     is_optimal: bool = False  # whether no pair outside the core would pay
@@ -56,7 +54,7 @@ class _Sifting:
         self._cost = pairs.cost + pairs.rate * instance.longest
         self._useful = instance.cover(slice(None), instance.longest)
         self._burden = self._cost + instance.hire_shares if instance.hire.any() else self._cost
-        self._pivots_left = _FEWEST_PIVOTS + _PIVOTS_EACH * (len(instance.hours) + len(instance.demand))
+        self._pivots_left = LP.fewest_pivots + LP.pivots_each * (len(instance.hours) + len(instance.demand))
         self._core = self._first_core()
 
     def solve(self) -> Linear:
@@ -77,7 +75,7 @@ class _Sifting:
         pairs, hourly = self._instance.pairs, self._burden / self._useful
         hourly += _TIE_NOISE * _usual(hourly[:: len(hourly) // 1000 + 1]) * np.random.default_rng(0).random(len(hourly))
         # A pair with a negative cost brings a row of its own, so it cannot join later.
-        return lowest_of_each(hourly, (pairs.worker, pairs.job), _CORE) | (pairs.cost < 0)
+        return lowest_of_each(hourly, (pairs.worker, pairs.job), LP.core) | (pairs.cost < 0)
 
     def _solve_under(self, ceiling: float) -> Linear:
         instance, stint = self._instance, float(np.median(self._useful[self._core]))
@@ -88,7 +86,7 @@ class _Sifting:
         highs.ask(self._go_on)
         while True:
             finding, prices = self._run(highs), highs.prices()
-            linear = Linear(prices[first.job_rows], first.hour_prices(prices))
+            linear = Linear(Prices(prices[first.job_rows], first.hour_prices(prices)))
             if finding.status != "optimal" or finding.columns is None:
                 return linear
             entering = self._entering(linear, prices[first.slot_rows], highs)
@@ -107,18 +105,19 @@ class _Sifting:
 
     def _entering(self, linear: Linear, slot_price: Floats, highs: Highs) -> Indices:
         instance, pairs = self._instance, self._instance.pairs
-        reduced = np.minimum(self._cost, highs.ceiling) - linear.job_price[pairs.job] * self._useful
-        reduced += linear.hour_price[pairs.worker] * instance.longest + (slot_price * instance.is_counted)[pairs.worker]
+        reduced = np.minimum(self._cost, highs.ceiling) - linear.prices.job[pairs.job] * self._useful
+        reduced += (
+            linear.prices.hour[pairs.worker] * instance.longest + (slot_price * instance.is_counted)[pairs.worker]
+        )
         paying = np.flatnonzero((reduced < -_TOLERANCE * highs.money) & ~self._core)
         gain = reduced[paying] * (1 + _TIE_NOISE * np.random.default_rng(0).random(len(paying)))
-        return paying[lowest_of_each(gain, (pairs.worker[paying], pairs.job[paying]), _ENTERING)]
+        return paying[lowest_of_each(gain, (pairs.worker[paying], pairs.job[paying]), LP.entering)]
 
 
 def _stints(parts: list[Formulation], columns: Floats) -> Stints:
     ends = np.cumsum([part.pair_columns for part in parts])
     own_columns = np.split(columns[parts[0].first_pair_column :], ends[:-1])
-    stints = [part.stints(own) for part, own in zip(parts, own_columns, strict=True)]
-    return Stints(np.concatenate([own.pair for own in stints]), np.concatenate([own.hours for own in stints]))
+    return joined(*(part.stints(own) for part, own in zip(parts, own_columns, strict=True)))
 
 
 def _usual(costs: Floats) -> float:

@@ -4,11 +4,15 @@ import math
 
 import numpy as np
 
+from wfjax.model.features import HOURS_MODEL, REWARDS, Gate
 from wfjax.model.instance import Instance
+from wfjax.model.limits import HOURS_TOLERANCE, SLIVER
 from wfjax.model.pairs import Floats
 from wfjax.model.record import money
 
+_STEPS = Gate(HOURS_MODEL)  # under these rules, a plan pays for nothing but its pairs, hires and hours
 _SHARE_OF_COST, _SHARE_OF_FINEST_PRICE, _MOST_SLACK = 1e-9, 1e-4, 1e-3
+_LEEWAY_SHARE = 1e-5  # of the cost: the most that a proof forgives for the tolerance on hours
 _DECIMALS = (1, 100)  # whole units, and cents
 _NEARLY = 0.999  # leaves room for rounding
 _SAMPLE = 1000
@@ -29,7 +33,11 @@ class Money:
         ]
         amounts += [pairs.rate * instance.unit] if is_hourly else []
         is_by_hour = is_hourly or bool(instance.forgone[~instance.is_crewed].any())
-        self.step = _common_step(np.concatenate(amounts)) if instance.unit or not is_by_hour else 0.0
+        has_steps = bool(instance.unit) if is_by_hour else _STEPS.admits(instance.features)
+        self.step = _common_step(np.concatenate(amounts)) if has_steps else 0.0
+        self._slivers = SLIVER * float(pairs.rate[pairs.cost < 0].sum()) if REWARDS in instance.features else 0.0
+        dearest_hour = pairs.rate.max(initial=0) + instance.forgone.max(initial=0) * instance.speed.max(initial=1)
+        self._tolerance = HOURS_TOLERANCE * float(dearest_hour * (len(instance.demand) + instance.slots.sum()))
         # With `maximize`, costs are differences from the best prices. Those are exact only in whole numbers.
         self._top = abs(instance.top or 0)
         is_exact = self.step >= 1 and self._top < _WHOLE_NUMBERS
@@ -50,7 +58,20 @@ class Money:
     def meets(self, cost: float, bound: float) -> bool:
         """A share of the cost is not enough: beside one huge price, it would hide all the others."""
         slack = min(_SHARE_OF_FINEST_PRICE * self._finest, _MOST_SLACK)
-        return self._blur <= slack and cost - bound <= min(_SHARE_OF_COST * max(cost, self._top), slack)
+        allowed = min(_SHARE_OF_COST * max(cost, self._top), slack) + self._slivers
+        return self._blur <= slack and cost - bound <= allowed
+
+    def forgiving(self, bound: float, leeway_worth: float) -> float:
+        """A bound without what it gave up for the tolerance on hours, where that is too little to matter.
+
+        Otherwise no plan that keeps the limits exactly could ever meet it.
+        """
+        is_slight = not self.step and 0 < leeway_worth <= _LEEWAY_SHARE * max(abs(bound), self._top)
+        return bound + leeway_worth if is_slight else bound
+
+    def contradicts(self, bound: float, cost: float) -> bool:
+        """Whether a bound is above a plan's cost by more than rounding and the tolerance on hours can explain."""
+        return bound - cost > _LEEWAY_SHARE * max(abs(cost), abs(self._offset), self._top) + self._tolerance + _BLUR
 
 
 def _finest(prices: Floats) -> float:

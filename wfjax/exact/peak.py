@@ -1,5 +1,6 @@
 """The lowest peak load: as a program with one more column, and as the loads that whole stints can add up to."""
 
+import dataclasses
 from collections.abc import Callable
 
 import numpy as np
@@ -7,12 +8,14 @@ import numpy as np
 from wfjax.exact.highs import load
 from wfjax.exact.obstacles.work import least_hours
 from wfjax.exact.program import Entries, Formulation, Program, Shortfall
+from wfjax.model.features import LOAD_ROWS
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.pairs import Floats
 from wfjax.model.unit import common_unit
 
 _LARGEST_LP_PAIRS, _MOST_PIVOTS = 100_000, 50_000
 _NEVER = 1e6  # budgets; a price is cut to this, which keeps a bound true and the row within HiGHS's range
+_MOST_LEEWAY = 1e-5  # of a load: what a proof forgives for the tolerance on hours
 _NOISE = 1e-6  # of a unit
 
 
@@ -20,11 +23,18 @@ class Peaks:
     """For the plans that leave at most `uncovered` hours, and cost at most `budget`."""
 
     def __init__(self, instance: Instance, uncovered: float, budget: float) -> None:
-        self._instance, self._uncovered, self._budget = instance, uncovered, budget
+        # The rows on loads and on the budget make stints useful that are shorter than the instance's unit.
+        self._instance = dataclasses.replace(instance, added_features=instance.added_features | {LOAD_ROWS})
+        self._uncovered, self._budget = uncovered, budget
         available = np.array([worker.hours for worker in instance.problem.workers], float)
         self._has_hours = np.flatnonzero(available)
         self._available, self._pinned = available[self._has_hours], (available - instance.hours)[self._has_hours]
         self._unit = common_unit(np.unique(instance.shortest).tolist()) if instance.is_all_crews else 0.0
+        self.leeway = min(instance.leeway.total / self._available.min(initial=np.inf), _MOST_LEEWAY)  # as a load
+
+    def formulation(self) -> Formulation:
+        """Of every plan, for `program`."""
+        return Formulation(self._instance, lenient=True)
 
     def of(self, stints: Stints) -> float:
         booked = self._instance.booked(stints)[self._has_hours] + self._pinned
@@ -45,7 +55,7 @@ class Peaks:
         """And the LP's own hours, which are a plan where no rule counts stints."""
         if not 0 < len(self._instance.pairs.job) <= _LARGEST_LP_PAIRS:
             return 0.0, None
-        formulation = Formulation(self._instance, relaxed=True)
+        formulation = Formulation(self._instance, relaxed=True, lenient=True)
         highs = load(self.program(formulation))
         highs.ask(go_on)
         finding = highs.run(simplex_iteration_limit=_MOST_PIVOTS)

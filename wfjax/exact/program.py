@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.pairs import Flags, Floats, Indices
 
+GATE = Gate(HOURS_MODEL)
 _NOISE = 1e-9
 
 
@@ -48,10 +50,15 @@ class Formulation:
 
     `chosen` picks some of the instance's pairs. A `relaxed` program has no whole columns. It also leaves out
     the rows that tie each pair to its worker's hire, so its rows are the same whichever pairs are chosen.
+    A `lenient` one has every plan that the checker accepts, as a bound must. The others keep each limit exactly.
     """
 
-    def __init__(self, instance: Instance, chosen: Indices | None = None, *, relaxed: bool = False) -> None:
+    def __init__(
+        self, instance: Instance, chosen: Indices | None = None, *, relaxed: bool = False, lenient: bool = False
+    ) -> None:
         self._instance, self._relaxed = instance, relaxed
+        self._worker_leeway, self._job_leeway = instance.leeway if lenient else instance.no_leeway
+        self._hours = instance.hours + self._worker_leeway
         self.chosen = np.arange(len(instance.pairs.job)) if chosen is None else chosen
         self._pairs = pairs = instance.pairs.take(self.chosen)
         shortest, longest = instance.shortest[self.chosen], instance.longest[self.chosen]
@@ -112,17 +119,17 @@ class Formulation:
         instance = self._instance
         limit = np.concatenate(
             [
-                -instance.demand,
-                instance.hours * ~self._is_hired,  # otherwise a worker's hours and slots come with their hire
+                self._job_leeway - instance.demand,
+                self._hours * ~self._is_hired,  # otherwise a worker's hours and slots come with their hire
                 instance.slots * ~self._is_hired,
                 [instance.seats, shortfall.most],
-                -instance.floor[self._floored],
+                (self._worker_leeway - instance.floor)[self._floored],
                 np.full(len(self._owed_row), shortfall.most_owed),
                 np.zeros(len(self._spans) + len(self._ties)),
             ]
         )
         least = np.full(len(limit), -np.inf)
-        least[self.job_rows[instance.is_capped]] = -instance.demand[instance.is_capped]
+        least[self.job_rows[instance.is_capped]] = -(instance.demand + self._job_leeway)[instance.is_capped]
         return least, limit
 
     def _entries(self, shortfall: Shortfall) -> Entries:
@@ -146,7 +153,7 @@ class Formulation:
         instance, is_hired = self._instance, self._is_hired
         hire_column = self._hired[(np.cumsum(is_hired) - 1)[self._pairs.worker[self._tied]]]
         return [
-            _term(self.hour_rows[is_hired], self._hired, -instance.hours[is_hired]),
+            _term(self.hour_rows[is_hired], self._hired, -self._hours[is_hired]),
             _term(self.slot_rows[is_hired], self._hired, -(instance.slots * instance.is_counted)[is_hired]),
             _term(self._seat_row, self._hired, instance.has_bench),  # Eq. 6
             _term(self._ties, self._first[self._tied], 1),

@@ -9,80 +9,141 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wfjax.exact.bundles.packing import Packing
-from wfjax.exact.prices import best_pairs, best_staff, blocks, idle_worth
-from wfjax.model.instance import Instance, Stints
+from wfjax.exact.tuning import GUIDE
+from wfjax.model.features import HOURS_MODEL, Gate
+from wfjax.model.instance import Instance, Part, Stints
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.pairs import Floats
+from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.ranking import lowest_of_each, ranked, untied
 
-WORKER_WEIGHT = 0.3  # of a worker's own regret, beside the pair's
-_TELLING_SHARE = 1 / 3  # of a pair's longest stint; on a stint of no length, every rate would look alike
+GATE = Gate(HOURS_MODEL)
+ROUNDING = 1e-13  # of float64 sums, with room to spare
+_BLOCK_PAIRS = 1 << 15  # the arrays of a block stay in the cache
+
+
+class Prices(NamedTuple):
+    job: Floats  # for an hour of each job
+    hour: Floats  # for an hour of each worker; negative where their floor binds
+
+
+class Staff(NamedTuple):
+    """Whom a bound counts, once each worker has answered the prices of the jobs."""
+
+    bound: float  # without the instance's offset
+    used: Flags  # per worker
+    regret: Floats  # per worker: how far they are from counting; negative for those who do
+    job_terms: Floats  # the bound is the sum of these and of the next
+    worker_terms: Floats
+
+    def bound_of(self, part: Part) -> float:
+        """On a part that shares no worker, job or seat with the rest."""
+        return float(self.job_terms[part.job].sum() + self.worker_terms[part.worker].sum())
+
+    @property
+    def hiring(self) -> Floats:
+        """Per worker: what using them adds to the bound."""
+        return np.where(self.used, 0, np.maximum(self.regret, 0))
 
 
 class Relaxation(NamedTuple):
     bound: float
-    job_price: Floats
-    hour_price: Floats
-    pair_regret: NDArray[np.float32]  # [workers, jobs]: how far a pair is from being one of a used worker's best
-    worker_regret: Floats  # how far a worker is from being used; negative for those who are
-    stints: Stints | None = None  # the LP's own hours, which may break the limits on counts and on short stints
-    stint_prices: tuple[Floats, Floats] | None = None  # those of jobs and hours that go with them, if they are others
-    packing: Packing | None = None  # with prices of its own, and a tighter bound
+    prices: Prices
+    staff: Staff
+    pair_regret: Floats  # in float32: how far a pair is from being one of a used worker's best
+    stints: Stints | None = None  # a fractional plan, which may break the limits on counts and on short stints
+    stint_prices: Prices | None = None  # those that go with it, if they are others
+    is_lp_optimum: bool = False
 
     @property
-    def guiding_prices(self) -> tuple[Floats, Floats]:
+    def guiding_prices(self) -> Prices:
         """For a search that begins from the stints."""
-        return self.stint_prices or (self.job_price, self.hour_price)
+        return self.stint_prices or self.prices
 
 
-def relax(instance: Instance, job_price: Floats, hour_price: Floats) -> Relaxation:
-    regret, worth = np.empty(instance.cost_grid.shape, np.float32), idle_worth(instance, hour_price)
-    is_telling = instance.min_hours >= _TELLING_SHARE * instance.longest.mean()
-    for block in blocks(instance, instance.cost_grid):
-        value = block.values(job_price, hour_price).value
-        cutoff, total = best_pairs(value, instance.slots[block.rows])
-        worth[block.rows] += total
-        if not is_telling:
-            telling = block._replace(shortest=np.maximum(block.shortest, _TELLING_SHARE * block.longest))
-            value = telling.values(job_price, hour_price).value
-        regret[block.rows] = value - cutoff[:, None]
-    bound, _, worker_regret = best_staff(instance, job_price, hour_price, worth)
-    regret += (WORKER_WEIGHT * np.maximum(worker_regret, 0)).astype(np.float32)[:, None]
-    return Relaxation(max(bound + instance.offset, 0), job_price, hour_price, regret, worker_regret)
+def relax(instance: Instance, prices: Prices) -> Relaxation:
+    value = pair_values(instance, prices)
+    cutoff, staff = _answer(instance, prices, value)
+    if instance.min_hours < GUIDE.telling_share * instance.longest.mean():
+        value = pair_values(instance, prices, GUIDE.telling_share)
+    value += (GUIDE.worker_weight * np.maximum(staff.regret, 0) - cutoff)[instance.pairs.worker]
+    return Relaxation(max(staff.bound + instance.offset, 0), prices, staff, value.astype(np.float32))
 
 
-def bounds_with_each_pair(instance: Instance, relaxation: Relaxation) -> Floats:
-    """Per pair: a bound on the plans that use it."""
-    job_price, hour_price = relaxation.job_price, relaxation.hour_price
-    extra, worth = np.empty(instance.cost_grid.shape), idle_worth(instance, hour_price)
-    for block in blocks(instance, instance.cost_grid):
-        value = block.values(job_price, hour_price).value
-        cutoff, total = best_pairs(value, instance.slots[block.rows])
-        worth[block.rows] += total
-        extra[block.rows] = np.maximum(value - cutoff[:, None], 0)
-    bound, used, worker_regret = best_staff(instance, job_price, hour_price, worth)
-    pairs = instance.pairs
-    hiring = np.where(used, 0, np.maximum(worker_regret, 0))
-    bounds = bound + instance.offset + (extra[pairs.worker, pairs.job] + hiring[pairs.worker]) * (1 - 1e-12)
-    packing = relaxation.packing
-    return bounds if packing is None else np.maximum(bounds, packing.bound + packing.pair_regrets(instance))
+def pair_extras(instance: Instance, prices: Prices) -> Floats:
+    """Per pair: no more than what using it adds to the bound."""
+    value, worker = pair_values(instance, prices), instance.pairs.worker
+    cutoff, staff = _answer(instance, prices, value)
+    regret = np.maximum(value - cutoff[worker], 0) + staff.hiring[worker]
+    return np.asarray(regret * (1 - ROUNDING))
 
 
-def least_uncovered(instance: Instance, job_price: Floats, hour_price: Floats) -> float:
+def favoured_pairs(instance: Instance, relaxation: Relaxation, count: int) -> Indices:
+    """In order: the pairs of the fractional plan, and so many of least regret for each worker and each job."""
+    regret = untied(relaxation.pair_regret, relaxation.prices.job * instance.demand)
+    is_favoured = lowest_of_each(regret, (instance.pairs.worker, instance.pairs.job), count)
+    if relaxation.stints is not None:
+        is_favoured[relaxation.stints.pair] = True
+    return np.flatnonzero(is_favoured)
+
+
+def leeway_worth(instance: Instance, relaxation: Relaxation) -> float:
+    """How much lower the bound is for the checker's tolerance."""
+    (job_price, hour_price), leeway = relaxation.prices, instance.leeway
+    return float(
+        (np.abs(job_price) * leeway.job).sum() + (np.abs(hour_price) * leeway.worker)[relaxation.staff.used].sum()
+    )
+
+
+def least_uncovered(instance: Instance, prices: Prices) -> float:
     """Hours that no plan can cover: the same bound without costs. Infinite if even a partial plan is ruled out."""
-    scale = float(max(np.abs(job_price).max(initial=0), np.abs(hour_price).max(initial=0)))
+    scale = float(max(np.abs(prices.job).max(initial=0), np.abs(prices.hour).max(initial=0)))
     if not scale:
         return 0.0
-    job_price, hour_price = job_price / scale, hour_price / scale
-    free = dataclasses.replace(instance, hire=np.zeros_like(instance.hire))
-    worth = idle_worth(free, hour_price)
-    for block in blocks(instance, np.where(np.isfinite(instance.cost_grid), 0, np.inf)):
-        value = block._replace(rate=np.zeros(1)).values(job_price, hour_price).value
-        worth[block.rows] += best_pairs(value, instance.slots[block.rows]).total
-    # Uncovered hours must make up for the bound, and each does so by at most the highest price.
-    bound, highest = best_staff(free, job_price, hour_price, worth).bound, float(job_price.max())
-    if bound > float(job_price.clip(0) @ instance.demand) + HOURS_TOLERANCE * (len(job_price) + len(hour_price)):
+    prices, nothing = Prices(prices.job / scale, prices.hour / scale), np.zeros(len(instance.pairs.job))
+    free = dataclasses.replace(
+        instance, hire=0 * instance.hire, pairs=instance.pairs._replace(cost=nothing, rate=nothing)
+    )
+    bound, highest = _answer(free, prices, pair_values(free, prices))[1].bound, float(prices.job.max())
+    if bound > float(prices.job.clip(0) @ instance.demand) + HOURS_TOLERANCE * (len(prices.job) + len(prices.hour)):
         return math.inf
+    # Uncovered hours must make up for the bound, and each does so by at most the highest price.
     return max(bound / highest, 0.0) if highest > 0 else 0.0
+
+
+def pair_values(instance: Instance, prices: Prices, least_share: float = 0) -> Floats:
+    """Per pair: its priced cost at its better stint, of those that are at least this share of its longest."""
+    pairs, value = instance.pairs, np.empty(len(instance.pairs.job))
+    for first in range(0, len(value), _BLOCK_PAIRS):
+        block = slice(first, first + _BLOCK_PAIRS)
+        reward, hourly = prices.job[pairs.job[block]], pairs.rate[block] + prices.hour[pairs.worker[block]]
+        longest = instance.longest[block]
+        shortest = np.maximum(instance.shortest[block], least_share * longest)
+        hours = np.where(reward * instance.speed[block] > hourly, longest, shortest)
+        value[block] = pairs.cost[block] + hourly * hours - reward * instance.cover(block, hours)
+    return value
+
+
+def best_staff(instance: Instance, job_price: Floats, worth: Floats, worth_scale: Floats) -> Staff:
+    """`worth` is each worker's least priced cost if they are used, and `worth_scale` the size of the terms in it."""
+    used, threshold = instance.committed | (worth <= 0), 0.0
+    if instance.seats < len(worth):
+        order = np.argsort(np.where(instance.committed, -np.inf, worth), kind="stable")
+        used[order[instance.seats :]] = False
+        threshold = min(worth[order[instance.seats]], 0.0)
+    job_terms = job_price * instance.demand - np.abs(job_price) * (instance.leeway.job + ROUNDING * instance.demand)
+    worker_terms = used * (worth - ROUNDING * (np.abs(worth) + worth_scale + instance.hire))
+    return Staff(float(job_terms.sum() + worker_terms.sum()), used, worth - threshold, job_terms, worker_terms)
+
+
+def _answer(instance: Instance, prices: Prices, value: Floats) -> tuple[Floats, Staff]:
+    """Per worker, the value that a pair must beat to get a slot; and the staff if each takes the pairs that do."""
+    workers, paying = len(instance.hours), np.flatnonzero(value < 0)
+    order, place = ranked(value[paying], instance.pairs.worker[paying])
+    value, worker = value[paying[order]], instance.pairs.worker[paying[order]]
+    slots_left = instance.slots[worker] - place
+    cutoff = np.bincount(worker, value * (slots_left == 1), workers).astype(float)
+
+    limit = np.where(prices.hour < 0, instance.floor - instance.leeway.worker, instance.hours + instance.leeway.worker)
+    worth = instance.hire - prices.hour * limit + np.bincount(worker, value * (slots_left > 0), workers)
+    return cutoff, best_staff(instance, prices.job, worth, np.abs(prices.hour) * instance.hours)

@@ -12,18 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wfjax.exact.linear import Linear, solve_linear
-from wfjax.exact.ranking import lowest_of_each
-from wfjax.model.instance import Instance, Stints
+from wfjax.exact.relaxation import Prices
+from wfjax.exact.tuning import STAFFS
+from wfjax.model.instance import Instance
 from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.ranking import lowest_of_each
 
-_LADEN = 5  # jobs that a usual worker can take
-_MOST_CELLS = 2_000_000  # workers x jobs
-_CHOICES = 4  # of the staff, for each job, where the prices of a similar staff are known
-_NEIGHBOURS = 24  # of each staff, which are worth remembering
-_TRUST = 0.5  # in the gain that prices promise; they overlook how the other workers fill up
-_TRIAL_PRICES = (0, 0.5, 1, 2)  # for a newcomer's hours, as multiples of a likely one
+_MOST_CELLS = 2_000_000  # workers x jobs, of which the search holds tables
 _UNCOVERED = 10  # what a job costs that nobody on the staff can do, in its dearest workers with their hire
-_FIRST_STAFFS, _MOST_CHANCE = 12, 1
 _NOBODY = -1
 
 
@@ -38,13 +34,13 @@ def is_laden(instance: Instance) -> bool:
     if not instance.chooses_staff or len(instance.hours) * len(instance.demand) > _MOST_CELLS:
         return False
     jobs_each = np.minimum(instance.slots, instance.hours / instance.longest.mean())
-    return bool(np.median(jobs_each[instance.slots > 0]) >= _LADEN)
+    return bool(np.median(jobs_each[instance.slots > 0]) >= STAFFS.laden)
 
 
 def likely_staffs(instance: Instance, usage: Floats) -> list[Flags]:
     """The most used workers until there are hours enough, and then the same with ever more chance in it."""
     staffs, random = [], np.random.default_rng(0)
-    for chance in np.linspace(0, _MOST_CHANCE, _FIRST_STAFFS):
+    for chance in np.linspace(0, 1, STAFFS.first_staffs):
         merit = usage * (1 - chance * random.random(len(usage)))
         order = np.lexsort((-merit, instance.slots == 0, ~instance.committed))
         enough = np.searchsorted(np.cumsum(instance.hours[order]), instance.demand.sum() / instance.usual_speed) + 1
@@ -81,29 +77,31 @@ class StaffSearch:
             yield tried
             for change, neighbour, prices in self._neighbours(tried):
                 count += 1
-                heapq.heappush(queue, (tried.cost + _TRUST * change, count, neighbour, prices))
+                heapq.heappush(queue, (tried.cost + STAFFS.trust * change, count, neighbour, prices))
 
     def _try(self, staff: Flags, hour_price: Floats | None) -> Staffing | None:
         instance, pairs = self._instance, self._instance.pairs
         own = np.flatnonzero(staff[pairs.worker])
         if hour_price is not None:
             priced = self._pay[own] + hour_price[pairs.worker[own]] * self._hours[own]
-            is_chosen = lowest_of_each(priced, (pairs.job[own],), _CHOICES * int(instance.shares.max()))
+            is_chosen = lowest_of_each(priced, (pairs.job[own],), STAFFS.choices * int(instance.shares.max()))
             own = own[is_chosen | (self._hours[own] > instance.hours[pairs.worker[own]])]
-        if not len(own):
+        part = instance.restrict(own)
+        if not len(part.pair):
             return None
-        hired = dataclasses.replace(instance, pairs=pairs.take(own), hire=0 * instance.hire, seats=len(staff))
+        hired = dataclasses.replace(part.instance, hire=np.zeros(len(part.worker)), seats=len(part.worker))
         linear = solve_linear(hired, self._go_on)
         if linear.stints is None:
             return None
-        stints = Stints(own[linear.stints.pair], linear.stints.hours)
+        stints, prices = part.whole(linear.stints), Prices(np.zeros(len(instance.demand)), np.zeros(len(staff)))
+        prices.job[part.job], prices.hour[part.worker] = linear.prices
         staff = (instance.booked(stints) > 0) | instance.committed
         shortfall = (instance.lacking(stints) / instance.demand.clip(1e-9)).sum() + np.count_nonzero(
             instance.owing(stints)
         )
         pay = self._pay[stints.pair] @ (stints.hours / self._hours[stints.pair])
         cost = float(pay + instance.hire[staff].sum() + self._fine * shortfall)
-        return Staffing(cost, staff, linear._replace(stints=stints))
+        return Staffing(cost, staff, Linear(prices, stints, covers=not shortfall))
 
     def _neighbours(self, tried: Staffing) -> Iterator[tuple[float, Flags, Floats]]:
         """The best changes of one worker, each with its promise and with prices for the new staff's hours."""
@@ -117,10 +115,10 @@ class StaffSearch:
         change[(left < instance.demand.sum()) & (leavers != _NOBODY) & (left <= capacity[leavers].sum())] = np.inf
         change[:, :-1][:, instance.committed[leavers[:-1]]] = np.inf
         change[-1 if len(leavers) <= instance.seats else 0 :, -1] = np.inf
-        for cell in np.argsort(change, axis=None, kind="stable")[:_NEIGHBOURS].tolist():
+        for cell in np.argsort(change, axis=None, kind="stable")[: STAFFS.neighbours].tolist():
             row, column = divmod(cell, len(leavers))
             if change[row, column] < np.inf:
-                staff, prices = np.append(tried.staff, False), np.append(tried.linear.hour_price, 0)
+                staff, prices = np.append(tried.staff, False), np.append(tried.linear.prices.hour, 0)
                 staff[leavers[column]], staff[joiners[row]] = False, True
                 prices[joiners[row]] = joiner_price[row, column]
                 yield float(change[row, column]), staff[:-1], prices[:-1]
@@ -132,7 +130,7 @@ class StaffSearch:
         so the price that gives the highest is the best guess, and is returned too.
         """
         instance, staff, newcomers = self._instance, leavers[:-1], joiners[:-1]
-        price, jobs = tried.linear.hour_price[staff], np.flatnonzero(instance.demand)
+        price, jobs = tried.linear.prices.hour[staff], np.flatnonzero(instance.demand)
         priced = (self._pay_grid[staff] + price[:, None] * self._hour_grid[staff])[:, jobs]
         priced = np.vstack([priced, np.full((2, len(jobs)), self._fine + priced[priced < np.inf].max(initial=0))])
         best, second = np.partition(priced, 1, axis=0)[:2]
@@ -145,11 +143,11 @@ class StaffSearch:
         likely = max(float(price.mean()), float(np.median(second - best) / instance.longest.mean()))
         cells = (np.arange(len(joiners))[:, None] * len(leavers) + holder).ravel()
         changes = []
-        for multiple in _TRIAL_PRICES:
+        for multiple in STAFFS.trial_prices:
             offer = pay + multiple * likely * hours
             with_joiner = np.minimum(offer, best)
             joining = (with_joiner - best).sum(1) - multiple * likely * own_hours + hire
             losses = (np.minimum(offer, second) - with_joiner).ravel()
             leaving = np.bincount(cells, losses, len(joiners) * len(leavers)).reshape(len(joiners), -1)
             changes.append(joining[:, None] + leaving + relief)
-        return np.max(changes, 0), likely * np.array(_TRIAL_PRICES)[np.argmax(changes, 0)]
+        return np.max(changes, 0), likely * np.array(STAFFS.trial_prices)[np.argmax(changes, 0)]

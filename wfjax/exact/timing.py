@@ -4,12 +4,15 @@ import numpy as np
 
 from wfjax.exact.highs import Highs
 from wfjax.exact.program import Entries, Formulation, Program
-from wfjax.model.instance import Instance, Stints
-from wfjax.model.pairs import Floats
+from wfjax.model.instance import Instance, Stints, joined
+from wfjax.model.limits import HOURS_TOLERANCE, SLIVER
+from wfjax.model.pairs import Floats, Indices
+from wfjax.model.ranking import ranked
 
 _NOISE = 1e-9
+_MOST_OF_TOLERANCE = 0.85 * HOURS_TOLERANCE  # HiGHS may take a tenth of it too
 _RATE_RANGE = 1e9
-_SLIVER = 1e-5  # hours that are only HiGHS's tolerance
+_BLUR = 1e-5  # hours that are only HiGHS's tolerance
 
 
 def trim(instance: Instance, stints: Stints) -> Stints:
@@ -32,23 +35,54 @@ def trim(instance: Instance, stints: Stints) -> Stints:
     return Stints(stints.pair, hours).take(hours * np.maximum(speed, 1) > _NOISE)
 
 
-def retime(instance: Instance, stints: Stints, lacking: Floats, owing: Floats | float = 0) -> Stints | None:
-    """The cheapest hours on the same pairs that leave each job `lacking` and each floor `owing` no more, by LP."""
-    pairs, column = instance.pairs.take(stints.pair), np.arange(len(stints.pair))
-    rows = np.concatenate([pairs.worker, len(instance.hours) + pairs.job])
-    covers = instance.speed[stints.pair] * ~instance.is_crewed[pairs.job]  # a crew is as complete as it was
-    most, least = instance.demand * ~instance.is_crewed, (instance.demand - lacking) * ~instance.is_crewed
-    program = Program(
-        cost=pairs.rate,
-        lower=instance.shortest[stints.pair],
-        upper=instance.longest[stints.pair],
-        whole=np.zeros(len(column), bool),
-        entries=Entries(rows, np.tile(column, 2), np.concatenate([np.ones(len(column)), -covers])),
-        least=np.concatenate([instance.floor - owing, np.where(instance.is_strict, -most, -np.inf)]),
-        limit=np.concatenate([instance.hours, -least]),
+def with_slivers(instance: Instance, stints: Stints) -> Stints:
+    """The plan with a sliver of an hour on each further pair that a change cost pays it to keep."""
+    pairs, workers = instance.pairs, len(instance.hours)
+    held = np.bincount(pairs.worker[stints.pair], minlength=workers)
+    pair = np.setdiff1d(np.flatnonzero((pairs.cost < 0) & (instance.shortest == 0)), stints.pair)
+    order, place = ranked(pairs.cost[pair], pairs.worker[pair])
+    pair = pair[order][place < (instance.slots - held)[pairs.worker[pair[order]]]]
+
+    is_used = instance.committed | (held > 0)
+    net = np.where(is_used, 0, instance.hire + np.bincount(pairs.worker[pair], pairs.cost[pair], workers))
+    joiners = np.argsort(net, kind="stable")[: max(instance.seats - int(np.count_nonzero(is_used)), 0)]
+    is_used[joiners[net[joiners] < 0]] = True
+    pair = pair[is_used[pairs.worker[pair]]]
+    return joined(stints, Stints(pair, np.full(len(pair), SLIVER)))
+
+
+def retime(
+    instance: Instance, stints: Stints, lacking: Floats, owing: Floats | float = 0, slack: float = 0
+) -> Stints | None:
+    """The cheapest hours on the same pairs that leave each job `lacking` and each floor `owing` no more, by LP.
+
+    Each limit may be missed by the `slack`.
+    """
+    if not len(stints.pair):
+        return None
+    is_crewed = instance.is_crewed[instance.pairs.job[stints.pair]]
+    lacking = np.where(instance.is_crewed, instance.lacking(stints), lacking)  # a crew is as complete as it was
+    program = hours_program(instance, stints.pair, lacking, owing)
+    program = program._replace(
+        upper=program.upper + slack * ~is_crewed, least=program.least - slack, limit=program.limit + slack
     )
-    hours = Highs(program, _ceiling(pairs.rate)).run().columns if len(column) else None
+    hours = Highs(program, _ceiling(program.cost)).run().columns
     return None if hours is None else Stints(stints.pair, hours).take(hours > _NOISE)
+
+
+def hours_program(instance: Instance, pair: Indices, lacking: Floats, owing: Floats | float = 0) -> Program:
+    """An LP with a column for the hours on each of these pairs, and a row for each worker and each job."""
+    pairs, column = instance.pairs.take(pair), np.arange(len(pair))
+    rows = np.concatenate([pairs.worker, len(instance.hours) + pairs.job])
+    return Program(
+        cost=pairs.rate,
+        lower=instance.shortest[pair],
+        upper=instance.longest[pair],
+        whole=np.zeros(len(pair), bool),
+        entries=Entries(rows, np.tile(column, 2), np.concatenate([np.ones(len(pair)), -instance.speed[pair]])),
+        least=np.concatenate([instance.floor - owing, np.where(instance.is_capped, -instance.demand, -np.inf)]),
+        limit=np.concatenate([instance.hours, lacking - instance.demand]),
+    )
 
 
 def _ceiling(rates: Floats) -> float:
@@ -61,20 +95,22 @@ def settle(instance: Instance, formulation: Formulation, columns: Floats) -> Sti
     stints = formulation.stints(columns[formulation.first_pair_column :])
     if instance.is_all_crews or not len(stints.pair):
         return stints
-    lacking, owing = _without_slivers(formulation.lacking(columns)), _without_slivers(formulation.owing(columns))
-    if instance.unit > _SLIVER:
+    lacking, owing = _without_blur(formulation.lacking(columns)), _without_blur(formulation.owing(columns))
+    if instance.unit > _BLUR:
         lacking, owing = _in_whole_units(instance, lacking), _in_whole_units(instance, owing)
         whole = Stints(stints.pair, _in_whole_units(instance, stints.hours))
         if np.abs(whole.hours - stints.hours).max(initial=0) < _NOISE:
             return whole.take(whole.hours > 0)
     timed = retime(instance, stints, lacking, owing)
     if timed is None and (lacking.any() or owing.any()):
-        return retime(instance, stints, lacking + _SLIVER * (lacking > 0), owing + _SLIVER * (owing > 0))
+        return retime(instance, stints, lacking + _BLUR * (lacking > 0), owing + _BLUR * (owing > 0))
+    if timed is None and not instance.grain:
+        return retime(instance, stints, lacking, owing, _MOST_OF_TOLERANCE)
     return timed
 
 
-def _without_slivers(hours: Floats) -> Floats:
-    return np.where(hours > _SLIVER, hours, 0)
+def _without_blur(hours: Floats) -> Floats:
+    return np.where(hours > _BLUR, hours, 0)
 
 
 def _in_whole_units(instance: Instance, hours: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """What is left to decide, as arrays: the problem less its pins, always as a cost to be lowered."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfjax.model.limits import HOURS_TOLERANCE
+from wfjax.model import features
+from wfjax.model.features import FLOW, Features
+from wfjax.model.limits import HOURS_TOLERANCE, SLIVER
 from wfjax.model.pairs import Flags, Floats, Indices, Pairs
 from wfjax.model.plan import Assignment, Plan
 from wfjax.model.problem import Problem
@@ -17,6 +20,7 @@ from wfjax.model.unit import common_unit
 _DECIMALS, _NOISE = 9, 1e-9  # of a plan's hours; what lies past them is a solver's noise
 _ROUNDING = 1e-2  # of that noise, which float sums alone leave
 _SAMPLE = 20_000
+_NEARLY = 0.99  # of the tolerance, which a plan may use and still pass the checker's float sums
 
 
 class Stints(NamedTuple):
@@ -30,6 +34,39 @@ class Stints(NamedTuple):
 
 
 NO_STINTS = Stints(np.zeros(0, np.intp), np.zeros(0))
+
+
+def joined(*plans: Stints) -> Stints:
+    return Stints(np.concatenate([plan.pair for plan in plans]), np.concatenate([plan.hours for plan in plans]))
+
+
+class Leeway(NamedTuple):
+    """The hours by which the checker's tolerance lets a plan pass a limit. Every bound and proof allows for them."""
+
+    worker: Floats
+    job: Floats
+
+    @property
+    def total(self) -> float:
+        return float(self.worker.sum() + self.job.sum())
+
+
+class Part(NamedTuple):
+    """A smaller instance, and the larger one's index of each of its pairs, workers and jobs."""
+
+    instance: "Instance"
+    pair: Indices
+    worker: Indices
+    job: Indices
+
+    def own(self, stints: Stints) -> Stints:
+        """What a plan of the larger instance has on these pairs."""
+        inside = stints.take(np.isin(stints.pair, self.pair))
+        return Stints(np.searchsorted(self.pair, inside.pair), inside.hours)
+
+    def whole(self, stints: Stints) -> Stints:
+        """A plan of the part, by the larger instance's indices."""
+        return Stints(self.pair[stints.pair], stints.hours)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +91,26 @@ class Instance:
     peak: float  # the share of their hours that any worker may be booked for; `hours` allow for it
     offset: float  # what every plan pays: the pins, the committed workers, and the charge for giving up the whole start
     top: float | None  # with `maximize`, a plan is worth this less its cost
+    added_features: Features = frozenset()  # those that the arrays do not show
+
+    @cached_property
+    def features(self) -> Features:
+        is_present = {
+            features.SPLIT_JOBS: self.demand[~self.is_crewed].any(),
+            features.CREWS: self.has_crews,
+            features.RATES: self.pairs.rate.any(),
+            features.MIN_HOURS: self.min_hours > 0,
+            features.JOB_LIMITS: self.is_counted.any(),
+            features.HEAD_COUNT: self.has_bench,
+            features.HIRES: self.hire.any(),
+            features.FLOORS: self.floor.any(),
+            features.DURATIONS: self.pairs.duration is not None,
+            features.SPEEDS: self.has_speeds,
+            features.NO_OVERBOOKING: self.is_strict,
+            features.WORTH: self.top is not None,
+            features.REWARDS: self.pairs.cost.min(initial=0) < 0,
+        }
+        return self.added_features.union(name for name, present in is_present.items() if present)
 
     @cached_property
     def speed(self) -> Floats:
@@ -121,18 +178,51 @@ class Instance:
         return self.is_crewed | self.is_strict
 
     @cached_property
-    def is_plain(self) -> bool:
-        """Whether it has none but the paper's rules."""
-        return self.pairs.duration is None and not self.is_strict and not self.hire.any()
+    def fits(self) -> Flags:
+        """Per pair: whether its shortest stint neither overloads the worker nor overbooks a job that forbids that."""
+        pairs, briefest = self.pairs, self.shortest - HOURS_TOLERANCE
+        overbooks = briefest * self.speed > self.demand[pairs.job] + HOURS_TOLERANCE
+        return (briefest <= self.hours[pairs.worker] + HOURS_TOLERANCE) & ~(overbooks & self.is_capped[pairs.job])
 
     @cached_property
-    def unit(self) -> float:
-        """All hours are whole multiples of this, and so are those of some cheapest plan. 0 where there is none."""
+    def grain(self) -> float:
+        """The length of which all hours are whole multiples, or 0. It is too coarse for the tolerance to add up to."""
         if self.has_speeds:
             return 0.0
         lengths = [self.hours, self.floor, self.demand[~self.is_crewed], np.array([self.min_hours])]
         lengths += [self.shortest] if self.has_crews else []
-        return common_unit(np.unique(np.concatenate(lengths)).tolist())
+        grain = common_unit(np.unique(np.concatenate(lengths)).tolist())
+        # Where jobs can be split, hours can be passed along a chain of workers, and so can their tolerances.
+        by_worker = self._tolerances_by_worker()
+        tolerances = by_worker.max(initial=0) if self.is_all_crews else by_worker.sum() + len(self.demand)
+        return grain if grain > tolerances * HOURS_TOLERANCE else 0.0
+
+    @cached_property
+    def unit(self) -> float:
+        """The grain, if some cheapest plan books whole multiples of it. Else 0."""
+        return self.grain if FLOW.admits(self.features) else 0.0
+
+    @cached_property
+    def leeway(self) -> Leeway:
+        """None is needed with a grain: any pairs that have a plan within the tolerance have one without it."""
+        jobs, job = len(self.demand), self.pairs.job
+        if self.grain:
+            return self.no_leeway
+        briefest, fastest = np.full(jobs, np.inf), np.ones(jobs)
+        np.minimum.at(briefest, job, np.where(self.shortest > 0, self.shortest, self.longest) * self.speed)
+        np.maximum.at(fastest, job, self.speed)
+        stints = np.minimum(np.bincount(job, minlength=jobs), np.ceil(self.demand / briefest))
+        by_job = (1 + stints * fastest) * ~self.is_crewed
+        return Leeway(HOURS_TOLERANCE * self._tolerances_by_worker(), HOURS_TOLERANCE * by_job)
+
+    @property
+    def no_leeway(self) -> Leeway:
+        return Leeway(np.zeros(len(self.hours)), np.zeros(len(self.demand)))
+
+    def _tolerances_by_worker(self) -> Floats:
+        """One for their hours, and one for each of their stints that may be a hair shorter than its rule says."""
+        briefest = self.shortest.min(initial=np.inf, where=self.shortest > 0)
+        return np.asarray(1 + np.minimum(self.slots, np.ceil(self.hours / briefest)))
 
     @cached_property
     def is_counted(self) -> Flags:
@@ -154,21 +244,43 @@ class Instance:
         """Whether using a worker takes a seat or a hire cost."""
         return self.has_bench or bool(self.hire.any())
 
-    @cached_property
-    def cost_grid(self) -> Floats:
-        """[workers, jobs], infinite where there is no pair."""
-        return self.grid(self.pairs.cost, np.inf)
+    def restrict(self, offered: Indices, kept: Stints = NO_STINTS) -> Part:
+        """What the kept stints leave to the offered pairs, which must be in order. Its offset is 0.
 
-    @cached_property
-    def rate_grid(self) -> Floats:
-        """The same for rates, with 0; one column where nobody is paid by the hour."""
-        return self.grid(self.pairs.rate, 0) if self.pairs.rate.any() else np.zeros((len(self.hours), 1))
-
-    @cached_property
-    def speed_grid(self) -> Floats | None:
-        return None if self.pairs.duration is None else self.grid(self.speed, 1)
+        It has only the workers and the jobs of those pairs that can still be used.
+        """
+        kept = kept._replace(hours=kept.hours * (kept.hours > SLIVER))
+        need, booked = self.lacking(kept), self.booked(kept)
+        held = np.bincount(self.pairs.worker[kept.pair], minlength=len(booked))
+        room = (self.hours - booked).round(_DECIMALS + 1)
+        is_free = (room > 0) & (held < self.slots)
+        offered = offered[(need[self.pairs.job[offered]] > 0) & is_free[self.pairs.worker[offered]]]
+        pairs = self.pairs.take(offered)
+        workers, worker_of = np.unique(pairs.worker, return_inverse=True)
+        jobs, job_of = np.unique(pairs.job, return_inverse=True)
+        committed = self.committed | (held > 0)
+        part = dataclasses.replace(
+            self,
+            pairs=pairs._replace(worker=worker_of, job=job_of),
+            hours=room[workers],
+            floor=self.owing(kept)[workers].round(_DECIMALS + 1),
+            slots=(self.slots - held)[workers],
+            free_jobs=(self.free_jobs - held)[workers],
+            committed=committed[workers],
+            hire=(self.hire * ~committed)[workers],
+            demand=need[jobs].round(_DECIMALS + 1),
+            piece=self.piece[jobs],
+            is_crewed=self.is_crewed[jobs],
+            forgone=self.forgone[jobs],
+            seats=self.seats - int(np.count_nonzero(committed)) + int(np.count_nonzero(committed[workers])),
+            offset=0.0,
+        )
+        if not part.fits.all():
+            return self.restrict(offered[part.fits], kept)
+        return Part(part, offered, workers, jobs)
 
     def grid(self, values: Floats, absent: float) -> Floats:
+        """[workers, jobs] from a value for each pair. It is for small instances alone."""
         grid = np.full((len(self.hours), len(self.demand)), absent, float)
         grid.ravel()[self._keys] = values
         return grid
@@ -197,8 +309,9 @@ class Instance:
     def cost(self, stints: Stints) -> float:
         """With the pins and any charge for changes."""
         costs = (self.pairs.cost[stints.pair] + self.pairs.rate[stints.pair] * self._final_hours(stints)).tolist()
-        if not self.is_plain:
+        if features.HIRES in self.features:
             costs += self.hire[np.unique(self.pairs.worker[stints.pair])].tolist()
+        if features.WORTH in self.features:
             costs += (self.forgone * self.lacking(stints)).tolist()
         return money(math.fsum([self.offset, *costs]))
 
@@ -213,7 +326,8 @@ class Instance:
     def owing(self, stints: Stints) -> Floats:
         """Per worker: the hours by which they miss their floor."""
         short = self.floor - self.booked(stints)
-        return np.where(short > HOURS_TOLERANCE, short, 0)
+        stretch = _NEARLY * HOURS_TOLERANCE * self._crew_shares(stints) if features.FLOORS in self.features else 0
+        return np.where(short > HOURS_TOLERANCE + stretch, short, 0)
 
     def plan(self, stints: Stints) -> Plan:
         """The whole plan, pins included, in the problem's own order."""
@@ -234,7 +348,25 @@ class Instance:
             hours = np.where(np.abs(whole_units - hours) < noise, whole_units, hours)
         rounded = hours.round(_DECIMALS)
         hours = np.where(np.abs(rounded - hours) < _ROUNDING * noise, rounded, hours)
-        return np.where(self.is_crewed[self.pairs.job[stints.pair]], self.pairs.duration[stints.pair], hours)
+        is_share = self.is_crewed[self.pairs.job[stints.pair]]
+        hours = np.where(is_share, self.pairs.duration[stints.pair], hours)
+        return hours if self.grain else hours + is_share * self._share_stretch(Stints(stints.pair, hours))
+
+    def _share_stretch(self, stints: Stints) -> Floats:
+        """Per stint: the hair by which a share must be longer or shorter, for its worker to pass the checker."""
+        booked, slack = self.booked(stints), _NEARLY * HOURS_TOLERANCE
+        wanted = np.clip(booked, self.floor - slack, self.hours + slack) - booked
+        wanted[np.abs(wanted) > slack * self._crew_shares(stints)] = 0  # no hair would help
+        for worker in np.flatnonzero(wanted).tolist():  # one that is just at the tolerance may pass as it is
+            exact = math.fsum(stints.hours[self.pairs.worker[stints.pair] == worker])
+            wanted[worker] *= not self.floor[worker] - HOURS_TOLERANCE <= exact <= self.hours[worker] + HOURS_TOLERANCE
+        each = np.clip(wanted / np.maximum(self._crew_shares(stints), 1), -slack, slack)
+        return np.asarray(each[self.pairs.worker[stints.pair]])
+
+    def _crew_shares(self, stints: Stints) -> Floats:
+        """Per worker: how many shares of crews they hold."""
+        pairs = self.pairs.take(stints.pair)
+        return np.bincount(pairs.worker, self.is_crewed[pairs.job], len(self.hours)).astype(float)
 
 
 def plan_indices(problem: Problem, plan: Plan) -> tuple[Indices, Indices]:

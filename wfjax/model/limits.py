@@ -1,8 +1,9 @@
 """Sizes past which input is refused. A server may set lower ones."""
 
-MAX_WORKERS = 20_000
-MAX_JOBS = 20_000
-MAX_PAIRS = 36_000_000  # workers x jobs
+MAX_WORKERS = 200_000
+MAX_JOBS = 500_000
+MAX_PAIRS = 36_000_000  # of a worker and a job that they are qualified for; or the cells of a full table
+MAX_ANT_SIDE = 30_000  # workers, or jobs; a larger problem is left to the exact side
 MAX_HOURS = 1e9
 MAX_MONEY = 1e15
 MAX_RUNS = 100_000
@@ -21,4 +22,6 @@ MAX_ICRA_WORK = 6e11  # about ten minutes
 MAX_FAULTS = 1000  # reading stops here: more would only repeat the cause
 MAX_HINTS = 20  # faults that get a nearest-name search, which reads every name
 
+# The one rule for what is feasible: a plan may miss each limit on hours by this much, and every bound allows for that.
 HOURS_TOLERANCE = 1e-6
+SLIVER = 1e-8  # hours: the stint that keeps a pair of the start, where no `min_hours` asks for more

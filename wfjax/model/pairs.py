@@ -1,7 +1,7 @@
 """A problem's qualified (worker, job) pairs as flat arrays."""
 
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Mapping, Sequence
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
-_BLOCK_CELLS = 1 << 16
+_BLOCK_ENTRIES = 1 << 16  # the arrays of a block stay in the cache
 
 
 class Pairs(NamedTuple):
@@ -35,24 +35,31 @@ def collect_pairs(problem: ProblemFields) -> Pairs:
     absent = {"costs": np.zeros(len(columns)), "rates": np.zeros(len(columns))}
     if any(worker.durations for worker in problem.workers):
         absent["durations"] = np.array([job.hours for job in problem.jobs], float)
-    height = max(_BLOCK_CELLS // max(len(columns), 1), 1)
-    firsts = range(0, max(len(problem.workers), 1), height)
-    blocks = [_block(problem.workers[first : first + height], first, columns, absent) for first in firsts]
+    ends = np.cumsum([len(worker.costs) + len(worker.rates) + len(worker.durations) for worker in problem.workers])
+    firsts = np.unique(np.append(0, np.flatnonzero(np.diff(ends // _BLOCK_ENTRIES)) + 1)).tolist()
+    spans = pairwise([*firsts, len(problem.workers)])
+    blocks = [_block(problem.workers[first:last], first, columns, absent) for first, last in spans]
     return Pairs(*(np.concatenate(part) for part in zip(*blocks, strict=True)))
 
 
 def _block(
     workers: Sequence[Worker], first: int, columns: dict[str, int], absent: dict[str, Floats]
 ) -> list[NDArray[Any]]:
-    """The fields of `Pairs` for some workers. A dense table of them sorts the pairs in passing."""
-    qualified, tables = np.zeros((len(workers), len(columns)), bool), []
-    for name, default in absent.items():
-        maps = [getattr(worker, name) for worker in workers]
-        rows = np.repeat(np.arange(len(maps)), np.fromiter(map(len, maps), np.intp))
-        jobs = np.fromiter(map(columns.__getitem__, chain.from_iterable(maps)), np.intp, len(rows))
-        table = np.tile(default, (len(workers), 1))
-        table[rows, jobs] = np.fromiter(chain.from_iterable(one.values() for one in maps), float, len(rows))
-        qualified[rows, jobs] = True
-        tables.append(table)
-    rows, jobs = np.nonzero(qualified)
-    return [first + rows, jobs, *(table[qualified] for table in tables)]
+    """The fields of `Pairs` for some workers."""
+    width = max(len(columns), 1)
+    entries = [_entries([getattr(worker, name) for worker in workers], columns) for name in absent]
+    keys = np.sort(np.concatenate([own_keys for own_keys, _ in entries]), kind="stable")
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    rows, jobs = np.divmod(keys, width)
+    fields = [default[jobs] for default in absent.values()]
+    for field, (own_keys, values) in zip(fields, entries, strict=True):
+        field[slice(None) if np.array_equal(own_keys, keys) else np.searchsorted(keys, own_keys)] = values
+    return [first + rows, jobs, *fields]
+
+
+def _entries(maps: list[Mapping[str, float]], columns: dict[str, int]) -> tuple[Indices, Floats]:
+    """Each entry's place in a table of these workers by all jobs, and its value."""
+    rows = np.repeat(np.arange(len(maps)), np.fromiter(map(len, maps), np.intp))
+    jobs = np.fromiter(map(columns.__getitem__, chain.from_iterable(maps)), np.intp, len(rows))
+    values = np.fromiter(chain.from_iterable(one.values() for one in maps), float, len(rows))
+    return rows * len(columns) + jobs, values

@@ -27,10 +27,17 @@ def make_instance(problem: Problem, start: Plan = (), change_cost: float = 0, pe
     return _with_reachable_hours(instance) if peak < 1 and instance.is_all_crews else instance
 
 
+def pinned_hours(problem: Problem) -> Floats:
+    """Per worker."""
+    pins = tuple(problem.pinned)
+    worker = plan_indices(problem, pins)[0] if pins else np.zeros(0, np.intp)
+    return np.bincount(worker, [pin.hours for pin in pins], len(problem.workers)).astype(float)
+
+
 def _beside_pins(problem: Problem, peak: float) -> Instance:
     workers, jobs, pins = problem.workers, problem.jobs, tuple(problem.pinned)
     pin_worker, pin_job = plan_indices(problem, pins)
-    pinned_hours = np.bincount(pin_worker, [pin.hours for pin in pins], len(workers))
+    pinned = pinned_hours(problem)
     held = np.bincount(pin_worker, minlength=len(workers))
     covers = [
         cover(problem, workers[i], jobs[j], pin.hours) for i, j, pin in zip(pin_worker, pin_job, pins, strict=True)
@@ -39,8 +46,8 @@ def _beside_pins(problem: Problem, peak: float) -> Instance:
     job_hours = np.array([job.hours for job in jobs], float)
     crew = np.array([crew_of(problem, job) for job in jobs], np.intp)
     demand = job_hours - np.bincount(pin_job, covers, len(jobs))
-    hours = np.maximum(peak * np.array([worker.hours for worker in workers], float) - pinned_hours, 0)
-    floor = _significant(np.array([worker.min_total_hours or 0 for worker in workers], float) - pinned_hours)
+    hours = np.maximum(peak * np.array([worker.hours for worker in workers], float) - pinned, 0)
+    floor = _significant(np.array([worker.min_total_hours or 0 for worker in workers], float) - pinned)
     limits = (most_jobs(problem, worker) for worker in workers)
     free_jobs = np.array([len(jobs) if most is None else min(most, len(jobs)) for most in limits], np.intp) - held
     committed, hire = (held > 0) | (floor > 0), np.array([worker.hire_cost or 0 for worker in workers], float)
@@ -74,7 +81,8 @@ def _significant(hours: Floats) -> Floats:
 def _slots(problem: Problem, hours: Floats, free_jobs: Indices, committed: Flags) -> Indices:
     slots = np.where(hours > 0, free_jobs, 0)
     if problem.min_hours:
-        slots = np.minimum(slots, (hours + HOURS_TOLERANCE) // problem.min_hours).astype(np.intp)
+        briefest = max(problem.min_hours - HOURS_TOLERANCE, problem.min_hours / 2)
+        slots = np.minimum(slots, (hours + HOURS_TOLERANCE) // briefest).astype(np.intp)
     if problem.max_workers is not None and np.count_nonzero(committed) >= problem.max_workers:
         slots[~committed] = 0
     return slots
@@ -102,17 +110,11 @@ def _with_usable_pairs(instance: Instance) -> Instance:
         usable[instance.locate(*plan_indices(instance.problem, tuple(instance.problem.pinned)))] = False
     if not usable.all():
         instance = dataclasses.replace(instance, pairs=pairs.take(usable))
-    pairs = instance.pairs if instance.is_plain else instance.pairs.take(can_fit(instance))
+    may_not_fit = instance.pairs.duration is not None or instance.is_strict
+    pairs = instance.pairs.take(instance.fits) if may_not_fit else instance.pairs
     slots = np.minimum(instance.slots, np.bincount(pairs.worker, minlength=workers))
     seats = min(instance.seats, int(np.count_nonzero((slots > 0) | instance.committed)))
     return dataclasses.replace(instance, pairs=pairs, slots=slots, seats=seats, hire=instance.hire * (slots > 0))
-
-
-def can_fit(instance: Instance) -> Flags:
-    """Per pair: whether its shortest stint neither overloads the worker nor overbooks a job that forbids that."""
-    pairs, shortest = instance.pairs, instance.shortest
-    overbooks = shortest * instance.speed > instance.demand[pairs.job] + HOURS_TOLERANCE
-    return (shortest <= instance.hours[pairs.worker] + HOURS_TOLERANCE) & ~(overbooks & instance.is_capped[pairs.job])
 
 
 def _as_costs(instance: Instance) -> Instance:
@@ -154,6 +156,8 @@ def _with_change_cost(instance: Instance, start: Plan, change_cost: float) -> In
 def _with_reachable_hours(instance: Instance) -> Instance:
     """Where all stints are fixed, hours past the last multiple of their unit are of no use, and only weaken LPs."""
     unit = common_unit(np.unique(instance.shortest).tolist())
-    if not unit:
+    if unit <= instance.leeway.worker.max():
         return instance
-    return dataclasses.replace(instance, hours=(instance.hours + HOURS_TOLERANCE) // unit * unit)
+    return dataclasses.replace(
+        instance, hours=(instance.hours + HOURS_TOLERANCE + instance.leeway.worker) // unit * unit
+    )

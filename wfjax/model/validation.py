@@ -1,6 +1,6 @@
 """The one validation of a problem, whichever file, message or call it came from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sized
 from itertools import count, islice
 from typing import Any
 
@@ -34,11 +34,12 @@ def range_faults(place: str, value: Any, allowed: Range) -> Iterator[str]:
     )
 
 
-def size_faults(workers: int, jobs: int) -> Iterator[str]:
+def size_faults(workers: int, jobs: int, pairs: int | None = None) -> Iterator[str]:
+    """Without a count of the qualified `pairs`, it is for a full table."""
     for name, size, most in (
         ("workers", workers, limits.MAX_WORKERS),
         ("jobs", jobs, limits.MAX_JOBS),
-        ("workers x jobs", workers * jobs, limits.MAX_PAIRS),
+        ("workers x jobs", workers * jobs, limits.MAX_PAIRS) if pairs is None else ("pairs", pairs, limits.MAX_PAIRS),
     ):
         if size > most:
             yield f"{name}: {size:,} is past the limit of {most:,}; split the problem"
@@ -61,7 +62,8 @@ def _field_faults(problem: ProblemFields) -> Iterator[str]:
         if not isinstance(lists[name], list | tuple):
             lists[name] = ()
             yield f"{name}: must be a list, as in [{{...}}, {{...}}]"
-    if too_large := list(size_faults(len(lists["workers"]), len(lists["jobs"]))):
+    pairs = sum(map(_listed_jobs, lists["workers"]))
+    if too_large := list(size_faults(len(lists["workers"]), len(lists["jobs"]), pairs)):
         yield from too_large
         return
     yield from _entry_faults("jobs", lists["jobs"], Job, JOB_NUMBERS)
@@ -75,6 +77,12 @@ def _field_faults(problem: ProblemFields) -> Iterator[str]:
                 place = f"{place_of('workers', index, getattr(worker, 'id', None))}.{name}"
                 yield from _map_faults(place, by_job, allowed, job_ids, hints)
     yield from assignment_faults("pinned", lists["pinned"])
+
+
+def _listed_jobs(worker: Any) -> int:
+    """How many jobs the longest of the worker's maps names."""
+    maps = (getattr(worker, name, None) for name in WORKER_MAPS)
+    return max((len(by_job) for by_job in maps if isinstance(by_job, Sized)), default=0)
 
 
 def _entry_faults(field: str, entries: Any, kind: type[Job | Worker], numbers: Mapping[str, Range]) -> Iterator[str]:

@@ -15,15 +15,16 @@ from wfjax.engine.exchange.encoding import TradeEncoding
 from wfjax.engine.shares.encoding import ShareEncoding, suits_shares
 from wfjax.engine.shortlists import Advice
 from wfjax.engine.squads import Encoding, Report, Setting, Squad, Tree
-from wfjax.exact.merging import Sample
+from wfjax.exact.neighbourhoods import Sample
 from wfjax.exact.timing import retime
+from wfjax.model.features import PAPER_MODEL
 from wfjax.model.instance import Stints
 from wfjax.model.limits import MAX_ITERATIONS
 from wfjax.model.result import Iteration
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import Place
 from wfjax.runtime.programs import Kernel, programs, share
-from wfjax.runtime.task import Company, Found, RunLog, Task, Trails
+from wfjax.runtime.task import Found, OtherWork, RunLog, Task, Trails
 
 _FIXED_SQUADS = 2  # under an iteration limit, where the plan must not depend on the number of cores
 _ROUNDS = 32  # in an iteration; fewer where a round takes long
@@ -37,7 +38,7 @@ _TRAIL_ITERATIONS = 16  # between two reports of the pheromone
 
 
 class ExchangeSearch:
-    def __init__(self, task: Task, place: Place, control: Control, company: Company | None) -> None:
+    def __init__(self, task: Task, place: Place, control: Control, company: OtherWork | None) -> None:
         self.task, self.place, self.control, options = task, place, control, task.options
         self.company = company if options.runs == 1 else None
         self.encoding = encoding = _encode(task)
@@ -85,7 +86,7 @@ class ExchangeSearch:
         stints, instance = self.encoding.stints(plan), self.task.instance
         if not self.encoding.needs_timing:
             return stints
-        if not instance.is_plain and self._is_answer(stints):
+        if not instance.features <= PAPER_MODEL and self._is_answer(stints):
             return stints
         timed = retime(instance, stints, instance.lacking(stints) * self.task.options.partial)
         return timed if timed is not None and self._is_answer(timed) else None
@@ -228,7 +229,7 @@ class ExchangeTile:
             ant = int(costs.argmin())
             if costs[ant] < np.inf:
                 stints = self._search.encoding.stints(self._plan_of(ant, lane, report))
-                yield Sample(self._iteration, float(costs[ant]), stints.pair)
+                yield Sample(float(costs[ant]), stints.pair)
 
     def _plan_of(self, ant: int, lane: tuple[int, int], report: Report) -> list[NDArray[np.generic]]:
         return [part[ant] for part in self._by_ant(report.plans, lane)]
@@ -256,7 +257,7 @@ class ExchangeTile:
 def _encode(task: Task) -> Encoding:
     guide, instance, options = task.relaxation, task.instance, task.options
     assert guide is not None
-    advice = Advice(guide.pair_regret, guide.worker_regret, *guide.guiding_prices, guide.stints)
+    advice = Advice(guide.pair_regret, guide.staff.regret, *guide.guiding_prices, guide.stints)
     if suits_shares(instance, options):
         return ShareEncoding(instance, options, advice, task.start)
     if suits_chains(instance, options, advice):

@@ -12,12 +12,12 @@ from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import Place, find_place
 from wfjax.runtime.exchange_tiles import ExchangeSearch, ExchangeTile
 from wfjax.runtime.paper_tiles import PaperSearch, PaperTile
-from wfjax.runtime.task import Company, RunLog, Step, Task
+from wfjax.runtime.task import OtherWork, RunLog, Step, Task
 from wfjax.runtime.threads import run_side_by_side
 
 
 def search(
-    task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, company: Company | None = None
+    task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, company: OtherWork | None = None
 ) -> Iterator[Step]:
     """`company` is the other work on this solve, where that goes on at the same time."""
     place = find_place(task.options.device, control.threads).for_runs(len(seeds))
@@ -25,7 +25,7 @@ def search(
 
 
 def search_at(
-    place: Place, task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, company: Company | None
+    place: Place, task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, company: OtherWork | None
 ) -> Iterator[Step]:
     colony = _colony(task, place, control, company)
     size, finished = colony.tile_size(math.ceil(len(seeds) / len(place.devices))), 0
@@ -60,14 +60,14 @@ def compile_search(task: Task, threads: int) -> None:
     colony.tile([], colony.tile_size(math.ceil(task.options.runs / len(place.devices))))
 
 
-def _colony(task: Task, place: Place, control: Control, company: Company | None) -> ExchangeSearch | PaperSearch:
+def _colony(task: Task, place: Place, control: Control, company: OtherWork | None) -> ExchangeSearch | PaperSearch:
     if task.options.algorithm == EXCHANGE:
         return ExchangeSearch(task, place, control, company)
     return PaperSearch(task, place, control)
 
 
 def _wave(
-    tiles: Sequence[PaperTile | ExchangeTile], control: Control, allowance: Allowance, company: Company | None
+    tiles: Sequence[PaperTile | ExchangeTile], control: Control, allowance: Allowance, company: OtherWork | None
 ) -> Iterator[Step]:
     runs = [run for tile in tiles for run in tile.runs]
     told = {run.seed: run.best for run in runs}

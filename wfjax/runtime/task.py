@@ -6,13 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from wfjax.exact.merging import Sample
 from wfjax.exact.money import Money
+from wfjax.exact.neighbourhoods import Sample
 from wfjax.exact.relaxation import Relaxation
-from wfjax.exact.timing import retime, trim
+from wfjax.exact.timing import retime, trim, with_slivers
 from wfjax.model.check import judge
+from wfjax.model.features import REWARDS
+from wfjax.model.guard import surely_keeps_rules
 from wfjax.model.instance import Instance, Stints
-from wfjax.model.limits import HOURS_TOLERANCE
+from wfjax.model.limits import HOURS_TOLERANCE, SLIVER
 from wfjax.model.options import Options
 from wfjax.model.pairs import Indices
 from wfjax.model.plan import Plan
@@ -57,7 +59,7 @@ class Trails(NamedTuple):
     samples: tuple[Sample, ...]  # the latest ones
 
 
-class Company(Protocol):
+class OtherWork(Protocol):
     """What a colony may know of the other work on its solve."""
 
     @property
@@ -80,7 +82,10 @@ class Task:
     target: float | None = None  # where only one thing is asked: whether a plan costs at most this
 
     def assess(self, stints: Stints, found_by: str) -> Found:
-        stints = trim(self.instance, stints)
+        if REWARDS in self.instance.features and not self.instance.min_hours:
+            stints = with_slivers(self.instance, trim(self.instance, stints.take(stints.hours > SLIVER)))
+        else:
+            stints = trim(self.instance, stints)
         owed = round(float(self.instance.owing(stints).sum()), 7)
         return Found(self.instance.uncovered(stints), self.instance.cost(stints), stints, found_by, owed=owed)
 
@@ -119,6 +124,24 @@ class Task:
         kept = {(row.worker, row.job) for row in self.instance.plan(found.stints)}
         return money(self.options.change_cost * sum((row.worker, row.job) not in kept for row in self.charged))
 
+    def no_worse(self, origin: Found, stints: Stints) -> Found:
+        """A MILP's plan if it is valid and at least as good as its origin, and else that origin."""
+        found = self.assess(stints, "milp")._replace(seed=origin.seed, iteration=origin.iteration)
+        if found.rank == origin.rank:
+            found = origin._replace(stints=found.stints)
+        elif not self.gains_on(origin, found):
+            return origin
+        return found if self.allows(found) else origin
+
+    def gains_on(self, origin: Found, found: Found) -> bool:
+        """Whether a plan beats its origin by more than rounding."""
+        is_clear = found.rank[:2] < origin.rank[:2] or not self.money.meets(origin.cost, found.cost)
+        return is_clear and found.beats(origin)
+
+    def is_as_good(self, found: Found, other: Found) -> bool:
+        """But for rounding."""
+        return not self.gains_on(found, other)
+
     def polish(self, found: Found) -> Found:
         """The same pairs with the hours that an LP gives them, if that plan is valid and cheaper."""
         stints = retime(self.instance, found.stints, self.instance.lacking(found.stints))
@@ -130,12 +153,12 @@ class Task:
 
     def allows(self, found: Found) -> bool:
         """Whether it keeps every rule of the user's problem, but for the hours that it says are uncovered or owed."""
-        problem, plan = self.instance.problem, self.instance.plan(found.stints)
-        if (
-            self.instance.peak < 1
-            and (self.instance.booked(found.stints) > self.instance.hours + HOURS_TOLERANCE).any()
-        ):
+        instance = self.instance
+        if surely_keeps_rules(instance, found.stints):
+            return True
+        if instance.peak < 1 and (instance.booked(found.stints) > instance.hours + HOURS_TOLERANCE).any():
             return False
+        problem, plan = instance.problem, instance.plan(found.stints)
         if found.owed:
             return not any(broken_rules(problem, plan))
         return judge(problem, plan, partial=bool(found.uncovered)).valid

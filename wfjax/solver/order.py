@@ -1,51 +1,49 @@
 """The order in which the sources of plans and bounds get to work."""
 
-from collections.abc import Generator, Iterator
-from contextlib import ExitStack, closing
-from functools import partial
+from collections.abc import Iterator, Sequence
 
 from wfjax.model.result import Progress
 from wfjax.runtime.task import Cluster
 from wfjax.solver.answer import Reporter
-from wfjax.solver.keeper import Keeper, News, Source, Tidings
-from wfjax.solver.sources import bundles, colony, first_plans, merges, milps, obstacles, packing, prices, proof, staffs
+from wfjax.solver.cores import Cores
+from wfjax.solver.keeper import Keeper
+from wfjax.solver.sources import bundles, colony, first_plans, knapsacks, milps, obstacles, prices, proof, staffs
+from wfjax.solver.view import Source, Update
+
+QUICK_SOURCES = [obstacles.QUICK_TESTS, first_plans.FROM_FLOW, first_plans.BEFORE_PRICES]
+QUICK_SOURCES += [prices.LP, prices.CLIMB, first_plans.FROM_PRICES, proof.TINY]
+GUIDING_SOURCES = [bundles.BEAMS, staffs.STAFFS, knapsacks.KNAPSACKS]
 
 
-def work(keeper: Keeper, cluster: Cluster | None) -> Iterator[Progress]:
-    ants = partial(colony.search, cluster=cluster)
+def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] = ()) -> Iterator[Progress]:
+    """The `last_passes` run even when the solve is settled or out of time."""
+    reporter = Reporter(keeper.view)
 
-    sources: list[Source] = [obstacles.quick_tests]
-    sources += [first_plans.from_flow, first_plans.before_prices, prices.relaxation, first_plans.from_prices]
-    sources += [proof.of_tiny_problem, _begin_search]
-    sources += [bundles.search, staffs.search, packing.climb, prices.knapsacks]
-    if keeper.is_clocked:
-        helpers: list[Source] = [proof.when_in_reach, merges.beside_colony, milps.beside_colony, obstacles.late_test]
-        sources += [partial(_side_by_side, ants, helpers)]
+    def follow(leader: Source, *helpers: Source) -> Iterator[Progress]:
+        for update in keeper.follow(leader, helpers):
+            yield from reporter.tell(update)
+
+    yield from reporter.tell(Update())
+    for source in QUICK_SOURCES:
+        yield from follow(source)
+    if not keeper.is_done:
+        keeper.view.control.begin_search()
+    for source in GUIDING_SOURCES:
+        yield from follow(source)
+
+    cores = Cores(keeper.view.control)
+    ants = colony.colony(cluster, cores)
+    if keeper.view.is_clocked:
+        yield from follow(ants, proof.beside_colony(cores), milps.beside_colony(cores), obstacles.LATE_TEST)
     else:
         # Without a clock the sources take turns, so that the plan does not depend on their speeds.
-        sources += [partial(colony.prepare, cluster=cluster), milps.before_colony]
-        sources += [partial(_side_by_side, ants, [obstacles.late_test])]
-        sources += [merges.after_colony, milps.after_colony, proof.brief]
-    sources += [proof.on_request]
-
-    reporter = Reporter(keeper)
-    yield from reporter.tell(News())
-    for source in sources:
-        for news in keeper.follow(source):
-            yield from reporter.tell(news)
+        if not keeper.is_done:
+            colony.prepare(keeper.view, cluster)
+        yield from follow(milps.BEFORE_COLONY)
+        yield from follow(ants, obstacles.LATE_TEST)
+        yield from follow(milps.AFTER_COLONY)
+        yield from follow(proof.AFTER_COLONY)
+    yield from follow(proof.ON_REQUEST)
+    for source in last_passes:
+        keeper.take_all(source)
     yield from reporter.finish()
-
-
-def _begin_search(keeper: Keeper) -> Tidings:
-    keeper.control.begin_search()
-    yield News()
-
-
-def _side_by_side(leader: Source, helpers: list[Source], keeper: Keeper) -> Generator[News, None, None]:
-    """Helpers work in the background, and yield `None` when they have no more to tell. They end with the leader."""
-    with ExitStack() as stack:
-        leading, *helping = (stack.enter_context(closing(source(keeper))) for source in (leader, *helpers))
-        for news in leading:
-            yield news or News()
-            for helper in helping:
-                yield from iter(partial(next, helper, None), None)

@@ -12,7 +12,7 @@ from wfjax.solver.answer import make_result
 from wfjax.solver.balance.runs import balance_events
 from wfjax.solver.keeper import Keeper
 from wfjax.solver.order import work
-from wfjax.solver.sources import colony, start
+from wfjax.solver.sources import colony, start, ties
 
 
 def solve_events(
@@ -25,6 +25,6 @@ def solve_events(
         yield from balance_events(problem, options, control, cluster, kept)
         return
     keeper = Keeper(problem, options, control)
-    keeper.take_all(start.given_plans(keeper, kept))
-    yield from work(keeper, cluster)
+    keeper.take_all(start.given_plans(kept))
+    yield from work(keeper, cluster, [ties.TIDY])
     yield make_result(keeper)

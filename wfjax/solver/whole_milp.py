@@ -1,98 +1,150 @@
-"""HiGHS on the whole problem, less the pairs that the LP's prices rule out of any better plan."""
+"""HiGHS on the whole problem, one independent part at a time, less the pairs that prices rule out of a better plan."""
 
 import math
 from collections.abc import Callable, Generator
 from contextlib import closing
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wfjax.exact.highs import Finding
 from wfjax.exact.obstacles.wording import clash
+from wfjax.exact.parts import independent_parts, whole_of
 from wfjax.exact.program import Formulation, Program, Shortfall
-from wfjax.exact.relaxation import bounds_with_each_pair
+from wfjax.exact.relaxation import Staff, pair_extras
 from wfjax.exact.timing import settle
+from wfjax.model.instance import Part, joined
 from wfjax.model.pairs import Floats, Indices
 from wfjax.runtime.task import Found
-from wfjax.solver.keeper import Keeper, News, Tidings
+from wfjax.solver.view import Update, Updates, View
 
 Runner = Callable[[Program, Floats | None, dict[str, Any]], Generator[Finding | None, None, None]]
 
-_MOST_TRIES = 4
 _COLLAPSE = 1000  # a plan this many times cheaper calls for another scale of money
-_CLEAR_SHORTFALL, _LEEWAY = 1e-4, 1e-7  # hours
+_CLEAR_SHORTFALL, _BLUR = 1e-4, 1e-7  # hours
 
 
-def open_pairs(keeper: Keeper, best: Found | None) -> Indices:
-    """The plan's own, and those that a cheaper plan could use."""
-    instance, relaxation = keeper.instance, keeper.task.relaxation
-    if best is None or best.uncovered or relaxation is None:
-        return np.arange(len(instance.pairs.job))
-    is_open = bounds_with_each_pair(instance, relaxation) <= keeper.task.money.most_that_beats(best.cost)
-    is_open[best.stints.pair] = True
-    return np.flatnonzero(is_open)
+class _Priced(NamedTuple):
+    """A bound from prices, which falls apart by workers and jobs."""
+
+    staff: Staff
+    pair_extra: Floats
 
 
 class WholeMilp:
-    """Its plans count for the run with this seed. `best` is the best plan that it was given or has found."""
+    """`best` is the best plan that it was given or has found, and its plans count for the same run.
 
-    def __init__(self, keeper: Keeper, run: Runner, settings: dict[str, Any], seed: int | None) -> None:
-        self._keeper, self._run, self._settings, self._seed = keeper, run, settings, seed
-        self.best: Found | None = None
+    Costs and bounds of parts leave out the instance's offset.
+    """
 
-    def solve(self, start: Found | None) -> Tidings:
-        self.best = start
-        if self._keeper.options.partial and not self._keeper.covers_most(start):
-            yield from self._cover_most()
-        for _ in range(_MOST_TRIES):
+    def __init__(self, view: View, best: Found | None, seed: int | None) -> None:
+        self._view, self._task, self._seed, self.best = view, view.task, seed, best
+        self.parts = independent_parts(view.instance) if best and best.is_full else [whole_of(view.instance)]
+        self._bounds = [
+            max((one.staff.bound_of(part) for one in self._priced), default=-math.inf) for part in self.parts
+        ]
+
+    def adopt(self, found: Found | None) -> None:
+        """Go on from another source's plan, if that is better."""
+        if found is not None and found.beats(self.best):
+            self.best, self._seed = found, found.seed
+
+    def gap(self, index: int) -> float:
+        """What may still be gained on a part. It is 0 once that is proved, and infinite without a full plan."""
+        if self.best is None or not self.best.is_full:
+            return math.inf
+        money, offset = self._task.money, self._task.instance.offset
+        cost, bound = self.cost(index) + offset, money.round_up(self._bounds[index] + offset)
+        return 0.0 if money.meets(cost, bound) else cost - bound
+
+    def cost(self, index: int) -> float:
+        assert self.best is not None
+        part = self.parts[index]
+        return part.instance.cost(part.own(self.best.stints)) - part.instance.offset
+
+    def open_pairs(self, index: int) -> Indices:
+        """Of a part: the plan's own, and those that a cheaper plan could use."""
+        part, offset = self.parts[index], self._task.instance.offset
+        is_open = np.ones(len(part.pair), bool)
+        if self.best is not None and self.best.is_full:
+            ceiling = self._task.money.most_that_beats(self.cost(index) + offset) - offset
+            for staff, pair_extra in self._priced:
+                is_open &= staff.bound_of(part) + pair_extra[part.pair] <= ceiling
+            is_open[part.own(self.best.stints).pair] = True
+        return np.flatnonzero(is_open)
+
+    def solve(self, index: int, run: Runner, settings: dict[str, Any]) -> Updates:
+        if self._view.options.partial and not self._view.covers_most(self.best):
+            yield from self._cover_most(run, settings)
+        while True:
             before = self.best
-            yield from self._cheapest()
+            yield from self._cheapest(index, run, settings)
             # Money is scaled by the plan at hand. After one with a "never" price, the real prices need another look.
-            if self.best is None or (before is not None and self.best.cost * _COLLAPSE >= before.cost):
+            if self.best is None or self.best is before or (before and self.best.cost * _COLLAPSE >= before.cost):
                 return
 
-    def _cover_most(self) -> Tidings:
-        instance = self._keeper.instance
-        formulation = Formulation(instance)
+    @cached_property
+    def _priced(self) -> list[_Priced]:
+        relaxation, loads = self._task.relaxation, self._view.known.loads
+        priced = [_Priced(loads.staff, loads.pair_extra)] if loads else []
+        if relaxation is not None:
+            priced.append(_Priced(relaxation.staff, pair_extras(self._task.instance, relaxation.prices)))
+        return priced
+
+    def _cover_most(self, run: Runner, settings: dict[str, Any]) -> Updates:
+        instance = self._task.instance
+        formulation = Formulation(instance, lenient=True)
         program = formulation.program(Shortfall(float(instance.demand.sum())))
         is_shortfall = np.arange(len(program.cost)) < len(instance.demand)
         start = formulation.columns(self.best.stints) if self.best else None
-        with closing(self._run(program._replace(cost=is_shortfall.astype(float)), start, self._settings)) as findings:
+        with closing(run(program._replace(cost=is_shortfall.astype(float)), start, settings)) as findings:
             for finding in findings:
                 if finding is None:
                     yield None
                     continue
                 least = math.inf if finding.status == "infeasible" and start is None else finding.bound
                 obstacles = (clash(instance, "milp"),) if least > _CLEAR_SHORTFALL else ()
-                yield News(self._plan(formulation, finding), least_uncovered=least, obstacles=obstacles)
+                found = self._plan(whole_of(instance), formulation, finding)
+                yield Update(found, least_uncovered=least, obstacles=obstacles)
 
-    def _cheapest(self) -> Tidings:
+    def _cheapest(self, index: int, run: Runner, settings: dict[str, Any]) -> Updates:
         """Among the plans that leave no more hours uncovered than the best."""
-        keeper, given = self._keeper, self.best
-        formulation = Formulation(keeper.instance, open_pairs(keeper, given))
-        is_partial = given is not None and given.uncovered > 0
-        program = formulation.program(Shortfall(given.uncovered + _LEEWAY if given and is_partial else 0))
-        start = formulation.columns(given.stints) if given else None
-        with closing(self._run(program, start, {"step": keeper.task.money.step, **self._settings})) as findings:
+        part, given, money = self.parts[index], self.best, self._task.money
+        formulation = Formulation(part.instance, self.open_pairs(index), lenient=True)
+        uncovered, ceiling = (given.uncovered, self.cost(index)) if given else (0, math.inf)
+        program = formulation.program(Shortfall(uncovered + _BLUR if uncovered else 0))
+        start = formulation.columns(part.own(given.stints)) if given else None
+        with closing(run(program, start, {"step": money.step, **settings})) as findings:
             for finding in findings:
                 if finding is None:
                     yield None
                     continue
-                found = self._plan(formulation, finding)
                 # A plan with a pair that was left out costs no less than the given one.
-                bound = min(finding.bound + keeper.instance.offset, given.cost if given else math.inf)
-                obstacles = (
-                    (clash(keeper.instance, "milp"),) if finding.status == "infeasible" and given is None else ()
-                )
-                yield News(found, partial_bound=bound) if is_partial else News(found, bound, obstacles=obstacles)
+                found, bound = self._plan(part, formulation, finding), min(finding.bound, ceiling)
+                if finding.status == "optimal" and self.best is not None and not part.instance.grain:
+                    bound = money.forgiving(bound, self.cost(index) - bound)
+                if uncovered:
+                    yield Update(found, partial_bound=bound + self._task.instance.offset)
+                elif finding.status == "infeasible" and given is None:
+                    yield Update(obstacles=(clash(part.instance, "milp"),))
+                else:
+                    self._bounds[index] = max(self._bounds[index], bound)
+                    yield Update(found, self._bound())
 
-    def _plan(self, formulation: Formulation, finding: Finding) -> Found | None:
-        task = self._keeper.task
-        stints = None if finding.columns is None else settle(task.instance, formulation, finding.columns)
+    def _bound(self) -> float:
+        money, offset = self._task.money, self._task.instance.offset
+        return offset + math.fsum(money.round_up(bound + offset) - offset for bound in self._bounds)
+
+    def _plan(self, part: Part, formulation: Formulation, finding: Finding) -> Found | None:
+        stints = None if finding.columns is None else settle(part.instance, formulation, finding.columns)
         if stints is None:
             return None
-        found = task.assess(stints, "milp")._replace(seed=self._seed, iteration=self.best.iteration if self.best else 1)
-        if not found.beats(self.best) or task.is_draft(found) or not task.allows(found):
+        task, best, stints = self._task, self.best, part.whole(stints)
+        if best is not None:
+            stints = joined(best.stints.take(~np.isin(best.stints.pair, part.pair)), stints)
+        found = task.assess(stints, "milp")._replace(seed=self._seed, iteration=best.iteration if best else 1)
+        if not found.beats(best) or task.is_draft(found) or not task.allows(found):
             return None
         self.best = found
         return found

@@ -2,22 +2,22 @@
 
 from wfjax.model.fields import amount
 from wfjax.model.options import EXCHANGE
-from wfjax.solver.keeper import Keeper
+from wfjax.solver.view import View
 
 _NAMED_OBSTACLES = 3
 _OPENINGS = {"cancelled": "Cancelled. ", "deadline": "Stopped before the deadline. ", "shutdown": "Server stopped. "}
 
 
-def result_message(keeper: Keeper, status: str, stop_reason: str, gap: float | None) -> str:
-    maximize = keeper.instance.problem.maximize
+def result_message(view: View, status: str, stop_reason: str, gap: float | None) -> str:
+    maximize = view.instance.problem.maximize
     if status == "optimal":
         return f"This plan is proved to be {'worth the most' if maximize else 'the cheapest'}."
     if status == "feasible":
         return f"{opening(stop_reason)}This is the best plan found.{quality(gap, maximize)}"
     if status == "infeasible":
-        return f"No plan exists: {_reasons(keeper)}.{_shortfall(keeper)}{_partial_hint(keeper)}"
-    remedies = "; or ".join(_remedies(keeper, stop_reason))
-    return f"{opening(stop_reason)}No full plan was found, but one may exist. Try {remedies}.{_shortfall(keeper)}"
+        return f"No plan exists: {_reasons(view)}.{_shortfall(view)}{_partial_hint(view)}"
+    remedies = "; or ".join(_remedies(view, stop_reason))
+    return f"{opening(stop_reason)}No full plan was found, but one may exist. Try {remedies}.{_shortfall(view)}"
 
 
 def opening(stop_reason: str) -> str:
@@ -32,38 +32,38 @@ def quality(gap: float | None, maximize: bool) -> str:
     return f" No plan is more than {gap:.2%} cheaper."
 
 
-def _reasons(keeper: Keeper) -> str:
-    reasons = [obstacle.message for obstacle in keeper.obstacles[:_NAMED_OBSTACLES]]
-    if (more := len(keeper.obstacles) - _NAMED_OBSTACLES) > 0:
+def _reasons(view: View) -> str:
+    reasons = [obstacle.message for obstacle in view.known.obstacles[:_NAMED_OBSTACLES]]
+    if (more := len(view.known.obstacles) - _NAMED_OBSTACLES) > 0:
         reasons.append(f"and {more} more, in obstacles")
     return "; ".join(reasons)
 
 
-def _shortfall(keeper: Keeper) -> str:
-    if keeper.best is None:
+def _shortfall(view: View) -> str:
+    if view.best is None:
         return ""
-    leaves = f" This partial plan leaves {amount(keeper.best.uncovered)} h uncovered."
-    if keeper.covers_most(keeper.best):
+    leaves = f" This partial plan leaves {amount(view.best.uncovered)} h uncovered."
+    if view.covers_most(view.best):
         return f"{leaves} No plan covers more."
-    return f"{leaves} Up to {amount(keeper.best.uncovered - keeper.least_uncovered)} h more might be covered."
+    return f"{leaves} Up to {amount(view.best.uncovered - view.known.least_uncovered)} h more might be covered."
 
 
-def _partial_hint(keeper: Keeper) -> str:
+def _partial_hint(view: View) -> str:
     """Unmet floors rule out partial plans too."""
-    has_floors = any(obstacle.kind == "min_total_hours" for obstacle in keeper.obstacles)
-    if keeper.options.partial or keeper.options.algorithm != EXCHANGE or has_floors:
+    has_floors = any(obstacle.kind == "min_total_hours" for obstacle in view.known.obstacles)
+    if view.options.partial or view.options.algorithm != EXCHANGE or has_floors:
         return ""
     return " With partial (--partial), a plan covers as much as it can."
 
 
-def _remedies(keeper: Keeper, stop_reason: str) -> list[str]:
-    options = keeper.options
+def _remedies(view: View, stop_reason: str) -> list[str]:
+    options = view.options
     remedies = ["a longer time_limit" if options.time_limit else "more iterations"]
     if stop_reason == "deadline":
         remedies = ["a longer timeout"]
     if options.algorithm != EXCHANGE:
         remedies.append(f"the algorithm {EXCHANGE}")
-    elif keeper.best is None:
+    elif view.best is None:
         remedies.append("partial, to cover as much as it can")
     if not options.prove:
         remedies.append("prove, to settle whether a plan exists")

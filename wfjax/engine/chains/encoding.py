@@ -11,6 +11,7 @@ from wfjax.engine.anneals import Anneals
 from wfjax.engine.arrays import CHAIN_OPTIONS, as_input, flag, padded, real, whole, zeros
 from wfjax.engine.chains.colony import Pace, iterate
 from wfjax.engine.chains.forest import Ant, Board, arc, head_of, tail_of
+from wfjax.engine.gates import CHAINS
 from wfjax.engine.shortlists import Advice, Shortlists
 from wfjax.engine.squads import Setting, Tree
 from wfjax.engine.units import in_units
@@ -38,8 +39,7 @@ def suits_chains(instance: Instance, options: Options, advice: Advice) -> bool:
     """Small problems in which jobs are split, each stint has a one-off cost, and only hours set limits."""
     pairs, stints = instance.pairs, advice.stints
     nodes = int(np.count_nonzero(instance.slots) + np.count_nonzero(instance.demand))
-    has_limits = instance.min_hours > 0 or instance.has_bench or instance.is_counted.any() or not instance.is_plain
-    if stints is None or nodes > _NODE_BUCKETS[-1] or has_limits or options.partial or pairs.cost.min() < 0:
+    if stints is None or nodes > _NODE_BUCKETS[-1] or options.partial or not CHAINS.admits(instance.features):
         return False
     is_part = stints.hours < instance.demand[pairs.job[stints.pair]] * (1 - 1e-6)
     dearest = (pairs.cost + pairs.rate * instance.longest).max()

@@ -32,6 +32,7 @@ from wfjax.engine.fines import NO_FLOOR
 from wfjax.engine.shortlists import Advice, Shortlists
 from wfjax.engine.squads import Tree
 from wfjax.engine.units import in_units, may_be_generous
+from wfjax.model.features import PAPER_MODEL
 from wfjax.model.instance import NO_STINTS, Instance, Stints
 from wfjax.model.options import Options
 from wfjax.model.pairs import Flags, Floats, Indices
@@ -77,7 +78,7 @@ class TradeEncoding:
         self._units = in_units(instance, bits, generous=is_generous)
         self._amounts = measure(instance, self._units, bits)
         self._leeway = self._amounts.slack if is_generous and instance.has_speeds else 0
-        self.needs_timing = not self._units.exact and (is_generous or not instance.is_plain)
+        self.needs_timing = not self._units.exact and (is_generous or not instance.features <= PAPER_MODEL)
         self.is_timed_roughly = bool(instance.pairs.rate.any()) or not self._units.exact
 
         stint = float(instance.demand.sum()) / instance.usual_speed / (self._shares + self._real_seats / 2)

@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Flags, Floats, Indices
+
+GATE = Gate(HOURS_MODEL)
 
 
 class Bundles(NamedTuple):
@@ -29,15 +32,6 @@ def joined(parts: Iterable[Bundles]) -> Bundles:
     return Bundles._make(np.concatenate(field) for field in zip(*parts, strict=True))
 
 
-def of_plan(instance: Instance, stints: Stints) -> Bundles:
-    """For a plan whose stints are all as long as they can be."""
-    pairs, workers = instance.pairs.take(stints.pair), len(instance.hours)
-    jobs = np.zeros(instance.cost_grid.shape, bool)
-    jobs[pairs.worker, pairs.job] = True
-    cost = instance.hire + np.bincount(pairs.worker, pairs.cost + pairs.rate * stints.hours, workers)
-    return Bundles(np.arange(workers), jobs, instance.booked(stints), cost).take(np.unique(pairs.worker))
-
-
 def are_all_plans_bundles(instance: Instance) -> bool:
     """Whether every job must go whole to one worker. Only then does a bound on bundles hold for every plan."""
     return instance.is_all_crews and bool((instance.demand <= instance.piece + HOURS_TOLERANCE).all())
@@ -57,8 +51,9 @@ def list_bundles(instance: Instance, most: float) -> Bundles | None:
     # Each step adds one more job, and only a later one, so that no set comes up twice.
     latest = Bundles(np.arange(workers), np.zeros((workers, jobs), bool), np.zeros(workers), instance.hire)
     last_job, by_size = np.full(workers, -1), []
+    slack = np.maximum(instance.leeway.worker, HOURS_TOLERANCE)
     for size in range(int(instance.slots.max())):
-        room = instance.hours[latest.worker] - latest.hours + HOURS_TOLERANCE
+        room = (instance.hours + slack)[latest.worker] - latest.hours
         fits = (hours[latest.worker] <= room[:, None]) & (np.arange(jobs) > last_job[:, None])
         fits &= (size < instance.slots[latest.worker])[:, None]
         most -= np.count_nonzero(fits)
@@ -74,4 +69,4 @@ def list_bundles(instance: Instance, most: float) -> Bundles | None:
         by_size.append(latest)
 
     bundles = joined(by_size)
-    return bundles.take(bundles.hours >= instance.floor[bundles.worker] - HOURS_TOLERANCE)
+    return bundles.take(bundles.hours >= (instance.floor - slack)[bundles.worker])

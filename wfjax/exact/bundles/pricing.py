@@ -34,7 +34,7 @@ class Pricing(NamedTuple):
 
 
 def price_bundles(instance: Instance, bundles: Bundles, go_on: Callable[[], bool]) -> Pricing:
-    highs = load(bundle_program(instance, bundles))
+    highs = load(_bundle_program(instance, bundles))
     highs.ask(go_on)
     finding = highs.run(presolve="off")
     if finding.status != "optimal":
@@ -43,15 +43,14 @@ def price_bundles(instance: Instance, bundles: Bundles, go_on: Callable[[], bool
     return Pricing(_with_prices(instance, bundles, -prices[: len(instance.demand)], float(prices[-1])))
 
 
-def bundle_program(instance: Instance, bundles: Bundles) -> Program:
+def _bundle_program(instance: Instance, bundles: Bundles) -> Program:
     """An LP with a column for each bundle. The rows are the jobs, the workers and the head count."""
     jobs, workers, count = len(instance.demand), len(instance.hours), len(bundles.worker)
     holder, job = np.nonzero(bundles.jobs)
     seated = np.flatnonzero(~instance.committed[bundles.worker])
     row = np.concatenate([job, jobs + bundles.worker, np.full(len(seated), jobs + workers)])
     column = np.concatenate([holder, np.arange(count), seated])
-    places = np.rint(instance.demand / np.where(instance.is_crewed & (instance.demand > 0), instance.piece, 1))
-    hands = np.where(instance.is_crewed, places, instance.demand > 0)
+    hands = (instance.demand > 0).astype(float)
     return Program(
         cost=bundles.cost,
         lower=np.zeros(count),

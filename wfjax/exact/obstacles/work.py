@@ -7,6 +7,7 @@ import numpy as np
 from wfjax.exact.flows import short_groups
 from wfjax.exact.obstacles.crews import crew_obstacles
 from wfjax.exact.obstacles.wording import beside_pins, job_ids, listed, worker_ids
+from wfjax.model.features import PAPER_MODEL
 from wfjax.model.fields import amount
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
@@ -71,7 +72,7 @@ def _unstaffed(instance: Instance, jobs: Indices) -> Iterator[Obstacle]:
 
 
 def _nobody_free(instance: Instance, jobs: str) -> str:
-    if instance.is_plain and instance.problem.pinned:
+    if instance.features <= PAPER_MODEL and instance.problem.pinned:
         return f"the pins leave nobody who is qualified for {jobs} free to do it: remove a pin"
     causes = ["a pin"] * bool(instance.problem.pinned) + ["a min_total_hours"] * bool(instance.floor.any())
     remedy = f", or remove {' or '.join(causes)}" if causes else ""
@@ -104,7 +105,8 @@ def _over_limits(instance: Instance, need: Floats) -> Iterator[Obstacle]:
     hours = np.where(instance.slots > 0, instance.hours, 0)
     order, needed = best_staff(hours), float(need.sum())
     staff = order[: instance.seats]
-    available, slack = float(hours[staff].sum()), HOURS_TOLERANCE * (len(jobs) + len(staff)) + 1e-12 * needed
+    available = float(hours[staff].sum())
+    slack = HOURS_TOLERANCE * (len(jobs) + len(staff)) + instance.leeway.total + 1e-12 * needed
     if needed > available + slack:
         enough = int(np.searchsorted(np.cumsum(hours[order]), needed - slack)) + 1
         yield Obstacle(

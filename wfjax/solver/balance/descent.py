@@ -8,30 +8,26 @@ from contextlib import closing
 from wfjax.exact.apart import optimise_apart
 from wfjax.exact.highs import optimise_here
 from wfjax.exact.peak import Peaks
-from wfjax.exact.program import Formulation
 from wfjax.model.instance import Stints
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.options import Options
 from wfjax.model.plan import Plan
 from wfjax.runtime.control import Allowance
-from wfjax.solver.keeper import Keeper, Stage
+from wfjax.solver.tuning import BALANCE, PROOF
+from wfjax.solver.view import Stage, View
 
-Prober = Callable[[Options, Stage], Iterator[Keeper]]
-"""Solves one stage, and yields its keeper now and then."""
+Prober = Callable[[Options, Stage], Iterator[View]]
+"""Solves one stage, and yields its view now and then."""
 
 _SAME_PEAK = 1e-6
 _ROUNDING = 1e-12  # of the budget
-_LP_SHARE, _PROBE_SHARE, _MILP_SHARE = 0.3, 0.35, 0.4  # of the time that is left for the descent
-_MOST_PROBES, _PROBE_ITERATIONS = 8, 40
 _FINEST, _CLOSE_ENOUGH = 2e-4, 1.2  # a load over the bound; and that of the best peak over the last failure's
-_TINY_PAIRS, _SMALL_PAIRS, _NODES = 60, 1000, 500
-_LEAST_MILP_SECONDS = 0.7  # as a child process takes time to start
 
 
 class Descent:
     """`best` has the lowest peak so far, of the plans that cover as much as the first one and keep to the budget."""
 
-    def __init__(self, first: Keeper, extra_cost: float | None) -> None:
+    def __init__(self, first: View, extra_cost: float | None) -> None:
         assert first.best is not None
         self._first, self._task, self.best = first, first.task, first.best
         self._uncovered, self._budget = first.best.uncovered, math.inf
@@ -48,7 +44,7 @@ class Descent:
 
     @property
     def is_proved(self) -> bool:
-        return self.peak <= self.bound + _SAME_PEAK
+        return self.peak <= self.bound + _SAME_PEAK + self._peaks.leeway
 
     @property
     def has_budget(self) -> bool:
@@ -64,11 +60,11 @@ class Descent:
     def descend(self, allowance: Allowance, probe: Prober) -> Iterator[None]:
         """It yields now and then, and `best` may have changed."""
         pairs, options = len(self._task.instance.pairs.job), self._first.options
-        steps = [self._by_lp(allowance)]
-        if options.uses_exact_side and pairs <= _TINY_PAIRS:
-            steps.append(self._by_milp(allowance, _MILP_SHARE, is_tiny=True))
+        steps, (tiny, small) = [self._by_lp(allowance)], BALANCE.milp_pairs
+        if options.uses_exact_side and pairs <= tiny:
+            steps.append(self._by_milp(allowance, BALANCE.step_share, is_tiny=True))
         steps.append(self._by_probes(allowance, probe))
-        if options.prove or (options.uses_exact_side and _TINY_PAIRS < pairs <= _SMALL_PAIRS):
+        if options.prove or (options.uses_exact_side and tiny < pairs <= small):
             steps.append(self._by_milp(allowance, 1, is_tiny=False))
         for step in steps:
             if not self.is_proved and allowance.lasts():
@@ -87,19 +83,19 @@ class Descent:
             return
         self._has_lp_bound = True
         self._offer(self.best.stints, self.best.found_by)
-        bound, stints = self._peaks.linear_bound(allowance.part(_LP_SHARE).lasts)
+        bound, stints = self._peaks.linear_bound(allowance.part(BALANCE.step_share).lasts)
         self._raise_bound(bound)
         if stints is not None and self._first.options.uses_exact_side:
             self._offer(stints, "lp")
         yield
 
     def _by_milp(self, allowance: Allowance, share: float, *, is_tiny: bool) -> Iterator[None]:
-        own, formulation = allowance.part(share), Formulation(self._task.instance)
-        if not is_tiny and own.seconds_left < _LEAST_MILP_SECONDS:
+        own, formulation = allowance.part(share), self._peaks.formulation()
+        if not is_tiny and own.seconds_left < PROOF.least_seconds:
             return
         settings = {"step": _SAME_PEAK / 2, "time_limit": max(own.seconds_left, 0.0)}
         if is_tiny or not self._first.options.prove:
-            settings["mip_max_nodes"] = max(int(_NODES * self._first.effort), 1)
+            settings["mip_max_nodes"] = max(int(BALANCE.nodes * self._first.effort), 1)
         program, start = self._peaks.program(formulation), self._peaks.columns(formulation, self.best.stints)
         with closing((optimise_here if is_tiny else optimise_apart)(program, start, settings)) as findings:
             for finding in findings:
@@ -117,31 +113,31 @@ class Descent:
         options, origin, failed = self._probe_options(), self.bound, -math.inf
         self.is_exhausted = True
         target = self._task.shown(self._budget)
-        for _ in range(_MOST_PROBES):
+        for _ in range(BALANCE.probes):
             if (cap := self._next_cap(origin, failed)) is None or not allowance.lasts():
                 return
-            until = self._first.control.seconds + _PROBE_SHARE * allowance.seconds_left
-            for keeper in probe(options, Stage(cap, until, target)):  # noqa: B007
+            until = self._first.control.seconds + BALANCE.step_share * allowance.seconds_left
+            for view in probe(options, Stage(cap, until, target)):  # noqa: B007
                 yield
-            self.is_exhausted &= not keeper.limit_reached
-            if keeper.best is not None:
-                self.offer_plan(keeper.instance.plan(keeper.best.stints), keeper.best.found_by)
+            self.is_exhausted &= not view.known.is_out_of_time
+            if view.best is not None:
+                self.offer_plan(view.instance.plan(view.best.stints), view.best.found_by)
             if self.peak > cap + _SAME_PEAK:
                 failed = cap
-                self._raise_bound(self._peaks.step_above(cap) if self._is_refuted(keeper) else 0)
+                self._raise_bound(self._peaks.step_above(cap) if self._is_refuted(view) else 0)
             yield
 
     def _probe_options(self) -> Options:
         options = self._first.options
         iterations = options.iterations
         if options.time_limit is None:
-            iterations = min(iterations or _PROBE_ITERATIONS, _PROBE_ITERATIONS)
+            iterations = min(iterations or BALANCE.probe_iterations, BALANCE.probe_iterations)
         return dataclasses.replace(options, iterations=iterations, partial=self._uncovered > 0, prove=False, gap=None)
 
-    def _is_refuted(self, keeper: Keeper) -> bool:
+    def _is_refuted(self, view: View) -> bool:
         if self._uncovered:
-            return keeper.least_uncovered > self._uncovered + HOURS_TOLERANCE
-        return keeper.is_target_ruled_out or (bool(keeper.obstacles) and not keeper.has_full_plan)
+            return view.known.least_uncovered > self._uncovered + HOURS_TOLERANCE
+        return view.is_target_ruled_out or (bool(view.known.obstacles) and not view.has_full_plan)
 
     def _next_cap(self, origin: float, failed: float) -> float | None:
         """The middle on a log scale of the distance from the first bound, as the lowest peak is most often near it."""

@@ -76,7 +76,7 @@ def _total(problem: Problem, result: Result) -> float:
 
 
 def _outcome(run: BalancedRun) -> _Outcome:
-    result, first, last = make_result(run.last), run.first, run.last
+    result, first, last = make_result(run.last), run.first.view, run.last.view
     if run.descent is None or first.best is None or last.best is None:
         return _Outcome(result)
     sign = -1 if first.instance.problem.maximize else 1
@@ -115,7 +115,7 @@ def _rank(outcome: _Outcome) -> tuple[float, float, bool]:
 
 def _message(run: BalancedRun, result: Result) -> str:
     assert run.descent is not None
-    maximize, within = run.first.instance.problem.maximize, " within the extra cost" * run.descent.has_budget
+    maximize, within = run.first.view.instance.problem.maximize, " within the extra cost" * run.descent.has_budget
     peak = f"The peak load is {result.peak_load:.1%}"
     if run.descent.is_proved:
         peak += f", which is proved to be the lowest{within}."

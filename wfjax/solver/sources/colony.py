@@ -4,16 +4,14 @@ import dataclasses
 import math
 from collections.abc import Iterator
 
+from wfjax.engine.gates import ANY_ANTS, fits_ants
 from wfjax.model.options import Options
 from wfjax.runtime.control import Allowance
 from wfjax.runtime.loading import compile_ahead, is_jax_loaded, load_colonies, note_missed
-from wfjax.runtime.task import Cluster, Step, Task
-from wfjax.solver.keeper import Keeper, News, Tidings
-
-_SHARE_BEFORE_PROOF = 0.3  # of the time that is left
-# Loading JAX can hold up every thread for over a second, so it does not begin this close to a deadline.
-_LOADING_SECONDS = 2.5
-_CLOSE_LOADING_SECONDS = 6  # where the MILPs do well, it is not worth slowing them for a colony that comes so late
+from wfjax.runtime.task import Cluster, Found, Step, Task
+from wfjax.solver.cores import Cores
+from wfjax.solver.tuning import LOADING, SHARES
+from wfjax.solver.view import Source, Update, Updates, View
 
 
 def check_device(options: Options, cluster: Cluster | None) -> None:
@@ -22,58 +20,77 @@ def check_device(options: Options, cluster: Cluster | None) -> None:
         load_colonies(options.device).result()
 
 
-def prepare(keeper: Keeper, cluster: Cluster | None) -> Tidings:
+def prepare(view: View, cluster: Cluster | None) -> None:
     """Compile in the background, while the sources before the colony are at work."""
-    if keeper.options.uses_exact_side and keeper.is_close and not cluster:
-        compile_ahead(_task(keeper), keeper.control.threads)
-    yield News()
+    if view.options.uses_exact_side and view.is_near_bound and fits_ants(view.instance) and not cluster:
+        compile_ahead(_task(view), view.control.threads)
 
 
-def search(keeper: Keeper, cluster: Cluster | None) -> Tidings:
-    allowance = keeper.allow(_SHARE_BEFORE_PROOF if keeper.options.prove else 1)
-    if cluster:
-        keeper.device, keeper.cores.colony_needs = "cluster", 0
-        steps = cluster.search(_task(keeper), keeper.seeds, keeper.control, allowance)
-        yield from (News(step=step) for step in steps)
-    elif is_jax_loaded() or keeper.control.seconds_left(None) > _loading_seconds(keeper):
-        for step in _steps(keeper, allowance):
-            keeper.cores.colony_needs = 1 if step.is_waiting else None
-            yield News(step=step)
-    else:
-        yield from _stay_away(keeper, allowance)
-    keeper.limit_reached = allowance.spent >= 1
+def colony(cluster: Cluster | None, cores: Cores) -> Source:
+    def run(view: View) -> Updates:
+        allowance = view.allow(SHARES.colony_before_proof if view.options.prove else 1)
+        if not fits_ants(view.instance):
+            yield from _stay_away(view, cores, allowance)
+        elif cluster:
+            cores.colony_needs = 0
+            yield Update(step=Step(device="cluster"))
+            yield from (Update(step=step) for step in cluster.search(_task(view), view.seeds, view.control, allowance))
+        elif is_jax_loaded() or view.control.seconds_left(None) > _loading_seconds(view):
+            for step in _steps(view, cores, allowance):
+                cores.colony_needs = 1 if step.is_waiting else None
+                yield Update(step=step)
+        else:
+            yield from _stay_away(view, cores, allowance)
+            if view.stage.until == math.inf or view.control.stop_reason:  # and not just one stage of a solve
+                note_missed(view.options.device)
+        yield Update(is_out_of_time=allowance.spent >= 1)
+
+    return Source("the colony", ANY_ANTS, run)
 
 
-def _stay_away(keeper: Keeper, allowance: Allowance) -> Tidings:
+@dataclasses.dataclass(frozen=True)
+class _OtherWork:
+    view: View
+    cores: Cores
+
+    @property
+    def best(self) -> Found | None:
+        return self.view.best
+
+    @property
+    def free_cores(self) -> int:
+        return self.cores.free
+
+
+def _stay_away(view: View, cores: Cores, allowance: Allowance) -> Updates:
     """Leave the time and the cores to the exact side, if there is one."""
-    keeper.cores.colony_needs = 0
-    if not keeper.options.uses_exact_side:
-        keeper.control.stop("deadline")
-    while allowance.spent < 1:
-        keeper.control.rest()
-        yield News()
-    if keeper.stage.until == math.inf or keeper.control.stop_reason:  # and not just one stage of a solve
-        note_missed(keeper.options.device)
+    cores.colony_needs = 0
+    if not view.options.uses_exact_side:
+        view.control.stop("deadline")
+    while view.is_clocked and allowance.spent < 1:
+        view.control.rest()
+        yield Update()
 
 
-def _loading_seconds(keeper: Keeper) -> float:
-    return _CLOSE_LOADING_SECONDS if keeper.options.uses_exact_side and keeper.is_close else _LOADING_SECONDS
+def _loading_seconds(view: View) -> float:
+    return LOADING.near_seconds if view.options.uses_exact_side and view.is_near_bound else LOADING.seconds
 
 
-def _steps(keeper: Keeper, allowance: Allowance) -> Iterator[Step]:
-    loading = load_colonies(keeper.options.device)
-    yield from (Step(is_waiting=True) for _ in keeper.control.wait_for(loading, is_compiling=False))
-    if keeper.control.stop_reason:
+def _steps(view: View, cores: Cores, allowance: Allowance) -> Iterator[Step]:
+    loading = load_colonies(view.options.device)
+    yield from (Step(is_waiting=True) for _ in view.control.wait_for(loading, is_compiling=False))
+    if view.control.stop_reason:
         return
     loading.result()
     from wfjax.runtime import search as runtime
 
-    has_company = keeper.is_clocked and keeper.options.uses_exact_side
-    yield from runtime.search(_task(keeper), keeper.seeds, keeper.control, allowance, keeper if has_company else None)
+    other_work = _OtherWork(view, cores) if view.is_clocked and view.options.uses_exact_side else None
+    yield from runtime.search(_task(view), view.seeds, view.control, allowance, other_work)
 
 
-def _task(keeper: Keeper) -> Task:
-    task = keeper.task_now()
+def _task(view: View) -> Task:
+    """For a colony that begins now."""
+    task = dataclasses.replace(view.task, bound=view.known.bound, incumbent=view.known.shared)
     if task.options.prove:  # HiGHS makes better use of spare time than the search does
         return dataclasses.replace(task, options=dataclasses.replace(task.options, time_limit=None))
     return task

@@ -3,56 +3,61 @@
 import numpy as np
 
 from wfjax.exact.flows import MaximumFlow
-from wfjax.exact.greedy import round_plan
+from wfjax.exact.greedy import GATE, round_plan
 from wfjax.exact.timing import retime
 from wfjax.model.instance import NO_STINTS, Stints
 from wfjax.model.pairs import Floats
-from wfjax.solver.keeper import Keeper, News, Tidings
+from wfjax.solver.tuning import SIZES
+from wfjax.solver.view import Source, Update, Updates, View
 
-_SLOW_PRICES_PAIRS = 300_000  # past this, prices take longer than anybody should wait for a first plan
 _FEW_TOO_MANY = 1.05
 
 
-def from_flow(keeper: Keeper) -> Tidings:
+def _from_flow(view: View) -> Updates:
     """Where hours are short, a maximum flow covers as many as can be. It knows of nobody who works faster."""
-    if keeper.options.partial and keeper.obstacles and keeper.instance.speed.max() <= 1:
-        flow = MaximumFlow(keeper.instance, keeper.instance.demand)
-        yield News(least_uncovered=flow.least_uncovered())
-        if keeper.options.uses_exact_side:
-            yield _rounded(keeper, flow.stints(), np.zeros(len(keeper.instance.hours)))
+    if view.options.partial and view.known.obstacles and view.instance.speed.max() <= 1:
+        flow = MaximumFlow(view.instance, view.instance.demand)
+        yield Update(least_uncovered=flow.least_uncovered())
+        if view.options.uses_exact_side:
+            yield _rounded(view, flow.stints(), np.zeros(len(view.instance.hours)))
 
 
-def before_prices(keeper: Keeper) -> Tidings:
-    if keeper.options.uses_exact_side and _is_large(keeper) and not keeper.has_full_plan:
-        yield _rounded(keeper, keeper.task.start or NO_STINTS, np.zeros(len(keeper.instance.hours)))
+def _before_prices(view: View) -> Updates:
+    if view.options.uses_exact_side and _is_large(view) and not view.has_full_plan:
+        yield _rounded(view, view.task.start or NO_STINTS, np.zeros(len(view.instance.hours)))
 
 
-def from_prices(keeper: Keeper) -> Tidings:
-    relaxation = keeper.task.relaxation
-    if not keeper.options.uses_exact_side or relaxation is None:
+def _from_prices(view: View) -> Updates:
+    relaxation = view.task.relaxation
+    if not view.options.uses_exact_side or relaxation is None:
         return
     # The LP's own hours are best where it is nearly whole. Elsewhere they are cut into too many stints.
-    fractional = relaxation.stints if relaxation.stints and _is_staffable(keeper, relaxation.stints) else None
-    beginnings = [fractional, keeper.task.start, None if _is_large(keeper) else NO_STINTS]
+    fractional = relaxation.stints if relaxation.stints and _is_staffable(view, relaxation.stints) else None
+    beginnings = [fractional, view.task.start, None if _is_large(view) else NO_STINTS]
     for stints in beginnings:
-        if stints is not None and not keeper.control.stop_reason:
-            yield _rounded(keeper, stints, relaxation.guiding_prices[1])
+        if stints is not None and not view.control.stop_reason:
+            yield _rounded(view, stints, relaxation.guiding_prices.hour)
 
 
-def _is_staffable(keeper: Keeper, stints: Stints) -> bool:
+def _is_staffable(view: View, stints: Stints) -> bool:
     """Whether it uses hardly more workers than a plan may."""
-    used = len(np.unique(keeper.instance.pairs.worker[stints.pair]))
-    return used <= _FEW_TOO_MANY * keeper.instance.seats
+    used = len(np.unique(view.instance.pairs.worker[stints.pair]))
+    return used <= _FEW_TOO_MANY * view.instance.seats
 
 
-def _is_large(keeper: Keeper) -> bool:
-    return len(keeper.instance.pairs.job) > _SLOW_PRICES_PAIRS
+def _is_large(view: View) -> bool:
+    return len(view.instance.pairs.job) > SIZES.large
 
 
-def _rounded(keeper: Keeper, fractional: Stints, hour_price: Floats) -> News:
-    task, instance = keeper.task, keeper.instance
+def _rounded(view: View, fractional: Stints, hour_price: Floats) -> Update:
+    task, instance = view.task, view.instance
     found = task.assess(round_plan(instance, fractional, hour_price), "lp")
     if instance.is_strict and not instance.is_all_crews and not found.is_full:  # other hours may mend it
         timed = retime(instance, found.stints, np.zeros(len(instance.demand)))
         found = found if timed is None else task.assess(timed, "lp")
-    return News(found)
+    return Update(found)
+
+
+FROM_FLOW = Source("the maximum flow", GATE, _from_flow)
+BEFORE_PRICES = Source("rounding", GATE, _before_prices)
+FROM_PRICES = Source("rounding", GATE, _from_prices)

@@ -1,112 +1,181 @@
-"""Small MILPs that improve the best plan, over the pairs that the LP and the pheromone favour."""
+"""The driver of the loop of small MILPs, and the two ways in which its clock can count."""
 
+import math
 import time
 from concurrent.futures import Future
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from wfjax.exact.neighbourhood import Improver, favoured_pairs
+from wfjax.exact.loop import Loop
+from wfjax.exact.neighbourhoods import Links, Scene
+from wfjax.exact.program import GATE
+from wfjax.exact.relaxation import favoured_pairs
+from wfjax.exact.tuning import NEIGHBOURHOODS
+from wfjax.model.instance import Stints
 from wfjax.model.pairs import Indices
-from wfjax.runtime.task import Found, Task
+from wfjax.runtime.task import Found, Task, Trails
 from wfjax.runtime.threads import milp_threads
-from wfjax.solver.gains import better, carried_over
-from wfjax.solver.keeper import Keeper, News, Tidings
+from wfjax.solver.cores import Cores
+from wfjax.solver.tuning import CORES, EFFORT
+from wfjax.solver.view import Source, Update, Updates, View
 
-_SPELL_SECONDS, _LONGEST_MILP_SECONDS = 0.08, 0.5
-# Without a clock, work is counted in simplex iterations.
-_MOST_WORK, _CLOSE_PATIENCE, _FAR_PATIENCE = 12_000, 5_000, 1_000
-_LEAST_WORK = 300  # less is not worth a MILP
+_NAME = "small MILPs"
+
+
+class _Clock(Protocol):
+    """Says when a spell of MILPs may begin, from which plan, and for how long."""
+
+    spell_seconds: float
+
+    def begin(self) -> Found | None:
+        """The plan for a spell that may begin now. `end` must follow."""
+
+    def end(self, found: Found, work: float, *, has_gained: bool) -> None: ...
+
+    @property
+    def is_over(self) -> bool: ...
+
+
+class _Seconds:
+    """For as long as the colony runs, on the cores that the MILPs earn."""
+
+    spell_seconds, is_over = CORES.spell, False
+
+    def __init__(self, view: View, cores: Cores) -> None:
+        self._view, self._cores = view, cores
+        self._latest: Found | None = None
+        if view.is_near_bound:
+            cores.note_gain()
+
+    def begin(self) -> Found | None:
+        origin = self._view.best or self._view.known.draft
+        if origin is None or not self._cores.lend(is_near_bound=self._view.is_near_bound):
+            return None
+        return origin if origin.beats(self._latest) else self._latest
+
+    def end(self, found: Found, work: float, *, has_gained: bool) -> None:
+        self._latest = found
+        self._cores.give_back()
+        if has_gained:
+            self._cores.note_gain()
+
+
+class _Work:
+    """One MILP at a time on one plan, until so many simplex iterations have brought no gain."""
+
+    spell_seconds = 0.0
+
+    def __init__(self, view: View, found: Found) -> None:
+        self._view, self._found = view, found
+        is_promising = view.task.is_near(found, view.known.bound) or not found.is_full
+        self._patience = view.effort * (EFFORT.near_patience if is_promising else EFFORT.far_patience)
+        self._work = self._gained_at = 0.0
+
+    def begin(self) -> Found | None:
+        return None if self.is_over else self._found
+
+    def end(self, found: Found, work: float, *, has_gained: bool) -> None:
+        self._found, self._work = found, self._work + work
+        self._gained_at = self._work if has_gained else self._gained_at
+
+    @property
+    def is_over(self) -> bool:
+        view = self._view
+        left = min(self._gained_at + self._patience, view.effort * EFFORT.most_pivots) - self._work
+        return left < 2 * NEIGHBOURHOODS.call_pivots or bool(view.task.goal_met(self._found, view.known.bound))
 
 
 class _Spell(NamedTuple):
     """Some MILPs in a row, in the background."""
 
-    improver: Improver
+    loop: Loop
     origin: Found
+    work_before: float
     outcome: Future[Found]
 
 
-def beside_colony(keeper: Keeper) -> Tidings:
-    """For as long as the colony runs, on the cores that they earn."""
-    if not keeper.options.uses_exact_side:
-        return
-    pairs, cores = _Pairs(keeper), keeper.cores
-    idle = [_improver(keeper, keeper.options.seed + index) for index in range(keeper.control.threads)]
-    spells: list[_Spell] = []
-    if keeper.is_close:
-        cores.note_gain()
-    while True:
-        for spell in [spell for spell in spells if spell.outcome.done()]:
-            spells.remove(spell)
-            idle.append(spell.improver)
-            cores.give_back()
-            before = keeper.best
-            for found in carried_over(keeper, spell.origin, spell.outcome.result()):
-                yield News(found)
-            if keeper.best is not before:
-                cores.note_gain()
-        while (origin := keeper.best or keeper.draft) and idle and cores.lend(is_close=keeper.is_close):
-            improver, seconds = idle.pop(), keeper.seconds_left
-            outcome = milp_threads().submit(_work_a_spell, keeper.task, improver, origin, pairs.of(origin), seconds)
-            spells.append(_Spell(improver, origin, outcome))
-        yield None
+class _Driver:
+    def __init__(self, view: View) -> None:
+        self._view = view
+
+    def drive(self, clock: _Clock, seeds: range) -> Updates:
+        """There is a loop for each of the seeds, and they may all work at once."""
+        view = self._view
+        idle, spells = [Loop(view.task.money.step, seed) for seed in seeds], list[_Spell]()
+        while spells or not clock.is_over:
+            for spell in [spell for spell in spells if spell.outcome.done()]:
+                spells.remove(spell)
+                idle.append(spell.loop)
+                found, best = spell.outcome.result(), view.best
+                yield Update(found)
+                if view.is_clocked and best is not None and best.beats(spell.origin):
+                    yield Update(_carried_over(view.task, spell.origin, found, best))
+                is_counted = view.best is not best or not view.is_clocked or best is None
+                has_gained = is_counted and view.task.gains_on(spell.origin, found)
+                clock.end(found, spell.loop.work - spell.work_before, has_gained=has_gained)
+            while idle and (origin := clock.begin()):
+                spells.append(self._begin(idle.pop(), origin, clock))
+            if spells or not clock.is_over:
+                yield None
+
+    def _begin(self, loop: Loop, origin: Found, clock: _Clock) -> _Spell:
+        view = self._view
+        trails = view.known.trails.get(view.options.seed if origin.seed is None else origin.seed)
+        arguments = view.task, loop, origin, trails, clock.spell_seconds, view.seconds_left
+        return _Spell(loop, origin, loop.work, milp_threads().submit(self._work, *arguments))
+
+    def _work(
+        self, task: Task, loop: Loop, found: Found, trails: Trails | None, seconds: float, seconds_left: float
+    ) -> Found:
+        began, (scented, samples) = time.monotonic(), trails or Trails(found.stints.pair, ())
+        favoured = Links(task.instance, np.concatenate([self._favoured, scented, found.stints.pair]))
+        while True:
+            left = max(seconds_left - (time.monotonic() - began), 0)
+            scene = Scene(task.instance, found.stints, favoured, samples if found.is_full else ())
+            stints = loop.improve(scene, left if left == math.inf else min(left, CORES.longest_milp))
+            found = task.no_worse(found, stints)
+            if time.monotonic() - began >= min(seconds, seconds_left):
+                return found
+
+    @cached_property
+    def _favoured(self) -> Indices:
+        relaxation = self._view.task.relaxation
+        assert relaxation is not None
+        return favoured_pairs(self._view.instance, relaxation, NEIGHBOURHOODS.core)
 
 
-def before_colony(keeper: Keeper) -> Tidings:
+def _carried_over(task: Task, origin: Found, found: Found, best: Found) -> Found:
+    """The change from `origin` to `found`, made to a best plan that has moved on elsewhere meanwhile."""
+    pair, place = np.unique(np.concatenate([plan.stints.pair for plan in (best, found, origin)]), return_inverse=True)
+    changes = np.concatenate([best.stints.hours, found.stints.hours, -origin.stints.hours])
+    hours = np.bincount(place, changes).astype(float).round(9)
+    return best if hours.min(initial=0) < 0 else task.no_worse(best, Stints(pair, hours).take(hours > 0))
+
+
+def beside_colony(cores: Cores) -> Source:
+    def run(view: View) -> Updates:
+        if view.options.uses_exact_side:
+            seeds = range(view.options.seed, view.options.seed + view.control.threads)
+            yield from _Driver(view).drive(_Seconds(view, cores), seeds)
+
+    return Source(_NAME, GATE, run)
+
+
+def _before_colony(view: View) -> Updates:
     """All runs share what this finds, so no seed of theirs may steer it."""
-    if keeper.options.uses_exact_side and keeper.best and keeper.is_close:
-        yield from _counted(keeper, _Pairs(keeper), keeper.best, None)
+    if view.options.uses_exact_side and view.best and view.is_near_bound:
+        yield from _Driver(view).drive(_Work(view, view.best), range(1))
 
 
-def after_colony(keeper: Keeper) -> Tidings:
+def _after_colony(view: View) -> Updates:
     """Each run's own plan, so that a run alone equals the same run in a batch."""
-    if keeper.options.uses_exact_side:
-        pairs = _Pairs(keeper)
-        for seed in keeper.seeds:
-            if origin := keeper.best_of(seed) or keeper.draft:
-                yield from _counted(keeper, pairs, origin._replace(seed=seed), seed)
+    driver = _Driver(view)
+    for seed in view.seeds if view.options.uses_exact_side else ():
+        if origin := view.best_of(seed) or view.known.draft:
+            yield from driver.drive(_Work(view, origin._replace(seed=seed)), range(seed, seed + 1))
 
 
-def _counted(keeper: Keeper, pairs: "_Pairs", found: Found, seed: int | None) -> Tidings:
-    task, effort = keeper.task, keeper.effort
-    patience = effort * (_CLOSE_PATIENCE if task.is_near(found, keeper.bound) or not found.is_full else _FAR_PATIENCE)
-    improver, work, gained_at = _improver(keeper, seed or 0), 0, 0
-    while patience >= _LEAST_WORK and work < min(gained_at + patience, effort * _MOST_WORK):
-        if task.goal_met(found, keeper.bound) or keeper.control.stop_reason:
-            return
-        outcome = milp_threads().submit(improver.improve, found.stints, pairs.of(found))
-        while not outcome.done():
-            yield None
-        work += outcome.result().work
-        if (gain := better(task, found, outcome.result().stints)) is not found:
-            found, gained_at = gain, work
-            yield News(found)
-
-
-class _Pairs:
-    """The pairs that a MILP may use beside those of its plan."""
-
-    def __init__(self, keeper: Keeper) -> None:
-        self._keeper = keeper
-        self._favoured: Indices | None = None
-
-    def of(self, found: Found) -> Indices:
-        keeper = self._keeper
-        if self._favoured is None:
-            assert keeper.task.relaxation is not None
-            self._favoured = favoured_pairs(keeper.instance, keeper.task.relaxation)
-        trails = keeper.trails_of(found)
-        return self._favoured if trails is None else np.append(self._favoured, trails.scented)
-
-
-def _improver(keeper: Keeper, seed: int) -> Improver:
-    return Improver(keeper.instance, keeper.task.money.step, seed)
-
-
-def _work_a_spell(task: Task, improver: Improver, found: Found, pairs: Indices, seconds: float) -> Found:
-    began = time.monotonic()
-    while (used := time.monotonic() - began) < min(_SPELL_SECONDS, seconds):
-        attempt = improver.improve(found.stints, pairs, min(seconds - used, _LONGEST_MILP_SECONDS))
-        found = better(task, found, attempt.stints)
-    return found
+BEFORE_COLONY = Source(_NAME, GATE, _before_colony)
+AFTER_COLONY = Source(_NAME, GATE, _after_colony)

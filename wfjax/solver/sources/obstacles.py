@@ -10,38 +10,38 @@ from wfjax.exact.highs import load
 from wfjax.exact.obstacles.floors import floor_obstacles
 from wfjax.exact.obstacles.wording import clash
 from wfjax.exact.obstacles.work import work_obstacles
-from wfjax.exact.program import Formulation, Program, Shortfall
+from wfjax.exact.program import GATE, Formulation, Program, Shortfall
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.solver.keeper import Keeper, News, Tidings
+from wfjax.solver.tuning import SIZES
+from wfjax.solver.view import Source, Update, Updates, View
 
-_QUICK_LP_PAIRS = 400  # up to here, the LP takes a few milliseconds
-_HURRIED_PAIRS, _HURRIED_SECONDS = 40, 0.5  # under this time limit, even those are too many
-_LARGEST_LP_PAIRS, _MOST_PIVOTS = 100_000, 20_000
+_HURRIED_SECONDS = 0.5  # under this time limit, only the LP of a tiny problem is quick
+_MOST_PIVOTS = 20_000
 _LATE = 0.3  # of a search without a plan
 
 
-def quick_tests(keeper: Keeper) -> Tidings:
-    instance = keeper.instance
-    if keeper.has_full_plan:
+def _quick_tests(view: View) -> Updates:
+    instance = view.instance
+    if view.has_full_plan:
         return
     if obstacles := floor_obstacles(instance):
-        yield News(obstacles=obstacles, least_uncovered=math.inf)
+        yield Update(obstacles=obstacles, least_uncovered=math.inf)
         return
     obstacles = work_obstacles(instance)
-    yield News(obstacles=obstacles, least_uncovered=0 if len(instance.pairs.job) else float(instance.demand.sum()))
-    if not obstacles and _is_quick(keeper):
+    yield Update(obstacles=obstacles, least_uncovered=0 if len(instance.pairs.job) else float(instance.demand.sum()))
+    if not obstacles and _is_quick(view):
         yield _lp_test(instance)
 
 
-def late_test(keeper: Keeper) -> Tidings:
+def _late_test(view: View) -> Updates:
     """The same LP where it was not quick enough, once the colony has gone a while without a plan."""
-    instance, is_small = keeper.instance, len(keeper.instance.pairs.job) <= _QUICK_LP_PAIRS
-    if _is_quick(keeper) or len(instance.pairs.job) > _LARGEST_LP_PAIRS:
+    instance, is_small = view.instance, len(view.instance.pairs.job) <= SIZES.quick_lp
+    if _is_quick(view) or len(instance.pairs.job) > SIZES.largest_lp:
         return
-    while keeper.searched < (1 if is_small else _LATE):
+    while view.known.searched < (1 if is_small else _LATE):
         yield None
-    if keeper.has_full_plan or keeper.obstacles:
+    if view.has_full_plan or view.known.obstacles:
         return
     if is_small:
         yield _lp_test(instance)
@@ -49,24 +49,28 @@ def late_test(keeper: Keeper) -> Tidings:
     findings = optimise_apart(_any_solution(instance), None, {"simplex_iteration_limit": _MOST_PIVOTS})
     with closing(findings):
         for finding in findings:
-            if finding is None and (keeper.has_full_plan or keeper.control.stop_reason):
+            if finding is None and (view.has_full_plan or view.control.stop_reason):
                 return
-            if finding is None and not keeper.is_clocked:  # there, the answer must not depend on who is faster
-                keeper.control.rest()
+            if finding is None and not view.is_clocked:  # there, the answer must not depend on who is faster
+                view.control.rest()
             else:
-                yield finding and News(obstacles=(clash(instance, "lp"),) if finding.status == "infeasible" else ())
+                yield finding and Update(obstacles=(clash(instance, "lp"),) if finding.status == "infeasible" else ())
 
 
-def _is_quick(keeper: Keeper) -> bool:
-    is_hurried = (keeper.options.time_limit or math.inf) < _HURRIED_SECONDS
-    return len(keeper.instance.pairs.job) <= (_HURRIED_PAIRS if is_hurried else _QUICK_LP_PAIRS)
+def _is_quick(view: View) -> bool:
+    is_hurried = (view.options.time_limit or math.inf) < _HURRIED_SECONDS
+    return len(view.instance.pairs.job) <= (SIZES.tiny if is_hurried else SIZES.quick_lp)
 
 
-def _lp_test(instance: Instance) -> News:
+def _lp_test(instance: Instance) -> Update:
     is_infeasible = load(_any_solution(instance)).run().status == "infeasible"
-    return News(obstacles=(clash(instance, "lp"),) if is_infeasible else ())
+    return Update(obstacles=(clash(instance, "lp"),) if is_infeasible else ())
 
 
 def _any_solution(instance: Instance) -> Program:
-    program = Formulation(instance).program(Shortfall(HOURS_TOLERANCE))
+    program = Formulation(instance, lenient=True).program(Shortfall(HOURS_TOLERANCE))
     return program._replace(cost=np.zeros_like(program.cost), whole=np.zeros_like(program.whole))
+
+
+QUICK_TESTS = Source("the tests for obstacles", GATE, _quick_tests)
+LATE_TEST = Source("the tests for obstacles", GATE, _late_test)

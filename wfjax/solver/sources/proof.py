@@ -1,151 +1,133 @@
-"""When to let HiGHS try the whole problem, which gives proofs and sometimes plans."""
+"""When to let HiGHS try the whole problem, which gives bounds and proofs, and sometimes plans."""
 
-import math
-from collections.abc import Generator
 from contextlib import closing
-from typing import NamedTuple
 
 from wfjax.exact.apart import optimise_apart
 from wfjax.exact.highs import optimise_here
+from wfjax.exact.program import GATE
 from wfjax.runtime.task import NO_RUN, Found
-from wfjax.solver.bundle_milp import solve_bundles, suits_bundles
-from wfjax.solver.keeper import Keeper, News, Tidings
-from wfjax.solver.whole_milp import WholeMilp, open_pairs
+from wfjax.solver.cores import Cores
+from wfjax.solver.tuning import EFFORT, PROOF, SHARES, SIZES
+from wfjax.solver.view import Source, Update, Updates, View
+from wfjax.solver.whole_milp import WholeMilp
+
+_NAME, _AT_WORK = "the whole MILP", "HiGHS is at work"
 
 
-class _Reach(NamedTuple):
-    """A proof is in reach under this gap, with at most so many pairs that a better plan could use."""
-
-    gap: float
-    pairs: int
-
-
-_REACHES = _Reach(0.01, 3000), _Reach(0.03, 600), _Reach(math.inf, 100)
-_CREWS_REACH = _Reach(0.02, 2500)  # where every column is a switch, HiGHS gets further
-_STALLED_REACH, _STALLED_SECONDS = _Reach(1, 1000), 3.0  # once the other sources have long found nothing
-_PARTIAL_PAIRS, _LARGEST_PAIRS = 400, 300_000
-_TINY_PAIRS, _TINY_NODES, _TINY_SHARE = 40, 300, 0.5
-_BRIEF_NODES, _BRIEF_ITERATIONS = 200, 100  # a colony with fewer iterations is in a hurry
-_BRIEF_STAFF_PAIRS = 1000  # each then has a row that ties it to a hire, and past this the root alone takes a minute
-_QUIET_SECONDS = 0.25  # since the last better plan
-_LEAST_SECONDS = 1.0  # as a child process takes time to start
-_AMPLE = 4  # times the work that is lost
-_BUNDLES = 2000, 8000  # in a first MILP, and in a second
-_BUNDLES_GAP, _QUIET_BUNDLES_GAP = 0.007, 0.03  # under which they begin at once, and once no better plan comes
-_AT_WORK = "HiGHS is at work"
-
-
-def of_tiny_problem(keeper: Keeper) -> Tidings:
-    """On a handful of pairs HiGHS is done sooner than a colony could start. For a colony alone it gives the bound."""
-    if len(keeper.instance.pairs.job) > _TINY_PAIRS or keeper.task.relaxation is None:
+def _of_tiny_problem(view: View) -> Updates:
+    """For a colony that runs alone, it gives only the bound."""
+    if len(view.instance.pairs.job) > SIZES.tiny or view.task.relaxation is None:
         return
-    settings = {"mip_max_nodes": _TINY_NODES, "time_limit": max(keeper.allow(_TINY_SHARE).seconds_left, 0.0)}
-    shared = keeper.best if keeper.best and keeper.best.seed is None else None
-    for news in WholeMilp(keeper, optimise_here, settings, seed=None).solve(shared):
-        yield news if keeper.options.uses_exact_side or news is None else news._replace(found=None)
+    settings = {"mip_max_nodes": EFFORT.proof_nodes, "time_limit": max(view.allow(SHARES.tiny_proof).seconds_left, 0.0)}
+    for update in WholeMilp(view, view.best_of(None), seed=None).solve(0, optimise_here, settings):
+        yield update if view.options.uses_exact_side or update is None else update._replace(found=None)
 
 
-def when_in_reach(keeper: Keeper) -> Tidings:
-    """Beside the colony, on a core of its own."""
-    control, refused = keeper.control, None
-    wants_bundles = suits_bundles(keeper)
-    while keeper.options.uses_exact_side and keeper.seconds_left > _LEAST_SECONDS:
-        best = keeper.best
-        quiet = control.seconds - best.seconds if best else 0
-        is_stalled = quiet > max(_STALLED_SECONDS, control.seconds / 2)
-        bundles_gap = _BUNDLES_GAP if quiet < _QUIET_SECONDS else _QUIET_BUNDLES_GAP
-        if wants_bundles and _is_within(keeper, best, keeper.bound, bundles_gap):
-            wants_bundles = False
-            yield from _over_bundles(keeper)
-        elif best is None or quiet < _QUIET_SECONDS or refused == (best.rank, is_stalled):
-            yield None
-        elif not _is_in_reach(keeper, best, keeper.bound, _clocked_reaches(keeper, is_stalled)):
-            refused = best.rank, is_stalled
-        else:
-            milp = WholeMilp(keeper, optimise_apart, {}, best.seed)
-            began, halfway = control.seconds, (best.cost + (keeper.bound or 0)) / 2
-            with keeper.cores.proving(), closing(milp.solve(best)) as tidings:
-                for news in tidings:
-                    yield news
-                    if _is_worth_restarting(keeper, milp, began, halfway):
-                        break
-                else:
+def beside_colony(cores: Cores) -> Source:
+    return Source(_NAME, GATE, lambda view: _on_doubling_budget(view, cores))
+
+
+def _on_doubling_budget(view: View, cores: Cores) -> Updates:
+    """On a core of its own. Each round has twice the budget of the last, and follows as long a rest."""
+    control, milp = view.control, None
+    budget, due = PROOF.first_budget * view.seconds_left, 0.0
+    judged: Found | None = None
+    while view.options.uses_exact_side and view.seconds_left > PROOF.least_seconds and _is_small_enough(view):
+        best = view.best
+        is_quiet = best is not None and control.seconds - best.seconds >= PROOF.quiet
+        if best is not None and is_quiet and (control.seconds >= due or best is not judged):
+            if milp is None or milp.best is None or milp.best.is_full != best.is_full:
+                milp = WholeMilp(view, best, best.seed)
+            is_due, judged, began = control.seconds >= due, best, control.seconds
+            with cores.proving():
+                yield from _round(view, milp, budget if is_due else 0)
+            if is_due:
+                budget, due = 2 * budget, control.seconds + max(budget, PROOF.rest * (control.seconds - began))
+        yield None
+
+
+def _round(view: View, milp: WholeMilp, budget: float) -> Updates:
+    """Each part that is in reach, or whose root fits its share of the budget."""
+    milp.adopt(view.best)
+    waiting = [index for index in range(len(milp.parts)) if milp.gap(index)]
+    for place, index in enumerate(waiting):
+        milp.adopt(view.best)
+        share = budget / len(waiting)
+        is_affordable = len(milp.open_pairs(index)) <= PROOF.pairs_a_second * share
+        if milp.gap(index) and (is_affordable or _is_in_reach(view, milp, index)):
+            most = view.seconds_left * min(2 / (len(waiting) - place), 1)
+            yield from _while_promising(view, milp, index, max(share, most * PROOF.first_budget), most)
+
+
+def _while_promising(view: View, milp: WholeMilp, index: int, budget: float, most: float) -> Updates:
+    """One part's MILP. Its budget doubles for as long as its end is in reach, or it closes the gap at some pace."""
+    began, gap = view.control.seconds, milp.gap(index)
+    with closing(milp.solve(index, optimise_apart, {})) as updates:
+        for update in updates:
+            yield update
+            if update is None and view.control.seconds - began >= budget:
+                milp.adopt(view.best)
+                is_promising = milp.gap(index) <= (1 - PROOF.promise) * gap or _is_in_reach(view, milp, index)
+                if budget >= most or not is_promising or not milp.gap(index):
                     return
+                budget, gap = min(2 * budget, most), milp.gap(index)
 
 
-def brief(keeper: Keeper) -> Tidings:
+def _after_colony(view: View) -> Updates:
     """Limited by a count of nodes, and from each run's own plan, so that no run depends on its batch."""
-    options, bound = keeper.options, keeper.bound
-    if not options.uses_exact_side or options.prove or (options.iterations or math.inf) < _BRIEF_ITERATIONS:
+    options, settings = view.options, {"mip_max_nodes": EFFORT.proof_nodes}
+    if not options.uses_exact_side or options.prove or view.effort < 1 / 2 or not _is_small_enough(view):
         return
-    reaches: tuple[_Reach, ...] = _REACHES
-    if keeper.instance.chooses_staff:
-        reaches = tuple(_Reach(gap, min(pairs, _BRIEF_STAFF_PAIRS)) for gap, pairs in reaches)
-    for seed in keeper.seeds:
-        best = keeper.best_of(seed)
-        if best is not None and suits_bundles(keeper) and not keeper.task.goal_met(best, keeper.bound):
-            best = yield from _briefly_over_bundles(keeper, best._replace(seed=seed), bound)
-        if best is None or keeper.task.goal_met(best, keeper.bound) or not _is_in_reach(keeper, best, bound, reaches):
+    for seed in view.seeds:
+        if (best := view.best_of(seed)) is None or view.task.goal_met(best, view.known.bound):
             continue
-        milp = WholeMilp(keeper, optimise_apart, {"mip_max_nodes": _BRIEF_NODES}, seed)
-        with closing(milp.solve(best)) as tidings:
-            for news in tidings:
-                yield news
-                if keeper.task.goal_met(milp.best, keeper.bound):
-                    break
+        milp = WholeMilp(view, best, seed)
+        for index in range(len(milp.parts)):
+            if milp.gap(index) and _is_in_reach(view, milp, index):
+                yield from _until_goal(view, milp, milp.solve(index, optimise_apart, settings))
 
 
-def on_request(keeper: Keeper) -> Tidings:
+def _until_goal(view: View, milp: WholeMilp, updates: Updates) -> Updates:
+    with closing(updates):
+        for update in updates:
+            yield update
+            if view.task.goal_met(milp.best, view.known.bound):
+                return
+
+
+def _on_request(view: View) -> Updates:
     """With `prove`, until there is a proof or no time."""
-    allowance = keeper.allow(1)
-    if not keeper.options.prove:
+    allowance = view.allow(1)
+    if not view.options.prove:
         return
     if allowance.spent < 1:
-        yield News(message=_AT_WORK)
-        with closing(WholeMilp(keeper, optimise_apart, {}, NO_RUN).solve(keeper.best)) as tidings:
-            for news in tidings:
-                yield news and news._replace(message=_AT_WORK)
-                if allowance.spent >= 1 or keeper.is_settled:
-                    break
-    keeper.limit_reached = allowance.spent >= 1
+        yield Update(message=_AT_WORK)
+        milp = WholeMilp(view, view.best, NO_RUN)
+        for index in filter(milp.gap, range(len(milp.parts))):
+            with closing(milp.solve(index, optimise_apart, {})) as updates:
+                for update in updates:
+                    yield update and update._replace(message=_AT_WORK)
+                    if allowance.spent >= 1 or view.is_settled:
+                        yield Update(is_out_of_time=allowance.spent >= 1)
+                        return
+    yield Update(is_out_of_time=allowance.spent >= 1)
 
 
-def _over_bundles(keeper: Keeper) -> Tidings:
-    with keeper.cores.proving():
-        for count in _BUNDLES:
-            assert keeper.best is not None
-            yield from solve_bundles(keeper, keeper.best, count, {})
+def _is_small_enough(view: View) -> bool:
+    return len(view.instance.pairs.job) <= SIZES.large
 
 
-def _briefly_over_bundles(keeper: Keeper, best: Found, bound: float | None) -> Generator[News | None, None, Found]:
-    if not _is_within(keeper, best, bound, _QUIET_BUNDLES_GAP):
-        return best
-    return (yield from solve_bundles(keeper, best, _BUNDLES[0], {"mip_max_nodes": _BRIEF_NODES}))
+def _is_in_reach(view: View, milp: WholeMilp, index: int) -> bool:
+    pairs = len(milp.open_pairs(index))
+    if milp.best is None or not milp.best.is_full:
+        return pairs <= SIZES.quick_lp
+    share = len(milp.parts[index].pair) / len(view.instance.pairs.job)
+    gap = milp.gap(index) / (share * abs(view.task.shown(milp.best.cost)) or 1)
+    # Each pair of a worker who may be left out has a row that ties it to them, which makes every LP slower.
+    most_pairs = PROOF.most_pairs[view.instance.chooses_staff and not view.is_clocked]
+    return pairs <= min(PROOF.reach / min(gap or 1e-9, PROOF.reach / 100), most_pairs)
 
 
-def _is_within(keeper: Keeper, best: Found | None, bound: float | None, gap: float) -> bool:
-    return best is not None and best.is_full and keeper.task.gap(best.cost, bound or 0) <= gap
-
-
-def _clocked_reaches(keeper: Keeper, is_stalled: bool) -> tuple[_Reach, ...]:
-    reaches = [*_REACHES]
-    if keeper.instance.is_all_crews:
-        reaches.append(_CREWS_REACH)
-    if is_stalled:
-        reaches.append(_STALLED_REACH)
-    return tuple(reaches)
-
-
-def _is_worth_restarting(keeper: Keeper, milp: WholeMilp, began: float, halfway: float) -> bool:
-    """Another source has halved the gap, and there is ample time to redo the work that HiGHS would lose."""
-    is_outdone = keeper.best is not None and keeper.best.beats(milp.best) and keeper.best.cost < halfway
-    return is_outdone and keeper.seconds_left > _AMPLE * (keeper.control.seconds - began)
-
-
-def _is_in_reach(keeper: Keeper, best: Found, bound: float | None, reaches: tuple[_Reach, ...]) -> bool:
-    pairs = len(keeper.instance.pairs.job)
-    if best.uncovered:
-        return pairs <= _PARTIAL_PAIRS
-    gap = keeper.task.gap(best.cost, bound or 0)
-    most = max((reach.pairs for reach in reaches if gap <= reach.gap), default=0)
-    return most > 0 and pairs <= _LARGEST_PAIRS and len(open_pairs(keeper, best)) <= most
+TINY = Source(_NAME, GATE, _of_tiny_problem)
+AFTER_COLONY = Source(_NAME, GATE, _after_colony)
+ON_REQUEST = Source(_NAME, GATE, _on_request)

@@ -47,8 +47,8 @@ def test_a_tie_between_a_shift_and_a_swap_overloads_nobody():
 def test_rounding_sets_neither_the_shortlists_nor_the_heat():
     instance = make_instance(by_wage("by the hour", min_hours=6))
     linear = solve_linear(instance, lambda: True)
-    guide = relax(instance, linear.job_price, linear.hour_price)
-    advice = Advice(guide.pair_regret, guide.worker_regret, *guide.guiding_prices, linear.stints)
+    guide = relax(instance, linear.prices)
+    advice = Advice(guide.pair_regret, guide.staff.regret, *guide.guiding_prices, linear.stints)
     lists = Shortlists(instance, advice)
     assert len(np.unique(lists.workers[:, 0])) > WORKERS / 2
     assert money_scales(instance, lists, linear.stints, stint=10).money > 0.1

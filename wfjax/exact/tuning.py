@@ -1,0 +1,82 @@
+"""The numbers that steer the exact side, each with its reason. None of them can make a bound false."""
+
+from typing import NamedTuple
+
+
+class StepSchedule(NamedTuple):
+    """Of one climb of prices."""
+
+    steps: int
+    first_pace: float  # the share of the way to the aim that a step would go
+    faster: float  # the pace's factor after a step that gains
+    patience: int  # steps in vain, after which the pace slows
+    turns: tuple[float, float]  # the most weight of a step's own slope in the direction, at the start and at the end
+
+
+class _Climb(NamedTuple):
+    from_afar: StepSchedule = StepSchedule(400, 0.1, 1.3, 8, (0.1, 0.1))  # long steps, as the best prices are far off
+    from_near: StepSchedule = StepSchedule(300, 0.02, 1.1, 6, (0.2, 0.05))  # the LP's prices are nearly the best
+    slower: float = 0.66  # Barahona and Anbil's factor
+    ambition: float = 0.1  # a step aims this far above the bound
+    usage_weight: float = 0.02  # of the last step in the mean response, so about fifty steps count
+    core: int = 12  # pairs of each worker and job that a climb sees; the others almost never pay
+    core_pairs: int = 60_000  # but so many in all take no time
+    step_pairs: int = 20_000_000  # that all steps together may look at, which is about a quarter of a second
+    fewest_steps: int = 100  # in fewer, the prices do not settle
+    renewals: int = 3  # of that core, since the first prices choose it badly
+
+
+class _Lp(NamedTuple):
+    core: int = 8  # pairs of each job and of each worker at first, which hold most of the solution
+    entering: int = 3  # and in each later round
+    pivots_each: int = 12  # for each worker and job; an LP that needs more is slower than the climb
+    fewest_pivots: int = 5000  # which take no time
+
+
+class _Guide(NamedTuple):
+    worker_weight: float = 0.3  # of a worker's own regret beside the pair's, as several jobs share it
+    telling_share: float = 1 / 3  # of a pair's longest stint; on a stint of no length, every rate would look alike
+    usage_worth: float = 0.1  # of the usual regret; many pairs have none, and their usage tells them apart
+
+
+class _Staffs(NamedTuple):
+    laden: int = 5  # jobs that a usual worker can take; with fewer, moves of single jobs can change the staff
+    first_staffs: int = 12  # drawn from the climb's usage, which is too even to name one
+    choices: int = 4  # of the staff, for each job, where the prices of a similar staff are known
+    neighbours: int = 24  # of each staff; the others never reach the head of the queue
+    trust: float = 0.5  # in the gain that prices promise; they overlook how the other workers fill up
+    trial_prices: tuple[float, ...] = (0, 0.5, 1, 2)  # for a newcomer's hours, as multiples of a likely one
+
+
+class _Neighbourhoods(NamedTuple):
+    core: int = 8  # favoured pairs for each job and for each worker
+    first_size: int = 60  # in pairs that the plan does not use; HiGHS settles that in milliseconds
+    sizes: tuple[int, int] = (20, 3000)  # a smaller MILP has no choice, and a larger one is slow even at its root
+    growth: float = 1.15  # after an easy MILP
+    shrinkage: float = 0.75  # after a hard one, so that about two in three are easy
+    easy_pivots: int = 1500  # many small MILPs gain more than a few hard ones
+    most_nodes: int = 30  # nearly all gains come at the root
+    call_pivots: int = 150  # what a call of HiGHS costs beside its simplex iterations
+    pivots_a_second: int = 20_000  # about, with cuts and heuristics
+    memory: float = 0.9  # of a kind's record, from one of its MILPs to the next
+    least_share: float = 0.15  # of the best kind's work, so that a kind can recover
+    fewest_samples: int = 6  # fewer plans have too little to choose from
+    largest_plan: int = 1500  # in pairs; past this, even the root of a MILP over all workers may take long
+    own_pull: float = 5  # how much likelier a walk is to follow a pair that is in use
+
+
+class _Ties(NamedTuple):
+    nudge: float = 1e-5  # of a usual price: above HiGHS's tolerance, and below any difference that a user would state
+    rounds: int = 30  # nearly all passes end in a few
+    overrun: float = 0.03  # of a solve's time, by which the pass may go past its limit
+    most_steps: int = 20_000  # without a time limit; each takes under a millisecond
+    least_difference: float = 0.05  # of two loads, for which a stint is cut in two
+    part_hours: float = 0.25  # such a part is a multiple of this, which a person can book
+
+
+CLIMB = _Climb()
+LP = _Lp()
+GUIDE = _Guide()
+STAFFS = _Staffs()
+NEIGHBOURHOODS = _Neighbourhoods()
+TIES = _Ties()

@@ -1,0 +1,55 @@
+"""A tighter bound and a better guide, from packing each worker's hours exactly."""
+
+import math
+
+import numpy as np
+
+from wfjax.exact.climb import ascend, first_offer
+from wfjax.exact.knapsack_bound import GATE, ExactLoads, Loads, step_cells
+from wfjax.exact.relaxation import Relaxation
+from wfjax.exact.staffing import is_laden
+from wfjax.exact.tuning import CLIMB, GUIDE
+from wfjax.model.instance import Instance, Stints
+from wfjax.model.pairs import Floats
+from wfjax.solver.tuning import SHARES, SIZES
+from wfjax.solver.view import Source, Update, Updates, View
+
+
+def _climb(view: View) -> Updates:
+    instance, guide, allowance = view.instance, view.task.relaxation, view.allow(SHARES.climb)
+    if guide is None or not _is_wanted(view):
+        return
+    most_cells = SIZES.knapsack_cells * (allowance.seconds_left if view.is_clocked else view.effort)
+    if CLIMB.fewest_steps * step_cells(instance) > most_cells:
+        return
+    responder, offer = ExactLoads(instance), first_offer(instance, guide.prices)
+    first_bound = responder.respond(offer).staff.bound + instance.offset
+    # Where the LP's loads can be matched with whole stints, other prices seldom do better.
+    if math.isclose(first_bound, guide.bound, rel_tol=1e-7) or CLIMB.fewest_steps * responder.cells > most_cells:
+        return
+    solution = ascend(
+        instance, responder, offer, CLIMB.from_near, lambda: max(allowance.look(), responder.cells / most_cells)
+    )
+    if (loads := responder.loads(solution.offer)).bound > guide.bound:  # it may not be, as it only prices some rules
+        is_guide = view.options.uses_exact_side and instance.is_all_crews
+        yield Update(
+            bound=loads.bound,
+            loads=loads,
+            relaxation=_guide(instance, guide, loads, solution.hours) if is_guide else None,
+        )
+
+
+def _is_wanted(view: View) -> bool:
+    """A search for a staff of a few busy workers has found nearly as good a bound, and a guide of its own."""
+    may_be_short = bool(view.known.obstacles) or (view.options.partial and not view.has_full_plan)
+    return not view.is_brief and not may_be_short and not is_laden(view.instance)
+
+
+def _guide(instance: Instance, guide: Relaxation, loads: Loads, hours: Floats) -> Relaxation:
+    usage = hours / instance.longest
+    regret = loads.pair_extra - GUIDE.usage_worth * np.median(loads.pair_extra) * usage
+    pair = np.flatnonzero(usage > CLIMB.usage_weight)
+    return guide._replace(pair_regret=regret.astype(np.float32), stints=Stints(pair, hours[pair]))
+
+
+KNAPSACKS = Source("the knapsacks", GATE, _climb)

@@ -1,0 +1,84 @@
+"""The numbers that share a solve's time and cores among the sources, each with its reason."""
+
+from typing import NamedTuple
+
+
+class _TimeShares(NamedTuple):
+    """Of the time that is left when a source begins."""
+
+    lp: float = 0.4  # it often settles the problem, and guides all that follows
+    climb: float = 0.12  # of each climb of prices; later steps add little
+    staffs: float = 0.25  # the colony can only polish the staff that it is given
+    bundles: float = 0.25  # nearly always done far sooner
+    tiny_proof: float = 0.5  # the colony can find such a plan in the rest
+    colony_before_proof: float = 0.3  # with `prove`, HiGHS makes better use of the time
+
+
+class _Effort(NamedTuple):
+    """Without a time limit, work is counted, so that no plan depends on the machine's speed."""
+
+    full_iterations: int = 200  # a colony with fewer is in a hurry, and the exact side does less in proportion
+    brief_iterations: int = 20  # with fewer, a tighter relaxation would take longer than the search
+    most_pivots: int = 12_000  # of one run's small MILPs, which is about as long as its colony
+    near_patience: int = 5_000  # pivots without a gain, for a plan near the bound, where MILPs do well
+    far_patience: int = 1_000  # and for any other
+    proof_nodes: int = 200  # most proofs that are in reach need fewer
+    staff_patience: int = 100  # staffs without a gain
+    most_staffs: int = 400
+
+
+class _Sizes(NamedTuple):
+    """In pairs, unless they say otherwise."""
+
+    tiny: int = 40  # HiGHS proves this sooner than a colony could start
+    quick_lp: int = 400  # its LP with every row takes a few milliseconds
+    largest_lp: int = 100_000  # of the LP that looks for a reason why there is no plan
+    large: int = 300_000  # past this, prices come too late for a first plan, and a proof is out of reach
+    bundles: int = 12_000  # that are listed in full; their LP takes a tenth of a second
+    bundles_a_second: int = 150_000
+    beam_widths: tuple[int, ...] = (100, 800, 5000)  # each looks for a better plan than the last
+    knapsack_cells: float = 3e8  # of a climb, which is about a second
+
+
+class _Cores(NamedTuple):
+    near_shares: tuple[float, float] = (0.8, 0.2)  # of the cores for small MILPs, after a gain of theirs and long after
+    far_shares: tuple[float, float] = (0.5, 0.03)  # the same far from the bound, where the colony does better
+    patience: float = 0.5  # seconds in which a gain fades to about a third
+    most_credit: float = 0.2  # core seconds that can be saved up
+    spell: float = 0.08  # seconds of MILPs in a row, so that they soon see a better plan of the colony's
+    longest_milp: float = 0.8  # seconds; one that is not done by then seldom gains
+
+
+class _Proof(NamedTuple):
+    reach: float = 30  # a gap times the pairs that a better plan could use; under this, HiGHS usually closes it
+    first_budget: float = 0.1  # of the time that is left
+    promise: float = 0.15  # a proof's budget doubles if it has closed this share of its gap with the last one
+    rest: float = 1  # after a round, in the time that it took
+    least_seconds: float = 1  # as a child process takes time to start
+    most_pairs: tuple[int, int] = (3000, 1000)  # in reach; and without a clock where they are tied to hires
+    pairs_a_second: int = 10_000  # with more, HiGHS does not finish the root
+    quiet: float = 0.25  # seconds since the last better plan; until then, more pairs are about to be ruled out
+
+
+class _Loading(NamedTuple):
+    seconds: float = 2.5  # loading JAX can hold up every thread, so it does not begin this close to a deadline
+    near_seconds: float = 6  # where the MILPs do well, it is not worth slowing them for a colony that comes so late
+
+
+class _Balance(NamedTuple):
+    first_shares: tuple[float, float] = (0.2, 0.35)  # of the time, for the plan without balance; a budget rests on it
+    descent_share: float = 0.55  # of what is left; the rest finds the cheapest plan with that peak
+    step_share: float = 0.35  # of the descent's time, for its LP, a probe or a tiny MILP
+    probes: int = 8  # each halves the range of peaks, on a log scale
+    probe_iterations: int = 40  # a probe only needs any plan
+    nodes: int = 500  # of the MILP for the peak, whose LP is weak
+    milp_pairs: tuple[int, int] = (60, 1000)  # up to which HiGHS goes before the probes, and after them
+
+
+SHARES = _TimeShares()
+EFFORT = _Effort()
+SIZES = _Sizes()
+CORES = _Cores()
+PROOF = _Proof()
+LOADING = _Loading()
+BALANCE = _Balance()
