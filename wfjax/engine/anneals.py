@@ -7,21 +7,20 @@ the longest useful length, and large ones a last anneal that takes nearly all of
 import math
 from typing import NamedTuple
 
-_FIRST_ROUNDS, _SHORT_ROUNDS = 96, 300
-_GROWTH = 8
+from wfjax.engine.tuning import ANNEALS
+
 _WHOLE = 1 - 1e-9
-_WORTH_ANOTHER = 60  # a further anneal in between is worth its time only if the last one is so much longer
-_WORTH_A_FIRST = 4  # and so is a short first one
 
 
 class Stage(NamedTuple):
     """One iteration's place in its anneal."""
 
-    is_new: bool
-    before: float  # the share of the anneal that is done
-    after: float
-    length: float  # of the anneal, in rounds
-    is_other: bool  # true for every second one of many short anneals, which may then try other settings
+    rounds: int = 1
+    is_new: bool = True
+    before: float = 0  # the share of the anneal that is done
+    after: float = 0
+    length: float = 1  # of the anneal, in rounds
+    is_lenient: bool = False  # true for every second one of many short anneals
 
     @property
     def ends(self) -> bool:
@@ -32,11 +31,11 @@ class Anneals:
     def __init__(self, longest: float) -> None:
         self._longest, self._length = longest, 0.0
         self._through, self._is_last = 1.0, False
-        self._is_shortened = self._is_other = False
+        self._is_shortened = self._is_lenient = False
 
     def advance(self, rounds: int, rounds_left: float) -> Stage:
         """`rounds_left` counts these rounds."""
-        is_stub = self._is_last and rounds_left < self._length / _GROWTH
+        is_stub = self._is_last and rounds_left < self._length / ANNEALS.growth
         is_new = self._through >= _WHOLE and not is_stub
         if is_new:
             self._begin(rounds_left)
@@ -44,15 +43,15 @@ class Anneals:
         step = (1 - self._through) * min(rounds / max(rounds_left, 1), 1)
         step = step if self._is_last else max(step, rounds / self._length)
         before, self._through = self._through, min(self._through + step, 1)
-        return Stage(is_new, before, self._through, self._length, self._is_other)
+        return Stage(rounds, is_new, before, self._through, self._length, self._is_lenient)
 
     def shorten(self) -> None:
         """From the next one on, many short anneals take the place of a long one."""
-        self._longest, self._is_shortened = min(self._longest, _SHORT_ROUNDS), True
+        self._longest, self._is_shortened = min(self._longest, ANNEALS.short_rounds), True
 
     def _begin(self, rounds_left: float) -> None:
-        wanted = _GROWTH * self._length if rounds_left > _WORTH_ANOTHER * self._length else math.inf
-        wanted = max(min(wanted, self._longest), _FIRST_ROUNDS)
-        self._is_last = rounds_left < (1.5 if self._length else _WORTH_A_FIRST) * wanted
+        wanted = ANNEALS.growth * self._length if rounds_left > ANNEALS.worth_another * self._length else math.inf
+        wanted = max(min(wanted, self._longest), ANNEALS.first_rounds)
+        self._is_last = rounds_left < (1.5 if self._length else 4) * wanted
         self._length = max(rounds_left, 1) if self._is_last else wanted
-        self._through, self._is_other = 0.0, self._is_shortened and not self._is_other
+        self._through, self._is_lenient = 0.0, self._is_shortened and not self._is_lenient

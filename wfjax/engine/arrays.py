@@ -19,7 +19,7 @@ Index = Array | int
 # Set while tracing for a CPU. On a GPU, fusing and XLA's own reductions are what we want.
 for_cpu: ContextVar[bool] = ContextVar("for_cpu", default=True)
 
-# The first pass would remove every `wall`. The second splits small kernels over threads, which slows them.
+# The first pass would remove every `barrier`. The second splits small kernels over threads, which slows them.
 _UNWANTED_PASSES = "cse_barrier_expander,cpu-parallel-task-assigner"
 CPU_COMPILER_OPTIONS = {
     "xla_disable_hlo_passes": _UNWANTED_PASSES,
@@ -34,14 +34,13 @@ CHAIN_OPTIONS = {
     "xla_cpu_experimental_ynn_fusion_type": "",
 }
 
-GRID_MARGIN = 16  # columns; rows whose length is a power of two would fight for the same lines of the cache
 _DEAREST = 1e20  # keeps fines inside float32
 _LONGEST_UNROLL = 20
 _LARGE_TABLE = 1024
 _SMALL_GRIDS = (20, 32, 48, 64)
 
 
-def wall(values: T) -> T:
+def barrier(values: T) -> T:
     """Compute these once. XLA on CPU would otherwise redo their work inside every consumer."""
     return cast(T, jax.tree.map(lax.optimization_barrier, values)) if for_cpu.get() else values
 

@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array, lax
 from numpy.typing import NDArray
 
-from wfjax.engine.packing import high_half, low_half, with_low_bits
+from wfjax.engine.bits import high_half, low_half, with_low_bits
 
 GOLDEN = np.uint32(0x9E3779B1)  # 2^32 over the golden ratio, whose multiples spread evenly
 

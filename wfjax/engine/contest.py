@@ -3,8 +3,8 @@
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import fold, wall
-from wfjax.engine.packing import index_bits, low_bits, with_low_bits
+from wfjax.engine.arrays import barrier, fold
+from wfjax.engine.bits import index_bits, low_bits, with_low_bits
 
 
 def tagged(change: Array, tag: Array | int, tag_bits: int) -> Array:
@@ -23,12 +23,12 @@ def pick(values: Array, row: Array) -> Array:
 
 def bids(score: Array) -> Array:
     """Each seat's score with the seat's index in its low bits, so that no two are equal; 0 without a move."""
-    return wall(jnp.where(score < 0, with_low_bits(score, jnp.arange(len(score)), index_bits(len(score))), 0))
+    return barrier(jnp.where(score < 0, with_low_bits(score, jnp.arange(len(score)), index_bits(len(score))), 0))
 
 
 def grant(own: Array, asked: Array, bid: Array) -> Array:
     """The best bid that each party sees: its `own`, or one of those that `asked` for it."""
-    return wall(own.at[asked].min(bid, mode="promise_in_bounds", wrap_negative_indices=False))
+    return barrier(own.at[asked].min(bid, mode="promise_in_bounds", wrap_negative_indices=False))
 
 
 def bidder(granted: Array, bid: Array) -> Array:

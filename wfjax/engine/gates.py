@@ -7,11 +7,15 @@ from wfjax.model.instance import Instance
 from wfjax.model.limits import MAX_ANT_SIDE, MAX_PAIRS
 from wfjax.model.options import EXCHANGE, Options
 
-PAPER = Gate(PAPER_MODEL)
-CHAINS = Gate(frozenset({SPLIT_JOBS, RATES}))
-SHARES = Gate(HOURS_MODEL - {SPLIT_JOBS, SPEEDS})
-TRADES = Gate(HOURS_MODEL)
-ANY_ANTS = Gate(PAPER.handles | CHAINS.handles | SHARES.handles | TRADES.handles)
+PAPER_ANTS = Gate(PAPER_MODEL)
+CHAIN_ANTS = Gate(frozenset({SPLIT_JOBS, RATES}))
+SHARE_ANTS = Gate(HOURS_MODEL - {SPLIT_JOBS, SPEEDS})
+TRADE_ANTS = Gate(HOURS_MODEL)
+
+
+def gate_of(options: Options) -> Gate:
+    """Of the colony. Ants that trade take whatever the other two kinds of `aco-exchange` do not."""
+    return TRADE_ANTS if options.algorithm == EXCHANGE else PAPER_ANTS
 
 
 def fits_ants(instance: Instance) -> bool:

@@ -8,8 +8,7 @@ from jax import Array, lax
 
 from wfjax.engine.arrays import at, repeat
 from wfjax.engine.chance import draw, uniform
-
-_PULL = 4  # how much more often a pair that all ants use is suggested
+from wfjax.engine.tuning import LISTS
 
 
 class Guide(NamedTuple):
@@ -23,7 +22,7 @@ def suggest(guide: Guide, pheromone: Array, key: Array) -> Array:
     """[jobs, choices] workers, drawn by Eq. 8's product of pheromone and heuristic."""
     jobs, choices = pheromone.shape
     # The floor keeps any choice from dying out.
-    weight = ((pheromone * _PULL + 1) / (pheromone.max() * _PULL + 1)) ** guide.a * guide.appeal + 1e-20
+    weight = ((pheromone * LISTS.pull + 1) / (pheromone.max() * LISTS.pull + 1)) ** guide.a * guide.appeal + 1e-20
     # A running sum, which as a product needs no compiling.
     total = jnp.dot(weight, np.tri(choices, dtype=np.float32).T, precision="highest")
     marks = (np.arange(choices, dtype=np.float32) + uniform(draw(key, jobs, 1))) / choices * total[:, -1:]

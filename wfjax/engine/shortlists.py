@@ -1,22 +1,20 @@
 """Each job's most promising workers, by the regrets that the LP's prices give."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from wfjax.engine.arrays import as_input, real
 from wfjax.engine.pheromone import Guide
+from wfjax.engine.tuning import LISTS
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.options import Options
 from wfjax.model.pairs import Floats, Indices
 from wfjax.model.ranking import lowest, untied
 
-_FEWEST_CHOICES, _MOST_CHOICES, _WIDENING = 32, 512, 4
 _MOST_CELLS = 1 << 17  # jobs x choices, where lists are widened
-_STAFF_LISTED = 5  # where few workers are used, a list should still hold about so many of them
 NOISE = 1e-10  # of an amount of money; rounding leaves that where two choices cost the same
-_TRAIL = 0.2  # the share of the strongest pheromone that makes a pair a favourite
 
 
 class Advice(NamedTuple):
@@ -35,31 +33,27 @@ class Shortlists:
     def __init__(self, instance: Instance, advice: Advice) -> None:
         self._instance = instance
         self.roster, self.job_list = np.flatnonzero(instance.slots > 0), np.flatnonzero(instance.demand > 0)
+        self._worker_place, self._job_place = np.cumsum(instance.slots > 0) - 1, np.cumsum(instance.demand > 0) - 1
         self.hands = self._hands(advice.stints)
         self.choices = self._length(advice.stints)
         self.noise = NOISE * np.abs(advice.job_price * instance.demand)[self.job_list]  # in each job's regrets
-        pair, place = lowest(untied(advice.pair_regret, advice.job_price * instance.demand), instance.pairs.job, self.choices)
+        pair, place = lowest(
+            untied(advice.pair_regret, advice.job_price * instance.demand), instance.pairs.job, self.choices
+        )
         worker, job = self.places(pair)
         shape = len(self.job_list), min(self.choices, len(self.roster))
         self.workers, self.regret = np.full(shape, -1), np.full(shape, np.inf, np.float32)  # past the qualified ones
         self.workers[job, place], self.regret[job, place] = worker, advice.pair_regret[pair]
         self.is_listed = self.workers >= 0
 
-    def places(self, pair: Indices) -> tuple[Indices, Indices]:
+    def places(self, pair: Indices | slice) -> tuple[Indices, Indices]:
         """The workers and the jobs of the instance's pairs."""
         pairs = self._instance.pairs
-        return np.searchsorted(self.roster, pairs.worker[pair]), np.searchsorted(self.job_list, pairs.job[pair])
+        return self._worker_place[pairs.worker[pair]], self._job_place[pairs.job[pair]]
 
     def pairs(self, worker: Indices, job: Indices) -> Indices:
         """The instance's pairs of these workers and jobs."""
         return self._instance.locate(self.roster[worker], self.job_list[job])
-
-    def grid(self, values: NDArray[Any], absent: ArrayLike, shape: tuple[int, int], kind: DTypeLike) -> NDArray[Any]:
-        """[workers, jobs] at a padded `shape`, from a value for each of the instance's pairs."""
-        instance, table = self._instance, np.full(shape, absent, kind)
-        row_start, column = (np.cumsum(instance.slots > 0) - 1) * shape[1], np.cumsum(instance.demand > 0) - 1
-        table.ravel()[row_start[instance.pairs.worker] + column[instance.pairs.job]] = values
-        return table
 
     def guide(self, appeal: Floats, jobs: int, options: Options, rho: float) -> Guide:
         """`appeal` has the shape of the lists, and `jobs` is the padded number. `rho` is the default."""
@@ -75,15 +69,15 @@ class Shortlists:
     def trails(self, pheromone: NDArray[np.float32]) -> Indices:
         """The instance's pairs that the pheromone favours."""
         own = pheromone[: len(self.job_list), : self.workers.shape[1]]
-        job, place = np.nonzero((own > _TRAIL * own.max(1, keepdims=True)) & self.is_listed)
+        job, place = np.nonzero((own > LISTS.trail * own.max(1, keepdims=True)) & self.is_listed)
         return self.pairs(self.workers[job, place], job)
 
     def _length(self, stints: Stints | None) -> int:
         """Of each list. It grows where a job takes many workers, or where few of those listed will be used."""
-        wanted = max(2 * self.hands.max(), _STAFF_LISTED / self._used_share(stints))
-        choices, longest = _FEWEST_CHOICES, min(wanted, len(self.roster), _MOST_CHOICES)
-        while choices < longest and choices * _WIDENING * len(self.job_list) <= _MOST_CELLS:
-            choices *= _WIDENING
+        wanted = max(2 * self.hands.max(), LISTS.staff_listed / self._used_share(stints))
+        choices, longest = LISTS.choices[0], min(wanted, len(self.roster), LISTS.choices[1])
+        while choices < longest and choices * 4 * len(self.job_list) <= _MOST_CELLS:
+            choices *= 4
         return choices
 
     def _used_share(self, stints: Stints | None) -> float:

@@ -17,17 +17,17 @@ from wfjax.runtime.threads import run_side_by_side
 
 
 def search(
-    task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, company: OtherWork | None = None
+    task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, other_work: OtherWork | None = None
 ) -> Iterator[Step]:
-    """`company` is the other work on this solve, where that goes on at the same time."""
+    """`other_work` is given where the exact side works at the same time."""
     place = find_place(task.options.device, control.threads).for_runs(len(seeds))
-    return search_at(place, task, seeds, control, allowance, company)
+    return search_at(place, task, seeds, control, allowance, other_work)
 
 
 def search_at(
-    place: Place, task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, company: OtherWork | None
+    place: Place, task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, other_work: OtherWork | None
 ) -> Iterator[Step]:
-    colony = _colony(task, place, control, company)
+    colony = _colony(task, place, control, other_work)
     size, finished = colony.tile_size(math.ceil(len(seeds) / len(place.devices))), 0
     tiles_at_once = max(place.threads // (colony.calls_per_tile * len(place.devices)), 1)
     # The first chunk runs however little time is left, so that even a tiny limit may give a plan.
@@ -40,7 +40,7 @@ def search_at(
             if not tiles[0].program.done():
                 return
             waves = math.ceil((len(seeds) - finished) / len(runs))
-            for step in _wave(tiles, control, Allowance(control, allowance.seconds_left / waves), company):
+            for step in _wave(tiles, control, Allowance(control, allowance.seconds_left / waves), other_work):
                 done = None if step.done is None else (finished + step.done * len(runs)) / len(seeds)
                 yield step._replace(done=done, device=place.name)
         except JaxRuntimeError as error:
@@ -60,19 +60,19 @@ def compile_search(task: Task, threads: int) -> None:
     colony.tile([], colony.tile_size(math.ceil(task.options.runs / len(place.devices))))
 
 
-def _colony(task: Task, place: Place, control: Control, company: OtherWork | None) -> ExchangeSearch | PaperSearch:
+def _colony(task: Task, place: Place, control: Control, other_work: OtherWork | None) -> ExchangeSearch | PaperSearch:
     if task.options.algorithm == EXCHANGE:
-        return ExchangeSearch(task, place, control, company)
+        return ExchangeSearch(task, place, control, other_work)
     return PaperSearch(task, place, control)
 
 
 def _wave(
-    tiles: Sequence[PaperTile | ExchangeTile], control: Control, allowance: Allowance, company: OtherWork | None
+    tiles: Sequence[PaperTile | ExchangeTile], control: Control, allowance: Allowance, other_work: OtherWork | None
 ) -> Iterator[Step]:
     runs = [run for tile in tiles for run in tile.runs]
     told = {run.seed: run.best for run in runs}
     while True:
-        while company and not company.free_cores and allowance.spent < 1:
+        while other_work and not other_work.free_cores and allowance.spent < 1:
             control.rest()
             yield Step()
         active = [tile for tile in tiles if tile.done < 1]

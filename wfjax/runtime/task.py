@@ -11,7 +11,7 @@ from wfjax.exact.neighbourhoods import Sample
 from wfjax.exact.relaxation import Relaxation
 from wfjax.exact.timing import retime, trim, with_slivers
 from wfjax.model.check import judge
-from wfjax.model.features import REWARDS
+from wfjax.model.features import PAPER_MODEL, REWARDS
 from wfjax.model.guard import surely_keeps_rules
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_TOLERANCE, SLIVER
@@ -62,8 +62,8 @@ class Trails(NamedTuple):
 class OtherWork(Protocol):
     """What a colony may know of the other work on its solve."""
 
-    @property
-    def best(self) -> Found | None: ...
+    def take_start(self) -> Stints | None:
+        """The plan that the next new ants should be built from, if it is not the usual one."""
 
     @property
     def free_cores(self) -> int: ...
@@ -141,6 +141,18 @@ class Task:
     def is_as_good(self, found: Found, other: Found) -> bool:
         """But for rounding."""
         return not self.gains_on(found, other)
+
+    def timed(self, stints: Stints) -> Stints | None:
+        """An ant's plan whose hours may be a hair off, with hours that pass. None if it fitted only by rounding."""
+
+        def is_answer(plan: Stints) -> bool:
+            found = self.assess(plan, "colony")
+            return not self.is_draft(found) and self.allows(found)
+
+        if not self.instance.features <= PAPER_MODEL and is_answer(stints):
+            return stints
+        timed = retime(self.instance, stints, self.instance.lacking(stints) * self.options.partial)
+        return timed if timed is not None and is_answer(timed) else None
 
     def polish(self, found: Found) -> Found:
         """The same pairs with the hours that an LP gives them, if that plan is valid and cheaper."""

@@ -32,7 +32,7 @@ def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] 
         yield from follow(source)
 
     cores = Cores(keeper.view.control)
-    ants = colony.colony(cluster, cores)
+    ants = colony.colony(keeper.view.options, cluster, cores)
     if keeper.view.is_clocked:
         yield from follow(ants, proof.beside_colony(cores), milps.beside_colony(cores), obstacles.LATE_TEST)
     else:

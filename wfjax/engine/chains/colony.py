@@ -1,4 +1,4 @@
-"""One iteration of one squad of ants that trade in chains."""
+"""The walk of the ants that trade in chains."""
 
 from functools import partial
 from typing import NamedTuple
@@ -7,26 +7,18 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from wfjax.engine.arrays import at, repeat, wall
+from wfjax.engine.arrays import at, barrier, repeat
+from wfjax.engine.bits import high_half
 from wfjax.engine.chains.forest import UNCOVERED, Ant, Board, arc, bare_ant, head_of, tail_of, trade, worth
 from wfjax.engine.chance import below, branch, draw, mix
-from wfjax.engine.packing import high_half
-from wfjax.engine.pheromone import deposit, suggest
-from wfjax.engine.squads import Report, Squad
+from wfjax.engine.cooling import Pace
+from wfjax.engine.pheromone import suggest
+from wfjax.engine.skeleton import Herd, Walk
 
 STEPS = 48  # in a round
 _OFFERS = 16
 _TOP_BYTE = 24  # of a random word, which chooses the kind of offer
 _BUILDING_HEAT = 1e25  # at which any chain is accepted
-
-
-class Pace(NamedTuple):
-    """What the host decides for one iteration."""
-
-    iteration: Array
-    rounds: Array
-    rebuild: Array
-    heat: Array
 
 
 class _Kept(NamedTuple):
@@ -37,18 +29,22 @@ class _Kept(NamedTuple):
     hours: Array
 
 
-def iterate(board: Board, pace: Pace, _: None, squad: Squad) -> tuple[Squad, Report]:
-    key, count = branch(squad.key, pace.iteration), len(squad.ants.hours)
-    suggested = wall(suggest(board.guide, squad.pheromone, branch(key, -1)))
-    ants, kept, energy = jax.vmap(partial(_walk, board, pace, suggested))(squad.ants, draw(key, count))
+def walk(board: Board, pace: Pace, ants: Ant, pheromone: Array, key: Array) -> Walk:
+    count, suggested = len(ants.hours), barrier(suggest(board.guide, pheromone, branch(key, -1)))
+    ants, kept, energy = jax.vmap(partial(_walk, board, pace, suggested))(ants, draw(key, count))
 
     job = head_of(ants.ends) - board.workers
     is_stint = (ants.hours > 0) & (job < board.jobs)
-    pairs = tail_of(ants.ends).ravel(), jnp.where(is_stint, job, 0).ravel()
-    pheromone = deposit(board.guide, squad.pheromone, *pairs, is_stint.ravel() / count)
     is_plan = ~((kept.ends == UNCOVERED) & (kept.hours > 0)).any(1)
-    report = Report(jnp.zeros(count), jnp.where(is_plan, kept.cost, jnp.inf), energy, (kept.ends, kept.hours))
-    return Squad(squad.key, ants, pheromone), report
+    return Walk(
+        herd=Herd(ants, energy),
+        plans=(kept.ends, kept.hours),
+        uncovered=jnp.zeros(count),
+        cost=jnp.where(is_plan, kept.cost, jnp.inf),
+        worker=tail_of(ants.ends),
+        job=jnp.where(is_stint, job, 0),
+        is_stint=is_stint,
+    )
 
 
 def _walk(board: Board, pace: Pace, suggested: Array, ant: Ant, key: Array) -> tuple[Ant, _Kept, Array]:
@@ -57,11 +53,11 @@ def _walk(board: Board, pace: Pace, suggested: Array, ant: Ant, key: Array) -> t
 
     def step(index: Array, state: tuple[Ant, _Kept, Array]) -> tuple[Ant, _Kept, Array]:
         ant, kept, energy = state
-        words, is_building = wall(draw(branch(key, index), _OFFERS)), index < building
+        words, is_building = barrier(draw(branch(key, index), _OFFERS)), index < building
         given = at(board.start, jnp.minimum(index, len(board.start) - 1))
-        offers = wall(jnp.where(is_building, given, _offers(board, suggested, words)))
-        ant = trade(board, ant, offers, mix(words), jnp.where(is_building, _BUILDING_HEAT, pace.heat))
-        cost = wall(worth(ant))
+        offers = barrier(jnp.where(is_building, given, _offers(board, suggested, words)))
+        ant = trade(board, ant, offers, mix(words), jnp.where(is_building, _BUILDING_HEAT, pace.last_heat))
+        cost = barrier(worth(ant))
         kept = jax.tree.map(partial(jnp.where, cost < kept.cost), _Kept(cost, ant.ends, ant.hours), kept)
         return ant, kept, jnp.where(is_building, 0, energy + cost)
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, wall
+from wfjax.engine.arrays import at, barrier
+from wfjax.engine.bits import Whole, halves, high_half, index_bits, low_bits, low_half, with_low_bits
 from wfjax.engine.chance import exponential
-from wfjax.engine.packing import Whole, halves, high_half, index_bits, low_bits, low_half, with_low_bits
 from wfjax.engine.pheromone import Guide
+from wfjax.engine.tuning import CHAINS
 
 UNCOVERED = -1  # in place of an arc's ends
-_IDLE_WEIGHT = 0.15  # of the costs of arcs without hours, which decide what later chains can do
 _NEVER = 1e30
 _MOST_HOURS = 2**30
 
@@ -79,25 +79,25 @@ def trade(board: Board, ant: Ant, offers: Array, words: Array, heat: Array) -> A
     """
     tail, head = tail_of(offers), head_of(offers)
     cell = tail * board.cost.shape[1] + head
-    cost, rate = wall((at(board.cost, cell), at(board.rate, cell)))
-    cycle = wall(_rows(ant.path, tail) - _rows(ant.path, head))  # [offers, arcs]
-    sent = wall(jnp.where(cycle < 0, ant.hours, _MOST_HOURS).min(1))
+    cost, rate = barrier((at(board.cost, cell), at(board.rate, cell)))
+    cycle = barrier(_rows(ant.path, tail) - _rows(ant.path, head))  # [offers, arcs]
+    sent = barrier(jnp.where(cycle < 0, ant.hours, _MOST_HOURS).min(1))
     closed = (cycle < 0) & (ant.hours == sent[:, None])
     opened = (cycle > 0) & (ant.hours == 0) & (sent[:, None] > 0)
     by_arc = jnp.where(closed, -ant.cost, jnp.where(opened, ant.cost, 0))
     by_arc += cycle.astype(jnp.float32) * sent[:, None].astype(jnp.float32) * ant.rate
-    change = wall(jnp.where(ant.ends == offers[:, None], _NEVER, by_arc).sum(1)) + cost + rate * sent
-    is_accepted = jnp.where(sent > 0, change, _IDLE_WEIGHT * change) < heat * exponential(words)
+    change = barrier(jnp.where(ant.ends == offers[:, None], _NEVER, by_arc).sum(1)) + cost + rate * sent
+    is_accepted = jnp.where(sent > 0, change, CHAINS.idle_weight * change) < heat * exponential(words)
 
     count = len(offers)
-    ticket = wall(jnp.where(is_accepted, jnp.arange(count) + count * (sent > 0), -1).max())
+    ticket = barrier(jnp.where(is_accepted, jnp.arange(count) + count * (sent > 0), -1).max())
     chosen = low_bits(ticket, index_bits(count))
-    cycle, sent = wall(jnp.where(ticket >= 0, cycle[chosen], 0)), sent[chosen]
+    cycle, sent = barrier(jnp.where(ticket >= 0, cycle[chosen], 0)), sent[chosen]
     leaving = _dearest((cycle < 0) & (ant.hours == sent), ant.cost)
     is_replaced = (ticket >= 0) & (jnp.arange(len(cycle)) == leaving)
-    crosses = wall(lax.dynamic_index_in_dim(ant.path, leaving, 1, allow_negative_indices=False))
+    crosses = barrier(lax.dynamic_index_in_dim(ant.path, leaving, 1, allow_negative_indices=False))
     return Ant(
-        path=ant.path + crosses * wall(jnp.where(is_replaced, 0, cycle)),
+        path=ant.path + crosses * barrier(jnp.where(is_replaced, 0, cycle)),
         ends=jnp.where(is_replaced, offers[chosen], ant.ends),
         hours=jnp.where(is_replaced, sent, ant.hours + sent * cycle),
         cost=jnp.where(is_replaced, cost[chosen], ant.cost),
@@ -113,4 +113,4 @@ def _dearest(among: Array, cost: Array) -> Array:
     """Its index rides in the low bits of one `max`, where `argmax` would be slow. No cost is negative."""
     bits = index_bits(len(cost))
     tagged = with_low_bits(lax.bitcast_convert_type(cost, jnp.int32), jnp.arange(len(cost)), bits)
-    return low_bits(wall(jnp.where(among, tagged, 0).max()), bits)
+    return low_bits(barrier(jnp.where(among, tagged, 0).max()), bits)

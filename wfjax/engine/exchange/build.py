@@ -15,7 +15,7 @@ def build(board: Board, like: StoredAnts, pheromone: Array, key: Array, heat: Ar
 
     Each job or share that the start leaves open then goes whole to the seat that suits it best.
     """
-    (count, workers), seats, depth = like.price.shape, like.seats, len(like.slots)
+    (count, depth, seats), workers = like.slots.shape, like.price.shape[1]
     guide, seat = board.guide, jnp.arange(seats)
     trail = jnp.zeros(workers).at[guide.shortlist].max(pheromone, mode="promise_in_bounds")
     reluctance = board.reluctance - guide.a * _TRAIL * trail - heat * exponential(draw(key, count, workers))
@@ -45,6 +45,4 @@ def build(board: Board, like: StoredAnts, pheromone: Array, key: Array, heat: Ar
 
     slots = at(board.start, jnp.arange(depth)[:, None, None] * workers + worker)
     slots = repeat(board.open_jobs, place, slots)
-    return StoredAnts(
-        slots.reshape(depth, -1), worker.ravel(), jnp.broadcast_to(board.base_price + price, like.price.shape)
-    )
+    return StoredAnts(slots.swapaxes(0, 1), worker, jnp.broadcast_to(board.base_price + price, like.price.shape))

@@ -1,4 +1,4 @@
-"""One iteration of one squad of ants that trade between seats."""
+"""The walk of the ants that trade between seats."""
 
 from typing import NamedTuple
 
@@ -6,20 +6,19 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, fold, repeat, wall
+from wfjax.engine.arrays import at, barrier, fold, repeat
 from wfjax.engine.chance import branch
-from wfjax.engine.cooling import Pace, Pressure
+from wfjax.engine.cooling import Pace
 from wfjax.engine.exchange.build import build
 from wfjax.engine.exchange.offers import find_holders
 from wfjax.engine.exchange.restaff import restaff
 from wfjax.engine.exchange.state import Ants, Board, StoredAnts, seat_workers, survey, wage
 from wfjax.engine.exchange.trade import trade
-from wfjax.engine.pheromone import deposit, suggest
-from wfjax.engine.squads import Report, Squad
+from wfjax.engine.pheromone import suggest
+from wfjax.engine.skeleton import Herd, Walk
+from wfjax.engine.tuning import FINES, TRADES
 
-# Prices are for a stint of overload, in assignments, above the LP's own price.
-_FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE = 1.5, 0.3, 1000
-_TRADES = 4  # steps of trades in a round, for each step of staff changes
+_TRADE_STEPS = 4  # steps of trades in a round, for each step of staff changes
 
 
 class _Kept(NamedTuple):
@@ -31,50 +30,54 @@ class _Kept(NamedTuple):
     worker: Array
 
 
-def iterate(board: Board, pace: Pace, pressure: Pressure, squad: Squad) -> tuple[Squad, Report]:
-    key = branch(squad.key, pace.iteration)
-    first_price = pace.strictness * _FIRST_PRICE / board.stint
-    stored = lax.cond(
+def walk(board: Board, pace: Pace, stored: StoredAnts, pheromone: Array, key: Array) -> Walk:
+    first_price = pace.strictness * FINES.first_price / board.stint
+    begun = lax.cond(
         pace.rebuild,
-        lambda: build(board, squad.ants, squad.pheromone, key, pace.first_heat, first_price),
-        lambda: squad.ants,
+        lambda: build(board, stored, pheromone, key, pace.first_heat, first_price),
+        lambda: stored,
     )
-    suggested = wall(suggest(board.guide, squad.pheromone, branch(key, -1)))
+    suggested = barrier(suggest(board.guide, pheromone, branch(key, -1)))
     hour_worth = board.scarcity * pace.shortfall_price / board.stint
 
     def one_round(index: Array, state: tuple[Ants, _Kept, Array]) -> tuple[Ants, _Kept, Array]:
         ants, kept, energy = state
-        heat = wall(pace.first_heat + (pace.last_heat - pace.first_heat) * (index / pace.rounds))
+        heat = barrier(pace.first_heat + (pace.last_heat - pace.first_heat) * (index / pace.rounds))
         round_key = branch(~key, index)
         holders = find_holders(board, ants, branch(round_key, -1))
 
         def one_trade(step: Array, slots: Array) -> Array:
             return trade(
-                board, ants._replace(slots=slots), suggested, holders, branch(round_key, step), heat, pace.lure
+                board, ants._replace(slots=slots), suggested, holders, branch(round_key, step), heat, pace.hire_fade
             )
 
-        ants = ants._replace(slots=repeat(_TRADES, one_trade, ants.slots))
+        ants = ants._replace(slots=repeat(_TRADE_STEPS, one_trade, ants.slots))
         if board.restaffs is not None:
             ants = restaff(board, ants, suggested, branch(round_key, -2), heat, hour_worth)
-        ants, kept, now = _review(board, pace, pressure, ants, kept)
+        ants, kept, now = _review(board, pace, ants, kept)
         return ants, kept, energy + now
 
-    count, ants = len(stored.price), seat_workers(stored)
+    count, ants = len(stored.price), seat_workers(begun)
     nothing = _Kept(jnp.full(count, jnp.inf), jnp.full(count, jnp.inf), ants.slots, ants.worker)
     ants, kept, energy = repeat(pace.rounds, one_round, (ants, nothing, jnp.zeros(count)))
 
-    workers, jobs = jnp.broadcast_to(ants.worker, ants.slots.shape), board.job_of(ants.slots)
-    share = (ants.slots != 0) / count
-    pheromone = deposit(board.guide, squad.pheromone, workers.ravel(), jobs.ravel(), share.ravel())
-    report = Report(kept.uncovered, kept.cost, energy, (kept.slots, kept.worker))
-    return Squad(squad.key, StoredAnts(ants.slots, ants.worker, ants.price), pheromone), report
+    slots, worker = ants.by_ant(ants.slots).swapaxes(0, 1), ants.by_ant(ants.worker)
+    return Walk(
+        herd=Herd(StoredAnts(slots, worker, ants.price), energy),
+        plans=(ants.by_ant(kept.slots).swapaxes(0, 1), ants.by_ant(kept.worker)),
+        uncovered=kept.uncovered,
+        cost=kept.cost,
+        worker=jnp.broadcast_to(worker[:, None], slots.shape),
+        job=board.job_of(slots),
+        is_stint=slots != 0,
+    )
 
 
-def _review(board: Board, pace: Pace, pressure: Pressure, ants: Ants, kept: _Kept) -> tuple[Ants, _Kept, Array]:
+def _review(board: Board, pace: Pace, ants: Ants, kept: _Kept) -> tuple[Ants, _Kept, Array]:
     """Keep each ant's plan if it is its best yet, and adjust the prices. The last result is each ant's energy."""
     seats = survey(board, ants)
     real = ants.worker < board.workers
-    pay = wall(wage(board, ants.slots, ants.worker, jnp.inf))
+    pay = barrier(wage(board, ants.slots, ants.worker, jnp.inf))
     burden = board.burden(seats.room, seats.span)
     at_fault = (burden > 0) | (pay == jnp.inf)
     fines = seats.price * jnp.where(pay == jnp.inf, board.stint, burden)
@@ -83,13 +86,13 @@ def _review(board: Board, pace: Pace, pressure: Pressure, ants: Ants, kept: _Kep
         jnp.where(real, 0.0, -seats.room),
         jnp.where(pay == jnp.inf, board.dearest * seats.filled, pay) + fines,
     ]
-    cost, uncovered, energy = wall(ants.by_ant(wall(jnp.stack(by_seat))).sum(-1))
+    cost, uncovered, energy = barrier(ants.by_ant(barrier(jnp.stack(by_seat))).sum(-1))
     if board.is_teamed is not None:  # a share is lost if every seat with a free slot already had one when it was built
         shares = fold(jnp.add, jnp.where(ants.slots != 0, at(board.is_teamed, board.job_of(ants.slots)), 0))
         is_whole = ants.by_ant(shares).sum(-1) == board.team_shares
         cost, energy = jnp.where(is_whole, cost, jnp.inf), jnp.where(is_whole, energy, jnp.inf)
     uncovered = jnp.where(cost < jnp.inf, uncovered, jnp.inf)
-    better = wall((uncovered < kept.uncovered) | (uncovered == kept.uncovered) & (cost < kept.cost))
+    better = barrier((uncovered < kept.uncovered) | (uncovered == kept.uncovered) & (cost < kept.cost))
     at_seat = jnp.repeat(better, ants.seats)
     now = _Kept(uncovered, cost, ants.slots, ants.worker)
     kept = jax.tree.map(jnp.where, _Kept(better, better, at_seat, at_seat), now, kept)
@@ -97,7 +100,9 @@ def _review(board: Board, pace: Pace, pressure: Pressure, ants: Ants, kept: _Kep
     rises = (ants.seat_of >= 0) & at(at_fault, jnp.maximum(ants.seat_of, 0))
     # Uncovered hours must stay cheaper than overload, or no partial plan would ever count.
     is_real = jnp.arange(len(board.hours)) < board.workers
-    ceiling = jnp.where(is_real, _HIGHEST_PRICE * board.dearest, pace.shortfall_price)
-    margin = (ants.price - board.base_price) * jnp.where(rises, pressure.rise, pressure.fall)
-    price = board.base_price + jnp.clip(margin, pace.strictness * _LOWEST_PRICE / board.stint, ceiling / board.stint)
+    ceiling = jnp.where(is_real, FINES.highest_price * board.dearest, pace.shortfall_price)
+    margin = (ants.price - board.base_price) * jnp.where(rises, pace.rise, pace.fall)
+    price = board.base_price + jnp.clip(
+        margin, pace.strictness * TRADES.lowest_price / board.stint, ceiling / board.stint
+    )
     return ants._replace(price=price), kept, energy

@@ -1,6 +1,5 @@
 """From an instance to the arrays of the ants that trade between seats, and from their slots back to stints."""
 
-from collections.abc import Mapping
 from typing import Any, TypedDict
 
 import numpy as np
@@ -8,7 +7,6 @@ from jax import Array
 from numpy.typing import NDArray
 
 from wfjax.engine.arrays import (
-    GRID_MARGIN,
     QUICK_CODE_GENERATOR,
     as_input,
     coarse_bucket,
@@ -20,17 +18,18 @@ from wfjax.engine.arrays import (
     whole,
     zeros,
 )
-from wfjax.engine.cooling import Cooling
 from wfjax.engine.exchange.amounts import MOST_BITS, measure
-from wfjax.engine.exchange.climate import climate
-from wfjax.engine.exchange.colony import iterate
+from wfjax.engine.exchange.annealing import schedule
+from wfjax.engine.exchange.colony import walk
 from wfjax.engine.exchange.scales import money_scales
 from wfjax.engine.exchange.sizes import seats_and_depth
 from wfjax.engine.exchange.start import Rows, fitted, seated
 from wfjax.engine.exchange.state import DEEP, Board, StoredAnts, amount_bits
 from wfjax.engine.fines import NO_FLOOR
+from wfjax.engine.pair_tables import Layout
 from wfjax.engine.shortlists import Advice, Shortlists
-from wfjax.engine.squads import Tree
+from wfjax.engine.skeleton import Kind
+from wfjax.engine.tuning import TRADES
 from wfjax.engine.units import in_units, may_be_generous
 from wfjax.model.features import PAPER_MODEL
 from wfjax.model.instance import NO_STINTS, Instance, Stints
@@ -39,9 +38,6 @@ from wfjax.model.pairs import Flags, Floats, Indices
 
 _SEATED = -1e30  # the reluctance of a worker in the start
 _SMALL_SEATS = 10
-_APPEAL_RANKS = 12  # a worker this far down a shortlist has a quarter of the first one's appeal
-_CPU_SQUAD_SEATS, _GPU_SQUAD_SEATS = 128, 4096
-_RHO = 0.93
 
 
 class _Start(TypedDict):
@@ -54,11 +50,7 @@ class _Start(TypedDict):
 
 
 class TradeEncoding:
-    """`start` is the user's. Without one, new ants are built from the LP's solution."""
-
-    iterate = staticmethod(iterate)
-    culled = 0.1
-    cpu_options: Mapping[str, object] = QUICK_CODE_GENERATOR
+    kind = Kind(walk, TRADES.culled, TRADES.squad_lanes, QUICK_CODE_GENERATOR)
 
     def __init__(self, instance: Instance, options: Options, advice: Advice, start: Stints | None) -> None:
         self._instance, self._options = instance, options
@@ -71,6 +63,7 @@ class TradeEncoding:
         self._seats = _SMALL_SEATS if seats <= _SMALL_SEATS else coarse_bucket(seats)
         # The last worker is always padding.
         self._workers, self._jobs = table_bucket(max(staff + self._stand_ins, self._seats)) + 1, table_bucket(jobs)
+        self._layout = Layout(lists, self._workers, self._jobs)
 
         is_generous = may_be_generous(instance, options)
         bits = min(amount_bits(self._jobs), 30 - (self._depth - 1).bit_length())
@@ -88,30 +81,17 @@ class TradeEncoding:
         self._max_slots = np.minimum(instance.free_jobs[lists.roster], self._depth)
         self._reluctance = np.where(instance.committed, -np.inf, advice.worker_regret / self.money)[lists.roster]
         self.board = self._board(advice, self._start(start or advice.stints or NO_STINTS))
+        self.schedule = schedule(int(self.board.seats), float(self.board.dearest), self._scales)
+        self.lanes, self.lane_work = self._seats, max(self._depth / 20, 1)
 
-    def usual_ants(self, *, is_cpu: bool) -> int:
-        lanes = _CPU_SQUAD_SEATS if is_cpu else _GPU_SQUAD_SEATS
-        return max(lanes // self._seats, 1)
-
-    def work(self, ants: int) -> float:
-        return ants * self._seats / _CPU_SQUAD_SEATS * max(self._depth / 20, 1)
-
-    def schedule(self) -> Cooling:
-        return Cooling(climate(int(self.board.seats), float(self.board.dearest), self._scales))
-
-    def blank_ants(self, shape: tuple[int, ...], ants: int) -> StoredAnts:
-        lanes = ants * self._seats
+    def blank_ants(self, *shape: int) -> StoredAnts:
         return StoredAnts(
-            slots=zeros(np.int32, *shape, self._depth, lanes),
-            worker=zeros(np.int32, *shape, lanes),
-            price=zeros(np.float32, *shape, ants, self._workers),
+            slots=zeros(np.int32, *shape, self._depth, self._seats),
+            worker=zeros(np.int32, *shape, self._seats),
+            price=zeros(np.float32, *shape, self._workers),
         )
 
-    def by_ant(self, tree: Tree, ants: int) -> list[NDArray[np.generic]]:
-        slots, *others = tree
-        return [slots.reshape(self._depth, ants, -1).swapaxes(0, 1), *(part.reshape(ants, -1) for part in others)]
-
-    def stints(self, plan: list[NDArray[Any]]) -> Stints:
+    def stints(self, plan: tuple[NDArray[Any], ...]) -> Stints:
         """Without the stand-ins."""
         slots, worker = plan
         row, seat = np.nonzero((slots != 0) & (worker < len(self.lists.roster)))
@@ -158,13 +138,14 @@ class TradeEncoding:
         instance, lists, units = self._instance, self.lists, self._units
         is_teamed = instance.is_crewed & (instance.shares > 1)
         return Board(
-            cost=self._grid(instance.pairs.cost / self.money, np.inf, 0),
+            pair_index=self._layout.index,
+            cost=self._table(instance.pairs.cost / self.money, np.inf, 0),
             rate=self._rates(advice),
             hours=self._by_worker(units.hours + self._leeway),
             max_slots=padded(np.append(self._max_slots, np.full(self._stand_ins, self._depth)), self._workers),
             base_price=self._base_prices(advice),
             demand=padded(np.where(instance.is_crewed, 1, self._amounts.demand)[lists.job_list], self._jobs),
-            guide=lists.guide(self._appeal(), self._jobs, self._options, _RHO),
+            guide=lists.guide(self._appeal(), self._jobs, self._options, TRADES.rho),
             workers=whole(len(lists.roster)),
             seats=whole(self._real_seats + self._stand_ins),
             min_hours=whole(units.min_hours),
@@ -200,8 +181,8 @@ class TradeEncoding:
         if self._amounts.slow is None:
             return None
         # A stand-in's hours count the uncovered ones, at the usual speed.
-        usual = self._by_job(self._amounts.portion / self._instance.usual_speed / self._units.unit, 1)
-        return self._grid(self._amounts.slow, usual, usual)
+        usual = tame(self._amounts.portion / self._instance.usual_speed / self._units.unit)
+        return self._table(self._amounts.slow, usual, usual)
 
     def _spans(self) -> Array | None:
         instance, units = self._instance, self._units
@@ -220,23 +201,16 @@ class TradeEncoding:
             return None
         # The unqualified are paid the going rate. Otherwise one fine would buy any number of free hours.
         going = np.clip(advice.job_price * instance.usual_speed, 0, instance.pairs.rate.max())
-        return self._grid(instance.pairs.rate * scale, self._by_job(going * scale), self._by_job(forgone * scale))
+        return self._table(instance.pairs.rate * scale, tame(going * scale), tame(forgone * scale))
 
-    def _by_job(self, values: Floats, fill: float = 0) -> Floats:
-        """As a row of a grid."""
-        return np.asarray(padded(tame(values)[self.lists.job_list], self._jobs + GRID_MARGIN, fill))
-
-    def _grid(self, values: Floats, unqualified: float | Floats, stand_ins: float | Floats) -> Array:
-        staff = len(self.lists.roster)
-        table = self.lists.grid(tame(values), unqualified, (self._workers, self._jobs + GRID_MARGIN), np.float32)
-        table[staff : staff + self._stand_ins] = stand_ins
-        return as_input(table)
+    def _table(self, values: Floats, unqualified: float | Floats, stand_ins: float | Floats) -> Array:
+        return self._layout.table(tame(values), unqualified, stand_ins, np.float32)
 
     def _appeal(self) -> Floats:
         """It falls with a worker's place on the list and with their regret, past as many as the job takes."""
         lists = self.lists
         place = np.maximum(np.arange(lists.workers.shape[1]) - (lists.hands[:, None] - 1), 0)
-        by_place = (1 + place / np.maximum(_APPEAL_RANKS, lists.hands[:, None])) ** -2.0
+        by_place = (1 + place / np.maximum(TRADES.appeal_ranks, lists.hands[:, None])) ** -2.0
         regret = np.where(lists.is_listed, lists.regret, 0)
         last = np.take_along_axis(regret, np.minimum(lists.hands, lists.is_listed.sum(1)).clip(1)[:, None] - 1, 1)
         by_regret = (1 + np.maximum(regret - last, 0) / (self._scales.warmth * self.money)) ** -2.0

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, wall
+from wfjax.engine.arrays import at, barrier
+from wfjax.engine.bits import HALF_BITS, index_bits, low_bits
 from wfjax.engine.chance import below, draw, mix, ticket
 from wfjax.engine.exchange.state import Ants, Badge, Board, Seats, held, slot_at, slots_of
 from wfjax.engine.fines import NO_FLOOR
-from wfjax.engine.packing import HALF_BITS, index_bits, low_bits
 
 OFFERS = 8
 ONE_WAY_KINDS = 2  # of trades; the others are swaps
@@ -48,34 +48,34 @@ def find_holders(board: Board, ants: Ants, key: Array) -> Array:
     depth, seats = ants.slots.shape
     jobs, bits = len(board.demand), index_bits(ants.slots.size)
     tickets = ticket(draw(key, depth, seats), jnp.arange(ants.slots.size).reshape(depth, seats), bits)
-    tickets = wall(jnp.where(ants.slots != 0, tickets, 0))
-    table = jnp.zeros(len(ants.price) * jobs, jnp.int32).at[wall(ants.row_start(jobs) + board.job_of(ants.slots))]
-    return wall(low_bits(table.max(tickets, mode="promise_in_bounds", wrap_negative_indices=False), bits))
+    tickets = barrier(jnp.where(ants.slots != 0, tickets, 0))
+    table = jnp.zeros(len(ants.price) * jobs, jnp.int32).at[barrier(ants.row_start(jobs) + board.job_of(ants.slots))]
+    return barrier(low_bits(table.max(tickets, mode="promise_in_bounds", wrap_negative_indices=False), bits))
 
 
 def make_offers(board: Board, ants: Ants, seats: Seats, suggested: Array, holders: Array, key: Array) -> Offer:
     size, draws = len(ants.worker), suggested.shape[1]
     here, row = jnp.arange(size), jnp.arange(OFFERS)[:, None]
-    word = wall(draw(key, OFFERS, size))
-    mine = wall(slot_at(ants.slots, below(word, seats.filled)))
+    word = barrier(draw(key, OFFERS, size))
+    mine = barrier(slot_at(ants.slots, below(word, seats.filled)))
     job, other = board.job_of(mine), mix(word)
-    worker = wall(at(suggested, job * draws + below(other, draws)))
-    guided = wall(at(ants.seat_of, ants.row_start(len(board.hours)) + worker))
-    holder = wall(at(holders, ants.row_start(len(board.demand)) + job))
-    holding, holder = wall(at(ants.slots, holder)), lax.rem(holder, size)
+    worker = barrier(at(suggested, job * draws + below(other, draws)))
+    guided = barrier(at(ants.seat_of, ants.row_start(len(board.hours)) + worker))
+    holder = barrier(at(holders, ants.row_start(len(board.demand)) + job))
+    holding, holder = barrier(at(ants.slots, holder)), lax.rem(holder, size)
     shares = (row < _SHARED_OFFERS) & (holder != here) & (mine != 0) & (board.job_of(holding) == job)
     if board.is_teamed is not None:
         shares &= at(board.is_teamed, job) == 0
     anyone = ants.row_start(ants.seats) + below(other, board.seats, HALF_BITS)
     partner = jnp.where((guided < 0) | (guided == here) | (row == OFFERS - 1), anyone, guided)
-    partner = wall(jnp.where(shares, holder, partner))
+    partner = barrier(jnp.where(shares, holder, partner))
     # Another partner may hold the job too. Without crews, missing that only understates the gain.
     if board.is_teamed is None:
-        they_hold = wall(jnp.where(shares, board.amount_of(holding), 0))
+        they_hold = barrier(jnp.where(shares, board.amount_of(holding), 0))
     else:
-        they_hold = wall(held(board, slots_of(ants.slots, partner), job))
-    their_badge = wall(at(seats.badge, partner))
-    theirs = wall(at(ants.slots, below(word, Badge.of(their_badge).filled, HALF_BITS) * size + partner))
+        they_hold = barrier(held(board, slots_of(ants.slots, partner), job))
+    their_badge = barrier(at(seats.badge, partner))
+    theirs = barrier(at(ants.slots, below(word, Badge.of(their_badge).filled, HALF_BITS) * size + partner))
     them, their_job = Badge.of(their_badge).worker, board.job_of(theirs)
     slows = [board.slowness(who, what) for who in (ants.worker, them) for what in (job, their_job)]
     return Offer(
@@ -84,11 +84,11 @@ def make_offers(board: Board, ants: Ants, seats: Seats, suggested: Array, holder
         partner=partner,
         theirs=theirs,
         they_hold=they_hold,
-        i_hold=wall(held(board, ants.slots[:, None], their_job)),
-        their_room=wall(at(seats.room, partner)),
+        i_hold=barrier(held(board, ants.slots[:, None], their_job)),
+        their_room=barrier(at(seats.room, partner)),
         their_badge=their_badge,
-        their_span=wall(board.span_of(them)),
-        slows=None if board.slow is None else wall(Slows._make(slows)),
+        their_span=barrier(board.span_of(them)),
+        slows=None if board.slow is None else barrier(Slows._make(slows)),
     )
 
 

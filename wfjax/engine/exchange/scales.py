@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from wfjax.engine.shortlists import NOISE, Shortlists
+from wfjax.engine.tuning import LISTS, TRADES
 from wfjax.model.instance import Instance, Stints
 
 _RIVALS = 8  # the top of each shortlist sets the scales of money
-_OUTLIER = 30
-_LEAST_WARMTH, _LEAST_GRAIN = 0.05, 0.05
-_MUCH_SPLIT = 0.2  # the share of the LP's stints that are cut short, from which whole costs count in full
+_LEAST_SCALE = 0.05  # without any heat, the ants could not leave a plateau
 
 
 class Scales(NamedTuple):
@@ -27,9 +26,9 @@ def money_scales(instance: Instance, lists: Shortlists, fractional: Stints | Non
     """
     typical, grain = _typical_cost(instance, lists, stint)
     split = 1.0 if fractional is None else float(np.mean(fractional.hours < 0.999 * instance.longest[fractional.pair]))
-    regret = _next_regret(lists, _OUTLIER * typical)
-    warmth = max(regret / typical, split / _MUCH_SPLIT, _LEAST_WARMTH)
-    return Scales(typical, grain / typical or _LEAST_GRAIN, min(warmth, 1))
+    regret = _next_regret(lists, LISTS.outlier * typical)
+    warmth = max(regret / typical, split / TRADES.much_split, _LEAST_SCALE)
+    return Scales(typical, grain / typical or _LEAST_SCALE, min(warmth, 1))
 
 
 def _next_regret(lists: Shortlists, most: float) -> float:
@@ -48,7 +47,7 @@ def _typical_cost(instance: Instance, lists: Shortlists, stint: float) -> tuple[
     pairs = pairs._replace(cost=pairs.cost + hire_share)
     cost = pairs.cost + pairs.rate * stint
     if cost.any():  # a cost that only says "never" must not set the temperature
-        usual = np.abs(cost) <= _OUTLIER * np.quantile(np.abs(cost[cost != 0]), 0.3)
+        usual = np.abs(cost) <= LISTS.outlier * np.quantile(np.abs(cost[cost != 0]), 0.3)
         pairs, cost = pairs.take(usual), cost[usual]
     centred = cost
     for group in pairs.job, pairs.worker, pairs.job:

@@ -6,11 +6,10 @@ import numpy as np
 
 from wfjax.engine.arrays import power_of_two
 from wfjax.engine.exchange.state import DEEP
+from wfjax.engine.tuning import TRADES
 from wfjax.model.instance import NO_STINTS, Instance, Stints
 
 _SHALLOW_DEPTHS = (5, 10)
-_DEPTH_MARGIN = 1.25  # over the most jobs that the LP gives one worker
-_SEAT_MARGIN, _SPARE_SEATS = 1.25, 2  # over the workers that it hires
 
 
 def seats_and_depth(instance: Instance, fractional: Stints | None, start: Stints | None) -> tuple[int, int]:
@@ -22,7 +21,7 @@ def seats_and_depth(instance: Instance, fractional: Stints | None, start: Stints
     hired = max(
         np.count_nonzero(instance.booked(plan) + instance.committed) for plan in (fractional, start or NO_STINTS)
     )
-    seats = min(seats, math.ceil(_SEAT_MARGIN * hired) + _SPARE_SEATS)
+    seats = min(seats, math.ceil(TRADES.margin * hired) + 2)
     return seats, _depth(instance, seats, fractional, start)
 
 
@@ -34,7 +33,7 @@ def _depth(instance: Instance, seats: int, fractional: Stints | None, start: Sti
 
     wanted = min(int(instance.slots.max()), _jobs_that_fit(instance) + 2)
     if fractional is not None and not instance.has_bench:
-        wanted = min(wanted, max(int(_DEPTH_MARGIN * most_jobs(fractional)), _SHALLOW_DEPTHS[-1]))
+        wanted = min(wanted, max(int(TRADES.margin * most_jobs(fractional)), _SHALLOW_DEPTHS[-1]))
     wanted = max(wanted, most_jobs(start or NO_STINTS))
     depth = next((depth for depth in _SHALLOW_DEPTHS if wanted <= depth), power_of_two(wanted, DEEP))
 

@@ -13,10 +13,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from wfjax.engine.arrays import at, fold, wall
+from wfjax.engine.arrays import at, barrier, fold
+from wfjax.engine.bits import Whole, halves, high_half, index_bits, low_bits, low_half
 from wfjax.engine.contest import pick
 from wfjax.engine.fines import burden, overload, unqualified_fine
-from wfjax.engine.packing import Whole, halves, high_half, index_bits, low_bits, low_half
+from wfjax.engine.pair_tables import PairIndex, cell_of
 from wfjax.engine.pheromone import Guide
 
 DEEP = 16  # slots; past this many, a seat's slots are looked up and not compared
@@ -30,7 +31,8 @@ def amount_bits(jobs: int) -> int:
 class Board(NamedTuple):
     """An encoded instance. Hours are in whole units, and money is scaled to about 1 per assignment."""
 
-    cost: Array  # [workers, jobs and a margin], infinite where not qualified
+    pair_index: PairIndex | None
+    cost: Array  # a table of pairs, infinite where not qualified
     rate: Array | None  # the same; None where nobody is paid by the hour
     hours: Array  # [workers]
     max_slots: Array  # [workers]
@@ -71,16 +73,19 @@ class Board(NamedTuple):
     def shortest(self, worker: Array) -> Array:
         return jnp.where(worker < self.workers, self.min_hours, 0)
 
+    def cell(self, worker: Array, job: Array) -> Array:
+        return cell_of(self.cost, self.pair_index, worker, job)
+
     def fee(self, worker: Array, job: Array, price: Array | float) -> Array:
         """The one-off cost, or a fine that follows the worker's price where they are not qualified."""
         fine = unqualified_fine(self.dearest, price, self.stint)
-        return jnp.minimum(at(self.cost, worker * self.cost.shape[1] + job), fine)
+        return jnp.minimum(at(self.cost, self.cell(worker, job)), fine)
 
     def hourly(self, worker: Array, job: Array) -> Array | None:
-        return None if self.rate is None else at(self.rate, worker * self.cost.shape[1] + job)
+        return None if self.rate is None else at(self.rate, self.cell(worker, job))
 
     def slowness(self, worker: Array, job: Array) -> Array | None:
-        return None if self.slow is None else at(self.slow, worker * self.cost.shape[1] + job)
+        return None if self.slow is None else at(self.slow, self.cell(worker, job))
 
     def span_of(self, worker: Array) -> Array | None:
         return None if self.span is None else at(self.span, worker)
@@ -96,13 +101,9 @@ class Board(NamedTuple):
 class StoredAnts(NamedTuple):
     """All ants of a squad, as they are kept between iterations."""
 
-    slots: Array  # [slots, ants x seats]: job and amount in one word, the filled ones first, then 0
-    worker: Array  # [ants x seats]
+    slots: Array  # [ants, slots, seats]: job and amount in one word, the filled ones first, then 0
+    worker: Array  # [ants, seats]
     price: Array  # [ants, workers], for a unit of overload
-
-    @property
-    def seats(self) -> int:
-        return len(self.worker) // len(self.price)
 
 
 class Ants(NamedTuple):
@@ -115,7 +116,7 @@ class Ants(NamedTuple):
 
     def row_start(self, width: int) -> Array:
         """For each seat, where its ant's row starts in a flattened [ants, width] table."""
-        return wall(jnp.asarray(np.repeat(np.arange(len(self.price), dtype=np.int32) * width, self.seats)))
+        return barrier(jnp.asarray(np.repeat(np.arange(len(self.price), dtype=np.int32) * width, self.seats)))
 
     @property
     def seats(self) -> int:
@@ -127,10 +128,11 @@ class Ants(NamedTuple):
 
 def seat_workers(stored: StoredAnts) -> Ants:
     count, workers = stored.price.shape
-    seats = np.arange(len(stored.worker), dtype=np.int32)
-    cell = seats // stored.seats * workers + stored.worker
+    seats, worker = np.arange(stored.worker.size, dtype=np.int32), stored.worker.ravel()
+    cell = seats // stored.worker.shape[1] * workers + worker
     seat_of = jnp.full(count * workers, -1).at[cell].set(seats, mode="promise_in_bounds", wrap_negative_indices=False)
-    return Ants(stored.slots, stored.worker, seat_of.reshape(count, workers), stored.price)
+    slots = stored.slots.swapaxes(0, 1).reshape(-1, len(worker))
+    return barrier(Ants(slots, worker, seat_of.reshape(count, workers), stored.price))
 
 
 class Badge(NamedTuple):
@@ -191,8 +193,8 @@ def slots_of(slots: Array, seats: Array) -> Array:
 
 
 def survey(board: Board, ants: Ants) -> Seats:
-    count = wall(fold(jnp.add, (ants.slots != 0).astype(jnp.int32)))
-    return wall(
+    count = barrier(fold(jnp.add, (ants.slots != 0).astype(jnp.int32)))
+    return barrier(
         Seats(
             room=at(board.hours, ants.worker) - load(board, ants.slots, ants.worker),
             filled=count,

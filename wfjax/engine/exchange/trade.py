@@ -7,13 +7,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from wfjax.engine.arrays import at, fold, wall
+from wfjax.engine.arrays import at, barrier, fold
+from wfjax.engine.bits import low_bits
 from wfjax.engine.chance import branch, exponential
 from wfjax.engine.contest import bidder, bids, grant, pick, tagged
 from wfjax.engine.exchange.offers import OFFERS, ONE_WAY_KINDS, Offer, make_offers, shapes
 from wfjax.engine.exchange.state import Ants, Badge, Board, Seats, booked, held, hours_for, survey
 from wfjax.engine.fines import felt_hire
-from wfjax.engine.packing import low_bits
 
 _TAG_BITS, _KIND_BITS = 8, 3  # a score's tag is its offer's row, and then its kind of trade
 
@@ -37,25 +37,27 @@ class _Side(NamedTuple):
     slots: Array
 
 
-def trade(board: Board, ants: Ants, suggested: Array, holders: Array, key: Array, heat: Array, lure: Array) -> Array:
+def trade(
+    board: Board, ants: Ants, suggested: Array, holders: Array, key: Array, heat: Array, hire_fade: Array
+) -> Array:
     """The new slots. `suggested` [jobs, draws] has workers from the pheromone; `holders` is from `find_holders`."""
     seats = survey(board, ants)
     offers = make_offers(board, ants, seats, suggested, holders, key)
-    score = wall(fold(jnp.minimum, wall(_scores(board, seats, offers, heat, lure))))
+    score = barrier(fold(jnp.minimum, barrier(_scores(board, seats, offers, heat, hire_fade))))
     row, kind = _untag(score)
     chosen = jax.tree.map(lambda part: pick(part, row), offers)
     give, take = (pick(jnp.stack(side), kind) for side in zip(*shapes(board, seats, chosen), strict=True))
     my_job = board.job_of(chosen.mine)
-    sent = wall(board.slot(my_job, jnp.maximum(give, 0)))
-    returned = wall(jnp.where(give < 0, board.slot(my_job, -give), board.slot(board.job_of(chosen.theirs), take)))
+    sent = barrier(board.slot(my_job, jnp.maximum(give, 0)))
+    returned = barrier(jnp.where(give < 0, board.slot(my_job, -give), board.slot(board.job_of(chosen.theirs), take)))
 
-    partner, bid = wall(chosen.partner), bids(score)
+    partner, bid = barrier(chosen.partner), bids(score)
     granted = grant(bid, partner, bid)
-    won = wall((bid < 0) & (granted == bid) & (at(granted, partner) == bid))
+    won = barrier((bid < 0) & (granted == bid) & (at(granted, partner) == bid))
     rival = bidder(granted, bid)
-    asked = wall((granted < 0) & at(won, rival))
-    lost = wall(jnp.where(won, sent, jnp.where(asked, at(returned, rival), 0)))
-    gained = wall(jnp.where(won, returned, jnp.where(asked, at(sent, rival), 0)))
+    asked = barrier((granted < 0) & at(won, rival))
+    lost = barrier(jnp.where(won, sent, jnp.where(asked, at(returned, rival), 0)))
+    gained = barrier(jnp.where(won, returned, jnp.where(asked, at(sent, rival), 0)))
     return _apply(board, ants.slots, seats.filled, lost, gained)
 
 
@@ -67,23 +69,23 @@ def _untag(score: Array) -> tuple[Array, Array]:
     return low_bits(score, _TAG_BITS) >> _KIND_BITS, low_bits(score, _KIND_BITS)
 
 
-def _scores(board: Board, seats: Seats, offer: Offer, heat: Array, lure: Array) -> Array:
+def _scores(board: Board, seats: Seats, offer: Offer, heat: Array, hire_fade: Array) -> Array:
     """Each offer's best kind of trade, less the annealing allowance, tagged with its row and kind."""
     me, them = Badge.of(seats.badge), Badge.of(offer.their_badge)
-    their_price = wall(at(seats.price, offer.partner))
+    their_price = barrier(at(seats.price, offer.partner))
     me_mine, me_theirs, them_mine, them_theirs = _pairs(
         board, offer, (me.worker, seats.price), (them.worker, their_price)
     )
     hires = None
     if board.hire is not None:
-        hires = wall([(at(board.hire, seat.worker), at(board.hours, seat.worker)) for seat in (me, them)])
+        hires = barrier([(at(board.hire, seat.worker), at(board.hours, seat.worker)) for seat in (me, them)])
 
     def charges(my_room: Array, their_room: Array) -> Array:
         """What both pay for their loads as a whole."""
         my_fine = seats.price * board.burden(my_room, seats.span)
         total = my_fine + their_price * board.burden(their_room, offer.their_span)
         for room, (hire, hours) in zip((my_room, their_room), hires or (), strict=False):
-            total += hire * felt_hire(room, hours, lure)
+            total += hire * felt_hire(room, hours, hire_fade)
         return total
 
     allowance = heat * exponential(branch(offer.word, 1)) + charges(seats.room, offer.their_room)
@@ -109,7 +111,7 @@ def _pairs(board: Board, offer: Offer, *workers_and_prices: tuple[Array, Array])
     amounts = board.amount_of(offer.mine), offer.i_hold, offer.they_hold, board.amount_of(offer.theirs)
     slows = offer.slows or [None] * len(cells)
     return [
-        _Pair(worker, amount, price, wall(board.fee(worker, job, price)), wall(board.hourly(worker, job)), slow)
+        _Pair(worker, amount, price, barrier(board.fee(worker, job, price)), barrier(board.hourly(worker, job)), slow)
         for (worker, job, price), amount, slow in zip(cells, amounts, slows, strict=True)
     ]
 
@@ -146,7 +148,7 @@ def _apply(board: Board, slots: Array, count: Array, lost: Array, gained: Array)
     opens = (gain > 0) & (held(board, slots, gained) == 0)
     last = pick(slots, count - 1)
     last += jnp.where(board.job_of(last) == gained, gain, 0)
-    filler = wall(jnp.where(opens, board.slot(gained, gain), last))
-    growth = wall(opens.astype(jnp.int32) - drops)
+    filler = barrier(jnp.where(opens, board.slot(gained, gain), last))
+    growth = barrier(opens.astype(jnp.int32) - drops)
     changed = slots + jnp.where(filled & (job == gained), gain, 0) - jnp.where(filled & (job == lost), lose, 0)
-    return wall(jnp.where(row < count + growth, jnp.where(board.amount_of(changed) == 0, filler, changed), 0))
+    return barrier(jnp.where(row < count + growth, jnp.where(board.amount_of(changed) == 0, filler, changed), 0))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, fold, repeat, wall
+from wfjax.engine.arrays import at, barrier, fold, repeat
 from wfjax.engine.chance import branch
 from wfjax.engine.paper.construction import TINY_COST, ant_keys, attraction, begin, grow
 from wfjax.engine.paper.repair import dismiss, feasible
@@ -57,22 +57,22 @@ def advance(graph: Graph, steps: Array, last_iteration: Array, colony: Colony) -
 
 def plan_costs(graph: Graph, ants: Ants) -> Array:
     """For each lane, in the user's money; infinite without a plan."""
-    pair = wall(worker_of(ants.path) * len(graph.demand) + job_of(ants.path))
+    pair = barrier(worker_of(ants.path) * len(graph.demand) + job_of(ants.path))
 
     def add(step: Array, total: Array) -> Array:
         hours = ants.path_hours[step]
-        return total + wall(jnp.where(hours > 0, at(graph.cost, pair[step]) + at(graph.rate, pair[step]) * hours, 0))
+        return total + barrier(jnp.where(hours > 0, at(graph.cost, pair[step]) + at(graph.rate, pair[step]) * hours, 0))
 
     # A loop adds in one order, whatever the batch's shape.
     total = repeat(ants.step, add, jnp.zeros(pair.shape[1:]))
-    return wall(jnp.where(feasible(ants), wall(total * graph.money) + graph.offset, jnp.inf))
+    return barrier(jnp.where(feasible(ants), barrier(total * graph.money) + graph.offset, jnp.inf))
 
 
 def update_pheromone(graph: Graph, pheromone: Array, ants: Ants, cost: Array) -> Array:
     """Eq. 9 and 11: keep the share rho, and let each ant with a plan add (1 - rho) / cost to its pairs."""
     jobs, runs = pheromone.shape[1:]
     taken = ants.taken.reshape(*ants.taken.shape[:2], -1, runs)
-    gain = wall((1 - graph.rho) / (cost + TINY_COST * graph.money))
+    gain = barrier((1 - graph.rho) / (cost + TINY_COST * graph.money))
     bit = job_bit(jnp.arange(jobs)[:, None])
 
     def add(ant: Array, total: Array) -> Array:
@@ -84,7 +84,7 @@ def update_pheromone(graph: Graph, pheromone: Array, ants: Ants, cost: Array) ->
 def _finish(graph: Graph, colony: Colony, log: Log, row: Array) -> tuple[Colony, Log]:
     ants = colony.ants
     cost = plan_costs(graph, ants).reshape(-1, len(colony.key))
-    best = wall(cost.argmin(0) * cost.shape[1] + jnp.arange(cost.shape[1]))
+    best = barrier(cost.argmin(0) * cost.shape[1] + jnp.arange(cost.shape[1]))
     paths = (at(part, jnp.arange(len(part))[:, None] * cost.size + best) for part in (ants.path, ants.path_hours))
     entry = fold(jnp.minimum, cost), fold(jnp.add, (cost < jnp.inf).astype(jnp.int32)), *paths
     pheromone = update_pheromone(graph, colony.pheromone, ants, cost)

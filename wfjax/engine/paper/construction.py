@@ -6,9 +6,9 @@ from functools import partial
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import Index, at, fold, highest, wall
+from wfjax.engine.arrays import Index, at, barrier, fold, highest
+from wfjax.engine.bits import HALF_BITS, high_half, index_bits
 from wfjax.engine.chance import below, branch, uniform
-from wfjax.engine.packing import HALF_BITS, high_half, index_bits
 from wfjax.engine.paper.state import BY_COST, SAMPLED, WORD, WORD_BITS, Ants, Graph, job_bit, node
 
 TINY_COST = 1e-7  # of the mean: Eq. 10 and 11 divide by costs that may be 0
@@ -17,14 +17,14 @@ _FLOOR = 1e-24  # keeps the weight of a long-forgotten pair inside float32
 
 
 def ant_keys(run_key: Array, ants: int) -> Array:
-    return wall(branch(run_key, jnp.arange(ants)[:, None]).ravel())
+    return barrier(branch(run_key, jnp.arange(ants)[:, None]).ravel())
 
 
 def begin(graph: Graph, like: Ants, key: Array) -> Ants:
     """Each ant's first node: a random worker, one of their jobs, and a random number of hours."""
     word = branch(key, -1)
-    worker = wall(below(word, graph.workers))
-    job = wall(at(graph.skills, worker * len(graph.demand) + below(word, at(graph.skill_count, worker), HALF_BITS)))
+    worker = barrier(below(word, graph.workers))
+    job = barrier(at(graph.skills, worker * len(graph.demand) + below(word, at(graph.skill_count, worker), HALF_BITS)))
     least = jnp.maximum(graph.min_hours, 1)
     most = jnp.maximum(jnp.minimum(at(graph.hours, worker), at(graph.demand, job)), least)
     hours = jnp.minimum(least + jnp.floor(uniform(branch(key, -2)) * (most - least + 1)), most)
@@ -38,7 +38,7 @@ def begin(graph: Graph, like: Ants, key: Array) -> Ants:
         step=jnp.int32(0),
         growing=jnp.bool_(True),
     )
-    return _add(empty, worker, job, wall(jnp.where(at(graph.hours, worker) >= least, hours, 0)))
+    return _add(empty, worker, job, barrier(jnp.where(at(graph.hours, worker) >= least, hours, 0)))
 
 
 def attraction(graph: Graph, pheromone: Array) -> Array:
@@ -47,32 +47,34 @@ def attraction(graph: Graph, pheromone: Array) -> Array:
     The largest of tau^a eta^b is the largest of tau^(a/b) eta, which saves a power for every node.
     """
     power = jnp.where((graph.rule == SAMPLED) | (graph.b == 0), graph.a, graph.a / jnp.maximum(graph.b, 1e-9))
-    weight = jnp.maximum((pheromone / wall(fold(jnp.maximum, wall(fold(jnp.maximum, pheromone))))) ** power, _FLOOR)
+    weight = jnp.maximum(
+        (pheromone / barrier(fold(jnp.maximum, barrier(fold(jnp.maximum, pheromone))))) ** power, _FLOOR
+    )
     cost = graph.cost[:, :, None]
     weight = jnp.where((graph.rule == BY_COST) & (graph.b > 0), weight / (cost + TINY_COST), weight)
-    return wall(jnp.where(cost < jnp.inf, weight, 0))
+    return barrier(jnp.where(cost < jnp.inf, weight, 0))
 
 
 def grow(graph: Graph, weight: Array, ants: Ants, key: Array) -> Ants:
     """Add each ant's best node. Of a pair's nodes only the longest can win, so only pairs are scored."""
     workers, jobs, lanes = len(graph.hours), len(graph.demand), key.size
     low = (1 << index_bits(max(workers, jobs))) - 1
-    word = wall(branch(key, ants.step))
+    word = barrier(branch(key, ants.step))
     # A shuffled index in the score's low bits breaks ties at random, and makes `max` do `argmax`'s work.
     worker_shuffle, job_shuffle = (word & low).astype(jnp.int32), (high_half(word) & low).astype(jnp.int32)
     seated = (ants.held > 0) | graph.committed[:, None]
-    full = wall(fold(jnp.add, ((ants.held > 0) & ~graph.committed[:, None]).astype(jnp.int32)) >= graph.seats)
+    full = barrier(fold(jnp.add, ((ants.held > 0) & ~graph.committed[:, None]).astype(jnp.int32)) >= graph.seats)
     able = (ants.left >= graph.min_hours) & (ants.held < graph.max_slots[:, None]) & (seated | ~full)
     longest = jnp.where(graph.b == 0, 1, jnp.inf)  # with b = 0, the hours do not matter
-    offer = wall(jnp.where(able, jnp.minimum(ants.left, longest), 0))
+    offer = barrier(jnp.where(able, jnp.minimum(ants.left, longest), 0))
 
     by_job = _best_workers(graph, weight, offer, ants, word, low)
-    top = wall(fold(jnp.maximum, by_job & ~low | jnp.arange(jobs)[:, None] ^ job_shuffle))
+    top = barrier(fold(jnp.maximum, by_job & ~low | jnp.arange(jobs)[:, None] ^ job_shuffle))
     found, lane = top > low, jnp.arange(lanes)
-    job = wall(jnp.where(found, top & low ^ job_shuffle, 0))
-    worker = wall(jnp.where(found, at(by_job, job * lanes + lane) & low ^ worker_shuffle, 0))
+    job = barrier(jnp.where(found, top & low ^ job_shuffle, 0))
+    worker = barrier(jnp.where(found, at(by_job, job * lanes + lane) & low ^ worker_shuffle, 0))
     wanted = jnp.maximum(at(ants.need, job * lanes + lane), graph.min_hours)
-    hours = wall(jnp.where(found, jnp.minimum(at(ants.left, worker * lanes + lane), wanted), 0))
+    hours = barrier(jnp.where(found, jnp.minimum(at(ants.left, worker * lanes + lane), wanted), 0))
     return _add(ants, worker, job, hours)._replace(growing=top.max() > low)
 
 
@@ -80,7 +82,9 @@ def _best_workers(graph: Graph, weight: Array, offer: Array, ants: Ants, word: A
     """[jobs, lanes]: the best score on each job, with its worker's shuffled index in the bits of `low`."""
     workers, jobs, runs = weight.shape
     # As [ants, runs], the lanes take their run's weights without a copy for each ant.
-    offer, need, taken, word = (wall(x.reshape(*x.shape[:-1], -1, runs)) for x in (offer, ants.need, ants.taken, word))
+    offer, need, taken, word = (
+        barrier(x.reshape(*x.shape[:-1], -1, runs)) for x in (offer, ants.need, ants.taken, word)
+    )
     job = jnp.arange(jobs)[:, None, None]
 
     def heuristic(worker: Index, useful: Array) -> Array:
@@ -105,7 +109,7 @@ def _best_workers(graph: Graph, weight: Array, offer: Array, ants: Ants, word: A
 
     by_cost = best_by(lambda _, useful: useful, workers if workers <= _WHOLLY_UNROLLED else _BLOCK)
     best: Array = lax.switch(graph.rule, [by_cost, best_by(heuristic, _BLOCK_WITH_RATES), best_by(sampled, 1)])
-    return wall(best.reshape(jobs, -1))
+    return barrier(best.reshape(jobs, -1))
 
 
 def _add(ants: Ants, worker: Array, job: Array, hours: Array) -> Ants:

@@ -3,13 +3,13 @@
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, fold, wall
+from wfjax.engine.arrays import at, barrier, fold
 from wfjax.engine.chance import below, branch
 from wfjax.engine.paper.state import Ants, Graph, job_of, worker_of
 
 
 def feasible(ants: Ants) -> Array:
-    return wall(fold(jnp.maximum, ants.need) == 0)
+    return barrier(fold(jnp.maximum, ants.need) == 0)
 
 
 def dismiss(graph: Graph, ants: Ants, key: Array) -> Ants:
@@ -26,8 +26,8 @@ def dismiss(graph: Graph, ants: Ants, key: Array) -> Ants:
     goes = lax.scan(choose, (jnp.where(stuck, (count * graph.quarters + 3) // 4, 0), count), (used, words))[1]
     half, lane = len(ants.path) // 2, jnp.arange(lanes)
     path = ants.path[:half]
-    hours = wall(jnp.where(at(goes, worker_of(path) * lanes + lane), 0, ants.path_hours[:half]))
-    covered = jnp.zeros(ants.need.size).at[wall(job_of(path) * lanes + lane)].add(hours, mode="promise_in_bounds")
+    hours = barrier(jnp.where(at(goes, worker_of(path) * lanes + lane), 0, ants.path_hours[:half]))
+    covered = jnp.zeros(ants.need.size).at[barrier(job_of(path) * lanes + lane)].add(hours, mode="promise_in_bounds")
     return Ants(
         left=jnp.where(goes, graph.hours[:, None], ants.left),
         held=jnp.where(goes, 0, ants.held),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from jax import Array
 
-from wfjax.engine.packing import Whole, halves, high_half, index_bits, low_bits, low_half
+from wfjax.engine.bits import Whole, halves, high_half, index_bits, low_bits, low_half
 
 WORD = 32  # jobs in one word of `Ants.taken`
 WORD_BITS = index_bits(WORD)

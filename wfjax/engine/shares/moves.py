@@ -5,10 +5,10 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, power_of_two, wall
+from wfjax.engine.arrays import at, barrier, power_of_two
+from wfjax.engine.bits import halves, high_half, index_bits, low_bits, low_half
 from wfjax.engine.chance import GOLDEN, branch, exponential, mix, ticket
 from wfjax.engine.contest import bidder, bids, grant, tagged
-from wfjax.engine.packing import halves, high_half, index_bits, low_bits, low_half
 from wfjax.engine.shares.state import ALWAYS_USED, Board, Standing, has_mate
 
 _CELLS_EACH = 4  # in the table of wishes, for each share
@@ -34,17 +34,17 @@ class _Moves(NamedTuple):
 
 
 def step(
-    board: Board, owner: Array, workers: Standing, wishes: Wishes, heat: Array, lure: Array
+    board: Board, owner: Array, workers: Standing, wishes: Wishes, heat: Array, hire_fade: Array
 ) -> tuple[Array, Standing]:
     target, word = wishes
     partner = _partners(owner, target, word)
-    moves = _weigh(board, owner, workers, target, partner, heat * exponential(branch(word, 1)), lure)
+    moves = _weigh(board, owner, workers, target, partner, heat * exponential(branch(word, 1)), hire_fade)
 
     bid = bids(tagged(moves.change, 0, 0))
     if board.seats is not None:  # one at a time, so that two moves cannot take the last seat
         has_seat = jnp.count_nonzero(_takes_seat(workers)) < board.seats
         first_opener = jnp.where(moves.opens, bid, 0).min()
-        bid = wall(jnp.where(moves.opens & ~(has_seat & (bid == first_opener)), 0, bid))
+        bid = barrier(jnp.where(moves.opens & ~(has_seat & (bid == first_opener)), 0, bid))
     granted = grant(grant(jnp.zeros_like(workers.room), owner, bid), target, bid)
     return _apply(owner, workers, moves, granted, bidder(granted, bid))
 
@@ -66,29 +66,29 @@ def _partners(owner: Array, target: Array, word: Array) -> Array:
         return (way >> 32 - index_bits(cells)).astype(jnp.int32)
 
     tickets = ticket(mix(word), jnp.arange(len(owner)), bits)
-    signed = wall(cell(owner, jnp.where(word & _LISTS_WISH != 0, target, _ANYWHERE)))
+    signed = barrier(cell(owner, jnp.where(word & _LISTS_WISH != 0, target, _ANYWHERE)))
     empty = jnp.zeros(cells, jnp.int32).at[signed]
-    table = wall(empty.max(wall(tickets), mode="promise_in_bounds", wrap_negative_indices=False))
+    table = barrier(empty.max(barrier(tickets), mode="promise_in_bounds", wrap_negative_indices=False))
     match, anyone = at(table, cell(target, owner)), at(table, cell(target, _ANYWHERE))
-    return wall(low_bits(jnp.where((match > 0) & (word & _TAKES_MATCH != 0), match, anyone), bits))
+    return barrier(low_bits(jnp.where((match > 0) & (word & _TAKES_MATCH != 0), match, anyone), bits))
 
 
 def _weigh(
-    board: Board, owner: Array, workers: Standing, target: Array, partner: Array, allowance: Array, lure: Array
+    board: Board, owner: Array, workers: Standing, target: Array, partner: Array, allowance: Array, hire_fade: Array
 ) -> _Moves:
     here = jnp.arange(len(owner))
     giver, taker = workers.of(owner), workers.of(target)
     held, sent = board.cell(owner, board.job), board.cell(target, board.job)
-    held_fee, held_need = wall((board.fee(held, giver.price), at(board.need, held)))
-    sent_fee, sent_need = wall((board.fee(sent, taker.price), at(board.need, sent)))
-    returned = wall(board.cell(owner, partner if board.mates is None else at(board.job, partner)))
-    swap_fees = wall(board.fee(returned, giver.price) - at(held_fee, partner))
-    owner_gains, target_gains = wall((at(board.need, returned) - held_need, sent_need - at(held_need, partner)))
+    held_fee, held_need = barrier((board.fee(held, giver.price), at(board.need, held)))
+    sent_fee, sent_need = barrier((board.fee(sent, taker.price), at(board.need, sent)))
+    returned = barrier(board.cell(owner, partner if board.mates is None else at(board.job, partner)))
+    swap_fees = barrier(board.fee(returned, giver.price) - at(held_fee, partner))
+    owner_gains, target_gains = barrier((at(board.need, returned) - held_need, sent_need - at(held_need, partner)))
     may_shift = (here < board.shares) & (target != owner) & ~has_mate(board, owner, here, target)
-    may_swap = wall((at(owner, partner) == target) & ~has_mate(board, owner, partner, owner))
+    may_swap = barrier((at(owner, partner) == target) & ~has_mate(board, owner, partner, owner))
 
     def charges(giver: Standing, taker: Standing) -> Array:
-        return giver.charge(board.stint, lure) + taker.charge(board.stint, lure)
+        return giver.charge(board.stint, hire_fade) + taker.charge(board.stint, hire_fade)
 
     relieved = giver.given(-held_need, -1)
     shift = charges(relieved, taker.given(sent_need, 1))
@@ -96,7 +96,7 @@ def _weigh(
     # On any device this must be computed once. Copies could round differently, and settle a tie both ways.
     is_swap = lax.optimization_barrier(may_swap & (swap < shift))
     change = jnp.where(is_swap, swap, shift) + (sent_fee - held_fee) - charges(giver, taker) - allowance
-    return wall(
+    return barrier(
         _Moves(
             change=jnp.where(may_shift, change, 0),
             target=target,
@@ -110,14 +110,14 @@ def _weigh(
 
 def _apply(owner: Array, workers: Standing, moves: _Moves, granted: Array, mover: Array) -> tuple[Array, Standing]:
     """`granted` is the best bid that each worker sees, and `mover` its share. It wins if both its workers agree."""
-    source, target, partner = wall((at(owner, mover), at(moves.target, mover), at(moves.partner, mover)))
+    source, target, partner = barrier((at(owner, mover), at(moves.target, mover), at(moves.partner, mover)))
     is_source = source == jnp.arange(len(granted))
     other = jnp.where(is_source, target, source)
-    wins = wall((granted < 0) & (at(granted, other) == granted))
+    wins = barrier((granted < 0) & (at(granted, other) == granted))
     hours = jnp.where(is_source, at(moves.owner_gains, mover), at(moves.target_gains, mover))
     jobs = jnp.where(partner == _NOBODY, jnp.where(is_source, -1, 1), 0)
     # The share that leaves each worker and where it goes, in one word, so that one gather fetches both.
-    departure = wall(halves(jnp.where(wins, jnp.where(is_source, mover, partner), _NOBODY), other))
+    departure = barrier(halves(jnp.where(wins, jnp.where(is_source, mover, partner), _NOBODY), other))
     departure = at(departure, owner)
     moved = jnp.where(high_half(departure) == jnp.arange(len(owner)), low_half(departure), owner)
-    return wall((moved, workers.given(hours * wins, jobs * wins)))
+    return barrier((moved, workers.given(hours * wins, jobs * wins)))

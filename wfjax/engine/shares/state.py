@@ -11,8 +11,9 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from wfjax.engine.arrays import at, fold, wall
+from wfjax.engine.arrays import at, barrier, fold
 from wfjax.engine.fines import burden, felt_hire, unqualified_fine
+from wfjax.engine.pair_tables import PairIndex, cell_of
 from wfjax.engine.pheromone import Guide
 
 ALWAYS_USED = 2**30  # an `idle_room` that no room reaches
@@ -21,7 +22,8 @@ ALWAYS_USED = 2**30  # an `idle_room` that no room reaches
 class Board(NamedTuple):
     """Hours are in whole units, and money is scaled to about 1 for what a usual move puts at stake."""
 
-    cost: Array  # [workers, jobs and a margin], infinite where not qualified
+    pair_index: PairIndex | None
+    cost: Array  # a table of pairs, infinite where not qualified
     need: Array  # the same: the worker's hours for a share
     job: Array  # [shares]
     shares: Array  # how many are not padding
@@ -39,7 +41,7 @@ class Board(NamedTuple):
     seats: Array | None  # how many workers may be used beside those who always are
 
     def cell(self, worker: Array, job: Array) -> Array:
-        return worker * self.cost.shape[1] + job
+        return cell_of(self.cost, self.pair_index, worker, job)
 
     def fee(self, cell: Array, price: Array) -> Array:
         return jnp.minimum(at(self.cost, cell), unqualified_fine(self.dearest, price, self.stint))
@@ -64,7 +66,7 @@ class Standing(NamedTuple):
 
     def of(self, worker: Array) -> "Standing":
         own: Standing = jax.tree.map(lambda values: at(values, worker), self)
-        return wall(own)
+        return barrier(own)
 
     def given(self, hours: Array, jobs: Array | int) -> "Standing":
         return self._replace(room=self.room - hours, spare=None if self.spare is None else self.spare - jobs)
@@ -79,11 +81,11 @@ class Standing(NamedTuple):
         hours = burden(self.room, self.span, stint)
         return hours if self.spare is None else hours + stint * jnp.maximum(-self.spare, 0)
 
-    def charge(self, stint: Array, lure: Array) -> Array:
+    def charge(self, stint: Array, hire_fade: Array) -> Array:
         fine = self.price * self.fault(stint)
         if self.hire is None or self.idle_room is None:
             return fine
-        return fine + self.hire * felt_hire(self.room, self.idle_room, lure)
+        return fine + self.hire * felt_hire(self.room, self.idle_room, hire_fade)
 
 
 def survey(board: Board, ant: Ant) -> Standing:
@@ -95,7 +97,7 @@ def survey(board: Board, ant: Ant) -> Standing:
 def by_worker(board: Board, owner: Array, values: Array) -> Array:
     """The sum over each worker's shares."""
     sums = jnp.zeros(len(board.hours), values.dtype).at[owner]
-    return wall(sums.add(wall(values), mode="promise_in_bounds", wrap_negative_indices=False))
+    return barrier(sums.add(barrier(values), mode="promise_in_bounds", wrap_negative_indices=False))
 
 
 def has_mate(board: Board, owner: Array, share: Array, worker: Array) -> Array:

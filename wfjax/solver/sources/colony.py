@@ -4,7 +4,8 @@ import dataclasses
 import math
 from collections.abc import Iterator
 
-from wfjax.engine.gates import ANY_ANTS, fits_ants
+from wfjax.engine.gates import fits_ants, gate_of
+from wfjax.model.instance import Stints
 from wfjax.model.options import Options
 from wfjax.runtime.control import Allowance
 from wfjax.runtime.loading import compile_ahead, is_jax_loaded, load_colonies, note_missed
@@ -26,7 +27,7 @@ def prepare(view: View, cluster: Cluster | None) -> None:
         compile_ahead(_task(view), view.control.threads)
 
 
-def colony(cluster: Cluster | None, cores: Cores) -> Source:
+def colony(options: Options, cluster: Cluster | None, cores: Cores) -> Source:
     def run(view: View) -> Updates:
         allowance = view.allow(SHARES.colony_before_proof if view.options.prove else 1)
         if not fits_ants(view.instance):
@@ -45,21 +46,26 @@ def colony(cluster: Cluster | None, cores: Cores) -> Source:
                 note_missed(view.options.device)
         yield Update(is_out_of_time=allowance.spent >= 1)
 
-    return Source("the colony", ANY_ANTS, run)
+    return Source("the colony", gate_of(options), run)
 
 
-@dataclasses.dataclass(frozen=True)
 class _OtherWork:
-    view: View
-    cores: Cores
+    def __init__(self, view: View, cores: Cores) -> None:
+        self._view, self._cores = view, cores
+        self._taken: Found | None = None
 
-    @property
-    def best(self) -> Found | None:
-        return self.view.best
+    def take_start(self) -> Stints | None:
+        """The best plan if a MILP has just improved it, or if there is no LP to build from."""
+        best, relaxation = self._view.best, self._view.task.relaxation
+        sources = ("milp",) if relaxation and relaxation.stints else ("milp", "colony")
+        if best is None or best.found_by not in sources or best is self._taken:
+            return None
+        self._taken = best
+        return best.stints
 
     @property
     def free_cores(self) -> int:
-        return self.cores.free
+        return self._cores.free
 
 
 def _stay_away(view: View, cores: Cores, allowance: Allowance) -> Updates:

@@ -2,33 +2,29 @@
 
 import numpy as np
 
-from wfjax.engine.cooling import Climate
+from wfjax.engine.cooling import AnnealingSchedule
 from wfjax.engine.shares.colony import PASSES
 from wfjax.engine.shortlists import Shortlists
+from wfjax.engine.tuning import LISTS, SHARES
 from wfjax.model.instance import Instance
 from wfjax.model.pairs import Floats, Indices
 
-_HEATS = 0.3, 0.02  # in what a move puts at stake
-_LONGEST_ROUNDS = 30  # for each share
-_RISE, _RISE_WITH_HIRES = 0.008, 0.03  # of a price in one pass; overload must soon cost more than it saves in hires
-_LEAST_RISE = 20
-_EARLY_AT_FAULT, _LATE_AT_FAULT, _MOST_AT_FAULT = 4, 1, 0.2  # numbers of workers, and a share of them
-_LURES = 0.5, 0.05
-_HIRE_AT_STAKE, _COST_AT_STAKE = 0.1, 0.01  # of a share's, where the workers cost alike otherwise
-_OUTLIER, _USUAL_QUANTILE = 30, 0.3  # a regret that only says "never" must not set the temperature
+_MOST_AT_FAULT = 0.2  # of the workers, however few they are
 
 
-def climate(instance: Instance, used: int, dearest: float) -> Climate:
+def schedule(instance: Instance, used: int, dearest: float) -> AnnealingSchedule:
     """`used` is about how many workers a plan has."""
-    return Climate(
-        longest=_LONGEST_ROUNDS * int(instance.shares.sum()),
-        heats=lambda _: _HEATS,
-        rise=_RISE_WITH_HIRES if instance.hire.any() else _RISE,
-        least_rise=_LEAST_RISE,
+    return AnnealingSchedule(
+        longest=SHARES.longest_rounds * int(instance.shares.sum()),
+        first_heat=SHARES.heats[0],
+        last_heat=SHARES.heats[1],
+        rise=SHARES.rises[bool(instance.hire.any())],
+        least_rise=SHARES.least_rise,
         changes=PASSES,
-        early_at_fault=min(_EARLY_AT_FAULT / used, _MOST_AT_FAULT),
-        late_at_fault=min(_LATE_AT_FAULT / used, _MOST_AT_FAULT),
-        lures=_LURES,
+        early_at_fault=min(SHARES.at_fault[0] / used, _MOST_AT_FAULT),
+        late_at_fault=min(SHARES.at_fault[1] / used, _MOST_AT_FAULT),
+        first_hire_fade=SHARES.hire_fades[0],
+        last_hire_fade=SHARES.hire_fades[1],
         dearest=dearest,
     )
 
@@ -38,9 +34,9 @@ def at_stake(instance: Instance, lists: Shortlists, hour_price: Floats, owners: 
     regrets = _next_regrets(instance, lists, hour_price, owners)
     regret = 0.0
     if regrets.any():
-        regret = float(regrets[regrets <= _OUTLIER * np.quantile(regrets[regrets > 0], _USUAL_QUANTILE)].mean())
-    hire_share = _HIRE_AT_STAKE * float(np.median(instance.hire_shares[held]))
-    usual_cost = _COST_AT_STAKE * float(np.median(np.abs(instance.pairs.cost[held])))
+        regret = float(regrets[regrets <= LISTS.outlier * np.quantile(regrets[regrets > 0], 0.3)].mean())
+    hire_share = SHARES.hire_at_stake * float(np.median(instance.hire_shares[held]))
+    usual_cost = SHARES.cost_at_stake * float(np.median(np.abs(instance.pairs.cost[held])))
     return max(regret, hire_share) or usual_cost or float(np.abs(instance.pairs.cost).mean()) or 1.0
 
 

@@ -1,0 +1,107 @@
+"""The numbers that steer the ants of `aco-exchange`, each with its reason. They were tuned on generated problems.
+
+Heats and prices are on a board's scale of money, where 1 is about what a move puts at stake.
+"""
+
+from typing import NamedTuple
+
+
+class _Pacing(NamedTuple):
+    fixed_squads: int = 2  # under an iteration limit, where the plan must not depend on the number of cores
+    rounds: int = 32  # in an iteration, which makes the host's part small; fewer where a round takes long
+    longest_iteration: int = 4  # in those of a small problem, so that a stop is heard soon
+    brief_seconds: float = 0.25  # under this limit iterations are half as long, to see the clock more often
+    usual_iterations: tuple[int, int] = (20, 180)  # where no limit is given; that takes a few seconds
+    round_seconds: float = 6e-4  # a first guess for a small problem; too low a one would end a brief search while hot
+
+
+class _Anneals(NamedTuple):
+    first_rounds: int = 96  # the first anneal is short, so that there is a plan early
+    short_rounds: int = 300  # near the bound, many anneals of this length beat one slow one
+    growth: int = 8  # so that all earlier anneals together cost little
+    worth_another: int = 60  # a further anneal in between is worth its time only if the last one is so much longer
+
+
+class _Cooling(NamedTuple):
+    hastiest: float = 0.45  # the share of the heat that is left in an anneal far too short to undo more
+    most_rise: float = 0.3  # of a price at once, however urgent; a jump would freeze the ant
+    lenient_prices: float = 0.17  # every second short anneal lets overload travel far, which finds other plans
+    early_share: float = 0.35  # of an anneal, in which no plan is needed yet
+    urgency: float = 60  # how much harder prices push after a whole anneal without a plan
+    desperate_rise: float = 3600  # of all prices over a whole anneal, from its middle on, if there has been no plan
+    shortfall_prices: tuple[float, float] = (2, 30)  # at first in assignments, and at last in the dearest one
+
+
+class _Fines(NamedTuple):
+    first_price: float = 1.5  # for a stint of overload, above the LP's own price
+    highest_price: float = 1000  # in dearest assignments, so that a plan comes at last
+    overload_step: float = 0.08  # stints; it keeps a sliver of overload from looking free in fine units
+    unqualified_stints: float = 0.6  # a missing qualification is fined like this much overload
+
+
+class _Lists(NamedTuple):
+    choices: tuple[int, int] = (32, 512)  # on a job's shortlist; few plans use a worker past the first 32
+    staff_listed: int = 5  # where few workers are used, a list should still hold about so many of them
+    pull: float = 4  # how much more often a pair that all ants use is suggested
+    trail: float = 0.2  # the share of the strongest pheromone that makes a pair a favourite of the MILPs
+    outlier: float = 30  # times a usual cost; a price that only says "never" must not set the temperature
+
+
+class _Trades(NamedTuple):
+    squad_lanes: tuple[int, int] = (128, 4096)  # seats that fill a CPU's cache, and that keep a GPU busy
+    culled: float = 0.1  # of the ants in each iteration; a squad has many, and the leader's valley deserves more
+    rho: float = 0.93
+    appeal_ranks: int = 12  # a worker this far down a shortlist has a quarter of the first one's appeal
+    heats: tuple[float, float] = (0.25, 0.1)  # the last is times the root of how much rival assignments differ
+    small_warmth: float = 0.7  # with ten seats, ants meet the best plan while still warm, and freezing wastes time
+    ample_rounds: int = 8  # for each seat, with which an anneal can undo the full heat
+    longest_rounds: int = 2000  # for ten seats; it grows faster than the seats do
+    rises: tuple[float, float] = (0.05, 0.03)  # of a price in a round, over a root of the size; and at most
+    least_rises: tuple[float, float] = (12, 40)  # over a whole anneal, for few seats and for many
+    at_fault: tuple[float, float] = (0.04, 0.25)  # a share of the seats early in an anneal, and a number at its end
+    lowest_price: float = 0.3  # under this, overload piles up faster than a price can rise
+    hire_fade: float = 0.5
+    much_split: float = 0.2  # the share of the LP's stints that are cut short, from which whole costs set the heat
+    margin: float = 1.25  # of seats and slots over what the LP uses; empty ones take time too
+
+
+class _Shares(NamedTuple):
+    squad_lanes: tuple[int, int] = (256, 16384)  # shares, on a CPU and on a GPU
+    largest_crew: int = 8  # a move compares its worker with each of the others
+    rho: float = 0.93
+    appeal_ranks: int = 2
+    idle_appeal: float = 0.02  # an unused worker is seldom worth a single share
+    owner_appeal: float = 0.1  # a share that wishes to stay where it is wastes its move
+    heats: tuple[float, float] = (0.3, 0.02)
+    longest_rounds: int = 30  # for each share
+    rises: tuple[float, float] = (0.008, 0.03)  # of a price in a pass; with hires, overload must soon cost more
+    least_rise: float = 20
+    at_fault: tuple[float, float] = (4, 1)  # workers, early in an anneal and at its end
+    lowest_price: float = 0.03
+    hire_fades: tuple[float, float] = (0.5, 0.05)  # at the end, moves are judged by nearly the true cost
+    hire_price: float = 2  # overload costs so many times a worker's hire for those hours, or it would replace hiring
+    hire_at_stake: float = 0.1  # of a share's part of a hire, where the workers cost alike otherwise
+    cost_at_stake: float = 0.01  # and of its own cost, where there are no hires either
+
+
+class _Chains(NamedTuple):
+    squad_lanes: tuple[int, int] = (160, 8192)  # nodes, on a CPU and on a GPU
+    least_split: float = 0.25  # the share of the LP's stints that must be parts of jobs; else trades do better
+    tight: float = 1.03  # the most hours for each one that is needed; with more, trades do better too
+    rho: float = 0.99  # pheromone that followed the few ants closely would only suggest the arcs that they have
+    reach: int = 8  # pairs for each node that are offered often; dear pairs still open good chains
+    heats: tuple[float, float] = (0.3, 0.09)
+    warmths: tuple[float, float] = (9, 6)  # shared among the nodes and added, as a small ant does best while warm
+    longest_rounds: float = 0.002  # times the cube of the nodes
+    idle_shares: tuple[int, int] = (24, 2)  # in 256ths, of the offers that are for idle hours; fewer with none to spare
+    idle_weight: float = 0.15  # of the costs of arcs without hours, which decide what later chains can do
+
+
+PACING = _Pacing()
+ANNEALS = _Anneals()
+COOLING = _Cooling()
+FINES = _Fines()
+LISTS = _Lists()
+TRADES = _Trades()
+SHARES = _Shares()
+CHAINS = _Chains()
