@@ -7,7 +7,7 @@ from support.oracle import assert_valid, optimum
 from support.problems import SHAPES, random_problem, tiny
 
 import wfjax
-from wfjax.exact.climb import fractional_climb
+from wfjax.exact.fractional_bound import fractional_climb
 from wfjax.exact.linear import solve_linear
 from wfjax.exact.relaxation import relax
 from wfjax.model.problem import as_problem

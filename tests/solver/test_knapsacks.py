@@ -6,19 +6,18 @@ import numpy as np
 import pytest
 from support.problems import from_tables
 
-from wfjax.exact.climb import ascend, first_offer
+from wfjax.exact.climb import StepSchedule, ascend, first_offer
 from wfjax.exact.knapsack_bound import ExactLoads
 from wfjax.exact.linear import solve_linear
 from wfjax.exact.relaxation import relax
-from wfjax.exact.responses import Offer
-from wfjax.exact.tuning import CLIMB
+from wfjax.exact.responses import Offer, part_weights
 from wfjax.model.problem import as_problem
 from wfjax.model.reduction import make_instance
 
 
 def climbed(instance):
     prices, responder = solve_linear(instance, lambda: True).prices, ExactLoads(instance)
-    solution = ascend(instance, responder, first_offer(instance, prices), CLIMB.from_near, lambda: 0)
+    solution = ascend(instance, responder, first_offer(instance, prices), StepSchedule(100), lambda: 0)
     return responder.loads(solution.offer), relax(instance, prices).bound
 
 
@@ -57,14 +56,19 @@ def test_each_worker_gets_the_best_load_of_stints_that_can_vary(seed):
     costs, rates, price = random.integers(0, 12, (3, 4)), random.integers(0, 5, (3, 4)), random.uniform(0, 9, 4)
     instance = make_instance(as_problem(from_tables(hours, needs, True, costs, rates, min_hours=least)))
 
-    def gain(worker, load):
-        return ((price * np.minimum(load, needs) - costs[worker] - rates[worker] * load) * (load > 0)).sum()
+    bonus, sliver = random.uniform(0, 20, 4) * (seed % 3), 1e-12
 
-    lengths = [[0, *range(max(least, 1), max(need, least) + 1)] for need in needs]
+    def gain(worker, load):
+        paid = price * np.minimum(load, needs) + bonus * np.where(load >= needs, 1, part_weights(instance))
+        return ((paid - costs[worker] - rates[worker] * load) * (load > 0)).sum()
+
+    lengths = [[0, max(least, sliver), *range(least + 1, need + 1)] for need in needs]
     loads = np.array(list(itertools.product(*lengths)))
-    response = ExactLoads(instance).respond(Offer(price, np.zeros(3), np.zeros(3)))
-    taken = instance.grid(np.bincount(*response.stints, len(instance.pairs.job)), 0)
+    response = ExactLoads(instance).respond(Offer(price, bonus, np.zeros(3), np.zeros(3)))
+    pair, length = response.stints
+    taken = instance.grid(np.bincount(pair, length.clip(sliver), len(instance.pairs.job)), 0)
     for worker in range(3):
-        best = max(gain(worker, load) for load in loads[loads.sum(1) <= hours[worker]])
-        assert taken[worker].sum() <= hours[worker]
-        assert gain(worker, taken[worker]) == pytest.approx(best) == -response.staff.worker_terms[worker].round(9)
+        best = max(gain(worker, load) for load in loads[loads.sum(1).round(9) <= hours[worker]])
+        assert taken[worker].sum().round(9) <= hours[worker]
+        assert gain(worker, taken[worker]) == pytest.approx(best)
+        assert -response.staff.worker_terms[worker] == pytest.approx(best)

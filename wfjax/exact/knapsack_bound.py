@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from wfjax.exact.relaxation import ROUNDING, Staff
-from wfjax.exact.responses import Offer, Response
+from wfjax.exact.responses import Offer, Response, part_weights
 from wfjax.model.features import HOURS_MODEL, SPEEDS, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.pairs import Flags, Floats, Indices
@@ -33,6 +33,15 @@ class _Turn(NamedTuple):
     pair: Indices
     is_taken: Flags  # [workers, units]
     pieces: list[tuple[Indices, Flags]]  # of further hours: their units, and where each was worth adding
+    is_whole: Flags | None  # where its longest stint was better still
+
+
+class _Gains(NamedTuple):
+    """Per pair, over its cost."""
+
+    shortest: Floats  # of that stint
+    margin: Floats  # of each further unit, if that is worth booking
+    whole: Floats  # of a longer stint that does all of the job; minus infinity where there is none
 
 
 class _Table:
@@ -62,6 +71,8 @@ class _Table:
 class ExactLoads:
     """For an instance with a `unit`. Limits on jobs per worker and floors are priced, and not packed."""
 
+    counts_stints = True
+
     def __init__(self, instance: Instance) -> None:
         self._instance, pairs = instance, instance.pairs
         self.cells = 0  # a measure of its work so far, which no clock affects
@@ -69,70 +80,79 @@ class ExactLoads:
         self._further = _units(instance, instance.longest) - self._need
         self._pay = pairs.cost + pairs.rate * instance.shortest
         self._cover = instance.cover(slice(None), instance.shortest)
+        demand = instance.demand[pairs.job] * (1 - 1e-9)
+        self._weight = np.where(self._cover >= demand, 1, part_weights(instance)[pairs.job])
+        self._can_be_whole = (self._further > 0) & (instance.longest >= demand)
         width = int(self._room.max()) + 1
         self._table, self._with_pair = _Table(len(self._room), width), _Table(len(self._room), width)
 
     def respond(self, offer: Offer) -> Response:
-        gain, margin = self._gains(offer)
-        worker, turns = self._pack(gain, margin)
+        worker, turns = self._pack(self._gains(offer))
         stints = self._unpack(worker, turns)
         return Response(offer.staff(self._instance, self._best_gain(worker)), stints, np.ones(len(stints.pair)))
 
     def loads(self, offer: Offer) -> Loads:
-        instance, (gain, margin) = self._instance, self._gains(offer)
-        worker, _ = self._pack(gain, margin)
+        instance, gains = self._instance, self._gains(offer)
+        worker, _ = self._pack(gains)
         best_gain, owner = self._best_gain(worker), instance.pairs.worker
         staff = offer.staff(instance, best_gain)
 
         # The rest of the load may hold the same pair again, which only makes its regret lower.
-        row, left = np.argsort(worker)[owner], self._room[owner] - self._need
-        with_pair, longer = gain + self._table.gain[row, left], np.flatnonzero(margin)
+        rest, row, left = self._table.gain, np.argsort(worker)[owner], self._room[owner] - self._need
+        with_pair = np.maximum(gains.shortest + rest[row, left], gains.whole + rest[row, left - self._further])
+        longer = np.flatnonzero(gains.margin)
         for units in range(1, int(self._further.max()) + 1):
             longer = longer[self._further[longer] >= units]
-            earned = gain[longer] + units * margin[longer] + self._table.gain[row[longer], left[longer] - units]
+            earned = gains.shortest[longer] + units * gains.margin[longer] + rest[row[longer], left[longer] - units]
             with_pair[longer] = np.maximum(with_pair[longer], earned)
         regret = np.maximum(best_gain[owner] - with_pair, 0) + staff.hiring[owner]
-        regret -= ROUNDING * (best_gain[owner] + regret)
-        return Loads(staff.bound + instance.offset, staff, regret)
+        return Loads(staff.bound + instance.offset, staff, regret - ROUNDING * (best_gain[owner] + regret))
 
-    def _gains(self, offer: Offer) -> tuple[Floats, Floats]:
-        """Per pair: what its shortest stint earns, and what each further unit earns if that is worth booking."""
+    def _gains(self, offer: Offer) -> _Gains:
         instance, pairs = self._instance, self._instance.pairs
         reward, subsidy = offer.job[pairs.job], offer.floor[pairs.worker]
         gain = reward * self._cover - self._pay - offer.slot[pairs.worker] + subsidy * instance.shortest
-        return gain, np.maximum(reward - pairs.rate + subsidy, 0) * (instance.unit * (self._further > 0))
+        if instance.is_all_crews:
+            return _Gains(gain, np.zeros(len(gain)), np.full(len(gain), -np.inf))
+        margin, bonus = (reward - pairs.rate + subsidy) * instance.unit, offer.stint[pairs.job]
+        whole = np.where(self._can_be_whole & (bonus > 0), gain + margin * self._further + bonus, -np.inf)
+        return _Gains(gain + bonus * self._weight, np.maximum(margin, 0) * (self._further > 0), whole)
 
-    def _pack(self, gain: Floats, margin: Floats) -> tuple[Indices, list[_Turn]]:
+    def _pack(self, gains: _Gains) -> tuple[Indices, list[_Turn]]:
         """Fill the table, and return the worker of each row. Those with the most pairs that pay come first."""
-        paying = np.flatnonzero(gain + margin * self._further > 0)
+        paying = np.flatnonzero(np.maximum(gains.shortest + gains.margin * self._further, gains.whole) > 0)
         counts = np.bincount(self._instance.pairs.worker[paying], minlength=len(self._room))
         worker = np.argsort(-counts, kind="stable")
         first_pair, active = (np.cumsum(counts) - counts)[worker], len(counts) - np.cumsum(np.bincount(counts))[:-1]
         self._table.gain[:] = 0
-        return worker, [self._turn(paying[first_pair[:rows] + turn], gain, margin) for turn, rows in enumerate(active)]
+        return worker, [self._turn(paying[first_pair[:rows] + turn], gains) for turn, rows in enumerate(active)]
 
-    def _turn(self, pair: Indices, gain: Floats, margin: Floats) -> _Turn:
+    def _turn(self, pair: Indices, gains: _Gains) -> _Turn:
         """Further hours come in pieces of 1, 2, 4 and so on, which add up to any length."""
-        rows, pieces = self._table.after(self._need[pair], gain[pair]), []
-        further, margin = self._further[pair], margin[pair]
-        if bits := int(further.max(initial=0, where=margin > 0)).bit_length():
-            self._with_pair.gain[: len(pair)] = rows
-            for bit in range(bits):
-                units = np.minimum(further, 1 << bit)
-                pieces.append((units, self._with_pair.raise_to(self._with_pair.after(units, units * margin))))
-                further = further - units
-            rows = self._with_pair.gain[: len(pair)]
+        rows, further = self._table.after(self._need[pair], gains.shortest[pair]), self._further[pair]
+        bits = int(further.max()).bit_length()
         self.cells += (1 + bits) * (rows.size + _CALL_CELLS)
-        return _Turn(pair, self._table.raise_to(rows), pieces)
+        if not bits:
+            return _Turn(pair, self._table.raise_to(rows), [], None)
+        with_pair, margin, pieces = self._with_pair, gains.margin[pair], []
+        with_pair.gain[: len(pair)], whole = rows, self._table.after(self._need[pair] + further, gains.whole[pair])
+        for bit in range(bits):
+            units = np.minimum(further, 1 << bit)
+            pieces.append((units, with_pair.raise_to(with_pair.after(units, units * margin))))
+            further = further - units
+        is_whole = with_pair.raise_to(whole)
+        return _Turn(pair, self._table.raise_to(with_pair.gain[: len(pair)]), pieces, is_whole)
 
     def _unpack(self, worker: Indices, turns: list[_Turn]) -> Stints:
         room, everyone = self._room[worker], np.arange(len(worker))
         pairs, lengths = [everyone[:0]], [everyone[:0]]
-        for pair, is_taken, pieces in reversed(turns):
+        for pair, is_taken, pieces, is_whole in reversed(turns):
             row = np.flatnonzero(is_taken[everyone[: len(pair)], room[: len(pair)]])
             left = room[row]
             for units, is_added in reversed(pieces):
                 left -= units[row] * is_added[row, left]
+            if is_whole is not None:
+                left = np.where(is_whole[row, room[row]], room[row] - self._further[pair[row]], left)
             left -= self._need[pair[row]]
             pairs.append(pair[row])
             lengths.append(room[row] - left)
@@ -144,11 +164,12 @@ class ExactLoads:
 
 
 def step_cells(instance: Instance) -> float:
-    """The least work that one response can be. It is infinite for an instance that cannot be packed."""
+    """About the least work that one response can be. It is infinite for an instance that cannot be packed."""
     if not GATE.admits(instance.features) or not instance.unit:
         return np.inf
-    stints = instance.shares.sum() + len(instance.hours)
-    return float(stints * instance.hours.max() / instance.unit + len(instance.pairs.job))
+    stints, width = instance.shares.sum() + len(instance.hours), instance.hours.max() / instance.unit
+    pieces = 1 + np.log2(1 + (instance.longest - instance.shortest).max() / instance.unit)
+    return float(2 * stints * width * pieces + 10 * len(instance.pairs.job))
 
 
 def _units(instance: Instance, hours: Floats) -> Indices:

@@ -51,6 +51,7 @@ class Relaxation(NamedTuple):
     prices: Prices
     staff: Staff
     pair_regret: Floats  # in float32: how far a pair is from being one of a used worker's best
+    entry_value: Floats  # per worker: the priced cost at which a pair of theirs has no regret
     stints: Stints | None = None  # a fractional plan, which may break the limits on counts and on short stints
     stint_prices: Prices | None = None  # those that go with it, if they are others
     is_lp_optimum: bool = False
@@ -66,8 +67,9 @@ def relax(instance: Instance, prices: Prices) -> Relaxation:
     cutoff, staff = _answer(instance, prices, value)
     if instance.min_hours < GUIDE.telling_share * instance.longest.mean():
         value = pair_values(instance, prices, GUIDE.telling_share)
-    value += (GUIDE.worker_weight * np.maximum(staff.regret, 0) - cutoff)[instance.pairs.worker]
-    return Relaxation(max(staff.bound + instance.offset, 0), prices, staff, value.astype(np.float32))
+    entry_value = cutoff - GUIDE.worker_weight * np.maximum(staff.regret, 0)
+    value -= entry_value[instance.pairs.worker]
+    return Relaxation(max(staff.bound + instance.offset, 0), prices, staff, value.astype(np.float32), entry_value)
 
 
 def pair_extras(instance: Instance, prices: Prices) -> Floats:
@@ -124,14 +126,20 @@ def pair_values(instance: Instance, prices: Prices, least_share: float = 0) -> F
     return value
 
 
-def best_staff(instance: Instance, job_price: Floats, worth: Floats, worth_scale: Floats) -> Staff:
-    """`worth` is each worker's least priced cost if they are used, and `worth_scale` the size of the terms in it."""
+def best_staff(
+    instance: Instance, job_price: Floats, worth: Floats, worth_scale: Floats, income: Floats | float = 0
+) -> Staff:
+    """`worth` is each worker's least priced cost if they are used, and `worth_scale` the size of the terms in it.
+
+    `income` is what each job adds to the bound beside the price of its hours.
+    """
     used, threshold = instance.committed | (worth <= 0), 0.0
     if instance.seats < len(worth):
         order = np.argsort(np.where(instance.committed, -np.inf, worth), kind="stable")
         used[order[instance.seats :]] = False
         threshold = min(worth[order[instance.seats]], 0.0)
     job_terms = job_price * instance.demand - np.abs(job_price) * (instance.leeway.job + ROUNDING * instance.demand)
+    job_terms += income * (1 - ROUNDING)
     worker_terms = used * (worth - ROUNDING * (np.abs(worth) + worth_scale + instance.hire))
     return Staff(float(job_terms.sum() + worker_terms.sum()), used, worth - threshold, job_terms, worker_terms)
 

@@ -14,6 +14,7 @@ class Offer(NamedTuple):
     """The prices that a climb moves."""
 
     job: Floats  # for an hour of each job
+    stint: Floats  # per job: paid for a stint that does all of it, and by `part_weights` for any other
     slot: Floats  # per worker: charged for each job that they take
     floor: Floats  # per worker: paid for each hour that they work
 
@@ -24,7 +25,7 @@ class Offer(NamedTuple):
     def staff(self, instance: Instance, gain: Floats) -> Staff:
         """`gain` is what each worker's stints earn."""
         scale = gain + self.slot * instance.slots + self.floor * instance.floor
-        return best_staff(instance, self.job, self.idle_worth(instance) - gain, scale)
+        return best_staff(instance, self.job, self.idle_worth(instance) - gain, scale, self.stint)
 
 
 class Response(NamedTuple):
@@ -34,7 +35,20 @@ class Response(NamedTuple):
 
 
 class Responder(Protocol):
+    counts_stints: bool  # whether it heeds the offer's `stint`
+
     def respond(self, offer: Offer) -> Response: ...
+
+
+def part_weights(instance: Instance) -> Floats:
+    """Per job: what a stint counts for that does only a part of it. With 1 for a whole one, they add up to 1 or more.
+
+    A job that is split takes at least two stints, and more if it is long. The weight is 0 where that says nothing.
+    """
+    longest = np.zeros(len(instance.demand))
+    np.maximum.at(longest, instance.pairs.job, instance.cover(slice(None), instance.longest))
+    fewest = np.ceil(np.divide(instance.demand, longest, out=np.zeros(len(longest)), where=longest > 0) - 1e-6)
+    return np.where((fewest > 0) & ~instance.is_crewed, 1 / np.maximum(fewest, 2), 0)
 
 
 class FractionalLoads:
@@ -43,6 +57,8 @@ class FractionalLoads:
     The bound nears that of an LP which ties each pair to its worker's hire, and would take far longer. It only
     steers a climb: `relax` gives the true one.
     """
+
+    counts_stints = False
 
     def __init__(self, instance: Instance) -> None:
         self._instance, pairs = instance, instance.pairs

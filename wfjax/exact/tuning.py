@@ -3,27 +3,16 @@
 from typing import NamedTuple
 
 
-class StepSchedule(NamedTuple):
-    """Of one climb of prices."""
-
-    steps: int
-    first_pace: float  # the share of the way to the aim that a step would go
-    faster: float  # the pace's factor after a step that gains
-    patience: int  # steps in vain, after which the pace slows
-    turns: tuple[float, float]  # the most weight of a step's own slope in the direction, at the start and at the end
-
-
 class _Climb(NamedTuple):
-    from_afar: StepSchedule = StepSchedule(400, 0.1, 1.3, 8, (0.1, 0.1))  # long steps, as the best prices are far off
-    from_near: StepSchedule = StepSchedule(300, 0.02, 1.1, 6, (0.2, 0.05))  # the LP's prices are nearly the best
-    slower: float = 0.66  # Barahona and Anbil's factor
-    ambition: float = 0.1  # a step aims this far above the bound
+    steps: tuple[int, int] = (100, 300)  # in fewer, the prices do not settle; more add little
+    step_pairs: int = 8_000_000  # that all steps together should look at, which is about a quarter of a second
+    reaches: tuple[float, float] = (0.3, 0.002)  # of the first step and the last, as shares of a price
+    momentum: float = 0.8  # without it, prices zigzag between two responses
+    steepest: float = 3  # times a limit; a larger excess says no more about its price
     usage_weight: float = 0.02  # of the last step in the mean response, so about fifty steps count
-    core: int = 12  # pairs of each worker and job that a climb sees; the others almost never pay
-    core_pairs: int = 60_000  # but so many in all take no time
-    step_pairs: int = 20_000_000  # that all steps together may look at, which is about a quarter of a second
-    fewest_steps: int = 100  # in fewer, the prices do not settle
-    renewals: int = 3  # of that core, since the first prices choose it badly
+    core: int = 10  # pairs of each worker and job that a large climb sees; the others almost never pay
+    core_pairs: int = 30_000  # but so many in all take no time
+    renewals: tuple[float, ...] = (0.3, 0.6)  # points of a climb at which the prices so far widen its core
 
 
 class _Lp(NamedTuple):

@@ -38,10 +38,5 @@ class Gate(NamedTuple):
         return features <= self.handles | self.ignores
 
 
-def handles_all_but(*ignored: str) -> Gate:
-    """A gate for the whole of `HOURS_MODEL`, of which these features are ignored."""
-    return Gate(HOURS_MODEL.difference(ignored), frozenset(ignored))
-
-
 # With its pairs chosen, timing a plan is a network flow. So some cheapest plan books whole units of hours.
 FLOW = Gate(HOURS_MODEL - {SPEEDS})

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wfjax.exact.climb import ascend, first_offer
+from wfjax.exact.climb import StepSchedule, ascend, first_offer
 from wfjax.exact.knapsack_bound import GATE, ExactLoads, Loads, step_cells
 from wfjax.exact.relaxation import Relaxation
 from wfjax.exact.staffing import is_laden
@@ -20,15 +20,20 @@ def _climb(view: View) -> Updates:
     if guide is None or not _is_wanted(view):
         return
     most_cells = SIZES.knapsack_cells * (allowance.seconds_left if view.is_clocked else view.effort)
-    if CLIMB.fewest_steps * step_cells(instance) > most_cells:
+    if CLIMB.steps[0] * step_cells(instance) > most_cells:
         return
     responder, offer = ExactLoads(instance), first_offer(instance, guide.prices)
     first_bound = responder.respond(offer).staff.bound + instance.offset
     # Where the LP's loads can be matched with whole stints, other prices seldom do better.
-    if math.isclose(first_bound, guide.bound, rel_tol=1e-7) or CLIMB.fewest_steps * responder.cells > most_cells:
+    is_matched = instance.is_all_crews and math.isclose(first_bound, guide.bound, rel_tol=1e-7)
+    if is_matched or CLIMB.steps[0] * responder.cells > most_cells:
         return
     solution = ascend(
-        instance, responder, offer, CLIMB.from_near, lambda: max(allowance.look(), responder.cells / most_cells)
+        instance,
+        responder,
+        offer,
+        StepSchedule(CLIMB.steps[1]),
+        lambda: max(allowance.look(), responder.cells / most_cells),
     )
     if (loads := responder.loads(solution.offer)).bound > guide.bound:  # it may not be, as it only prices some rules
         is_guide = view.options.uses_exact_side and instance.is_all_crews

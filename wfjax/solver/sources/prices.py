@@ -2,7 +2,7 @@
 
 import math
 
-from wfjax.exact.climb import fractional_climb
+from wfjax.exact.fractional_bound import fractional_climb
 from wfjax.exact.linear import solve_linear
 from wfjax.exact.obstacles.wording import clash
 from wfjax.exact.relaxation import GATE, Relaxation, least_uncovered, leeway_worth, relax

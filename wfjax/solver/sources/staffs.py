@@ -2,7 +2,7 @@
 
 import math
 
-from wfjax.exact.climb import fractional_climb
+from wfjax.exact.fractional_bound import fractional_climb
 from wfjax.exact.greedy import round_plan
 from wfjax.exact.relaxation import GATE, Relaxation
 from wfjax.exact.staffing import StaffSearch, is_laden, likely_staffs
