@@ -79,6 +79,8 @@ class _Shares(NamedTuple):
     at_fault: tuple[float, float] = (4, 1)  # workers, early in an anneal and at its end
     lowest_price: float = 0.03
     hire_fades: tuple[float, float] = (0.5, 0.05)  # at the end, moves are judged by nearly the true cost
+    many_lone: float = 0.3  # of the jobs; if so many can only move with a hire, half a hire is at stake
+    lone_fade: float = 0.8  # and a worker can only be emptied by degrees
     hire_price: float = 2  # overload costs so many times a worker's hire for those hours, or it would replace hiring
     hire_at_stake: float = 0.1  # of a share's part of a hire, where the workers cost alike otherwise
     cost_at_stake: float = 0.01  # and of its own cost, where there are no hires either

@@ -11,6 +11,7 @@ from wfjax.exact.program import Entries, Formulation, Program, Shortfall
 from wfjax.model.features import LOAD_ROWS
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.pairs import Floats
+from wfjax.model.reduction import pinned_hours
 from wfjax.model.unit import common_unit
 
 _LARGEST_LP_PAIRS, _MOST_PIVOTS = 100_000, 50_000
@@ -28,7 +29,7 @@ class Peaks:
         self._uncovered, self._budget = uncovered, budget
         available = np.array([worker.hours for worker in instance.problem.workers], float)
         self._has_hours = np.flatnonzero(available)
-        self._available, self._pinned = available[self._has_hours], (available - instance.hours)[self._has_hours]
+        self._available, self._pinned = available[self._has_hours], pinned_hours(instance.problem)[self._has_hours]
         self._unit = common_unit(np.unique(instance.shortest).tolist()) if instance.is_all_crews else 0.0
         self.leeway = min(instance.leeway.total / self._available.min(initial=np.inf), _MOST_LEEWAY)  # as a load
 

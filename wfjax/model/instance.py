@@ -75,7 +75,7 @@ class Instance:
 
     problem: Problem
     pairs: Pairs  # only those that a plan can use; a duration is for one piece of the job
-    hours: Floats  # per worker
+    hours: Floats  # per worker, less the pins and any that no plan could use
     floor: Floats  # per worker: the hours that they must still get
     slots: Indices  # per worker: how many more jobs they can take
     free_jobs: Indices  # per worker: what `max_jobs` alone leaves them

@@ -24,6 +24,8 @@ def make_instance(problem: Problem, start: Plan = (), change_cost: float = 0, pe
         instance = _as_costs(instance)
     if start and change_cost:
         instance = _with_change_cost(instance, start, change_cost)
+    if instance.chooses_staff:
+        instance = _with_usable_hours(instance)
     return _with_reachable_hours(instance) if peak < 1 and instance.is_all_crews else instance
 
 
@@ -32,6 +34,11 @@ def pinned_hours(problem: Problem) -> Floats:
     pins = tuple(problem.pinned)
     worker = plan_indices(problem, pins)[0] if pins else np.zeros(0, np.intp)
     return np.bincount(worker, [pin.hours for pin in pins], len(problem.workers)).astype(float)
+
+
+def stated_hours(problem: Problem, peak: float = 1) -> Floats:
+    """Per worker: the hours that the pins leave, whether or not a plan could use them."""
+    return np.maximum(peak * np.array([worker.hours for worker in problem.workers], float) - pinned_hours(problem), 0)
 
 
 def _beside_pins(problem: Problem, peak: float) -> Instance:
@@ -46,7 +53,7 @@ def _beside_pins(problem: Problem, peak: float) -> Instance:
     job_hours = np.array([job.hours for job in jobs], float)
     crew = np.array([crew_of(problem, job) for job in jobs], np.intp)
     demand = job_hours - np.bincount(pin_job, covers, len(jobs))
-    hours = np.maximum(peak * np.array([worker.hours for worker in workers], float) - pinned, 0)
+    hours = stated_hours(problem, peak)
     floor = _significant(np.array([worker.min_total_hours or 0 for worker in workers], float) - pinned)
     limits = (most_jobs(problem, worker) for worker in workers)
     free_jobs = np.array([len(jobs) if most is None else min(most, len(jobs)) for most in limits], np.intp) - held
@@ -151,6 +158,18 @@ def _with_change_cost(instance: Instance, start: Plan, change_cost: float) -> In
     cost[instance.stints(charged).pair] -= change_cost
     offset = instance.offset + change_cost * len(charged)
     return dataclasses.replace(instance, pairs=instance.pairs._replace(cost=cost), offset=offset)
+
+
+def _with_usable_hours(instance: Instance) -> Instance:
+    """Spread over hours that no plan could use, a hire or a seat would look almost free.
+
+    One stint more than a worker could take is left, so that no rounding of hours can bar any of them.
+    """
+    worker, longest = instance.pairs.worker, np.zeros(len(instance.hours))
+    np.maximum.at(longest, worker, instance.longest)
+    usable = np.minimum(np.bincount(worker, instance.longest, len(longest)), instance.slots * longest) + longest
+    is_cut = (usable < instance.hours) & (usable > 0) & ~instance.committed
+    return dataclasses.replace(instance, hours=np.where(is_cut, usable, instance.hours)) if is_cut.any() else instance
 
 
 def _with_reachable_hours(instance: Instance) -> Instance:

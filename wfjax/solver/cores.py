@@ -14,7 +14,8 @@ class Cores:
         self._control = control
         self.colony_needs: int | None = None  # while it waits: one core to compile, or none if it never comes
         self._proving = self._improving = 0
-        self._credit, self._credited_at, self._gained_at = 0.0, math.inf, -math.inf
+        self._credit, self._credited_at = 0.0, math.inf
+        self._fruitless = 0.0  # core seconds that the MILPs have had since their last gain
 
     @property
     def free(self) -> int:
@@ -22,7 +23,7 @@ class Cores:
         return max(self._beside_proof - self._improving, 0)
 
     def note_gain(self) -> None:
-        self._gained_at = time.monotonic()
+        self._fruitless = 0.0
 
     def lend(self, *, is_near_bound: bool) -> bool:
         """Whether a small MILP may begin now. If so, `give_back` must follow."""
@@ -51,8 +52,9 @@ class Cores:
 
     def _earn(self, is_near_bound: bool) -> None:
         now = time.monotonic()
+        passed = max(now - self._credited_at, 0)
+        self._fruitless += self._improving * passed
         after_gain, later = CORES.near_shares if is_near_bound else CORES.far_shares
-        share = later + (after_gain - later) * math.exp((self._gained_at - now) / CORES.patience)
+        share = later + (after_gain - later) * math.exp(-self._fruitless / CORES.patience)
         income = share * self._beside_proof - self._improving
-        self._credit = min(self._credit + income * max(now - self._credited_at, 0), CORES.most_credit)
-        self._credited_at = now
+        self._credit, self._credited_at = min(self._credit + income * passed, CORES.most_credit), now

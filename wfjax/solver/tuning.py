@@ -43,7 +43,7 @@ class _Sizes(NamedTuple):
 class _Cores(NamedTuple):
     near_shares: tuple[float, float] = (0.8, 0.2)  # of the cores for small MILPs, after a gain of theirs and long after
     far_shares: tuple[float, float] = (0.5, 0.03)  # the same far from the bound, where the colony does better
-    patience: float = 0.5  # seconds in which a gain fades to about a third
+    patience: float = 0.4  # core seconds of MILPs without a gain, in which their share falls to about a third
     most_credit: float = 0.2  # core seconds that can be saved up
     spell: float = 0.08  # seconds of MILPs in a row, so that they soon see a better plan of the colony's
     longest_milp: float = 0.8  # seconds; one that is not done by then seldom gains

@@ -10,7 +10,7 @@ from wfjax.engine.arrays import as_input, coarse_bucket, padded, real, table_buc
 from wfjax.engine.fines import NO_FLOOR
 from wfjax.engine.gates import SHARE_ANTS
 from wfjax.engine.pair_tables import Layout
-from wfjax.engine.shares.annealing import at_stake, schedule
+from wfjax.engine.shares.annealing import find_stakes, schedule
 from wfjax.engine.shares.colony import walk
 from wfjax.engine.shares.start import first_owners
 from wfjax.engine.shares.state import ALWAYS_USED, Ant, Board
@@ -56,9 +56,10 @@ class ShareEncoding:
         pair = lists.pairs(owners, self._job)
         pair = pair[pair >= 0] if (pair >= 0).any() else np.arange(len(instance.pairs.job))
         self._stint = float(instance.shortest[pair].mean())
-        self.money = at_stake(instance, lists, advice.hour_price, owners, pair)
+        stakes = find_stakes(instance, lists, advice.hour_price, owners, pair)
+        self.money = stakes.money
         self.board = self._board(advice, options, start or advice.stints or NO_STINTS)
-        self.schedule = schedule(instance, len(np.unique(owners)), float(self.board.dearest))
+        self.schedule = schedule(instance, stakes, len(np.unique(owners)), float(self.board.dearest))
         self.lane_work = 1.0
 
     def blank_ants(self, *shape: int) -> Ant:

@@ -46,8 +46,6 @@ class _Seconds:
     def __init__(self, view: View, cores: Cores) -> None:
         self._view, self._cores = view, cores
         self._latest: Found | None = None
-        if view.is_near_bound:
-            cores.note_gain()
 
     def begin(self) -> Found | None:
         origin = self._view.best or self._view.known.draft

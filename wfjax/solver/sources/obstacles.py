@@ -1,5 +1,6 @@
 """Proofs that no plan exists."""
 
+import dataclasses
 import math
 from contextlib import closing
 
@@ -13,6 +14,7 @@ from wfjax.exact.obstacles.work import work_obstacles
 from wfjax.exact.program import GATE, Formulation, Program, Shortfall
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
+from wfjax.model.reduction import stated_hours
 from wfjax.solver.tuning import SIZES
 from wfjax.solver.view import Source, Update, Updates, View
 
@@ -22,9 +24,11 @@ _LATE = 0.3  # of a search without a plan
 
 
 def _quick_tests(view: View) -> Updates:
-    instance = view.instance
     if view.has_full_plan:
         return
+    instance = view.instance
+    if instance.chooses_staff:  # a message must quote the hours that the user gave
+        instance = dataclasses.replace(instance, hours=stated_hours(instance.problem, instance.peak))
     if obstacles := floor_obstacles(instance):
         yield Update(obstacles=obstacles, least_uncovered=math.inf)
         return
