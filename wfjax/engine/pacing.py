@@ -14,12 +14,14 @@ from wfjax.engine.tuning import PACING
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import MAX_ITERATIONS
 from wfjax.model.options import Options
+from wfjax.model.reduction import with_whole_jobs
 
 
 def encode(instance: Instance, options: Options, advice: Advice, start: Stints | None) -> Encoding:
     """`start` is the user's. Without one, new ants are built from the LP's solution."""
-    if suits_shares(instance, options):
-        return ShareEncoding(instance, options, advice, start)
+    whole_jobs = with_whole_jobs(instance) if instance.chooses_staff else instance
+    if suits_shares(whole_jobs, options):
+        return ShareEncoding(whole_jobs, options, advice, start)
     if suits_chains(instance, options, advice):
         return ChainEncoding(instance, options, advice, start)
     return TradeEncoding(instance, options, advice, start)

@@ -84,6 +84,10 @@ class ExactLoads:
         self._weight = np.where(self._cover >= demand, 1, part_weights(instance)[pairs.job])
         self._can_be_whole = (self._further > 0) & (instance.longest >= demand)
         width = int(self._room.max()) + 1
+        is_tight = (instance.floor > 0) & (instance.hours - instance.floor < instance.longest_by_worker)
+        most_idle = np.where(is_tight, self._room - _units(instance, instance.floor), width)
+        self._empty = np.where(np.arange(width) <= most_idle[:, None], 0, -np.inf)
+        self._may_lose = is_tight[pairs.worker]  # a loss on such a pair may be the only way to reach the floor
         self._table, self._with_pair = _Table(len(self._room), width), _Table(len(self._room), width)
 
     def respond(self, offer: Offer) -> Response:
@@ -100,7 +104,7 @@ class ExactLoads:
         # The rest of the load may hold the same pair again, which only makes its regret lower.
         rest, row, left = self._table.gain, np.argsort(worker)[owner], self._room[owner] - self._need
         with_pair = np.maximum(gains.shortest + rest[row, left], gains.whole + rest[row, left - self._further])
-        longer = np.flatnonzero(gains.margin)
+        longer = np.flatnonzero((gains.margin > 0) | self._may_lose)
         for units in range(1, int(self._further.max()) + 1):
             longer = longer[self._further[longer] >= units]
             earned = gains.shortest[longer] + units * gains.margin[longer] + rest[row[longer], left[longer] - units]
@@ -116,15 +120,18 @@ class ExactLoads:
             return _Gains(gain, np.zeros(len(gain)), np.full(len(gain), -np.inf))
         margin, bonus = (reward - pairs.rate + subsidy) * instance.unit, offer.stint[pairs.job]
         whole = np.where(self._can_be_whole & (bonus > 0), gain + margin * self._further + bonus, -np.inf)
-        return _Gains(gain + bonus * self._weight, np.maximum(margin, 0) * (self._further > 0), whole)
+        return _Gains(
+            gain + bonus * self._weight, margin * ((margin > 0) | self._may_lose) * (self._further > 0), whole
+        )
 
     def _pack(self, gains: _Gains) -> tuple[Indices, list[_Turn]]:
         """Fill the table, and return the worker of each row. Those with the most pairs that pay come first."""
-        paying = np.flatnonzero(np.maximum(gains.shortest + gains.margin * self._further, gains.whole) > 0)
+        most = np.maximum(gains.shortest + gains.margin * self._further, gains.whole)
+        paying = np.flatnonzero((most > 0) | self._may_lose)
         counts = np.bincount(self._instance.pairs.worker[paying], minlength=len(self._room))
         worker = np.argsort(-counts, kind="stable")
         first_pair, active = (np.cumsum(counts) - counts)[worker], len(counts) - np.cumsum(np.bincount(counts))[:-1]
-        self._table.gain[:] = 0
+        self._table.gain[:] = self._empty[worker]
         return worker, [self._turn(paying[first_pair[:rows] + turn], gains) for turn, rows in enumerate(active)]
 
     def _turn(self, pair: Indices, gains: _Gains) -> _Turn:

@@ -134,6 +134,18 @@ class Instance:
             wanted = np.where(self.is_crewed[self.pairs.job], duration, wanted / self.piece[self.pairs.job] * duration)
         return np.maximum(np.minimum(self.hours[self.pairs.worker], wanted), self.shortest)
 
+    @cached_property
+    def longest_by_worker(self) -> Floats:
+        longest = np.zeros(len(self.hours))
+        np.maximum.at(longest, self.pairs.worker, self.longest)
+        return longest
+
+    @cached_property
+    def most_work(self) -> Floats:
+        """Per worker: no plan has a use for more of their hours."""
+        all_stints = np.bincount(self.pairs.worker, self.longest, len(self.hours))
+        return np.asarray(np.minimum(all_stints, self.slots * self.longest_by_worker))
+
     def cover(self, pair: Indices | slice, hours: Floats) -> Floats:
         """The hours of their jobs that these stints cover."""
         return np.minimum(hours * self.speed[pair], self.demand[self.pairs.job[pair]])

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from wfjax.model.features import FLOORS, HOURS_MODEL, REWARDS, Gate
 from wfjax.model.instance import Instance, plan_indices
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Flags, Floats, Indices, Pairs
@@ -14,6 +15,7 @@ from wfjax.model.rules import assignment_costs, cover, crew_of, is_strict, most_
 from wfjax.model.unit import common_unit
 
 _NOISE = 1e-13  # the share of a price that a subtraction may leave where it should leave 0
+_WHOLE_JOBS = Gate(HOURS_MODEL - {FLOORS, REWARDS})  # those two can make it pay to share a job
 
 
 def make_instance(problem: Problem, start: Plan = (), change_cost: float = 0, peak: float = 1) -> Instance:
@@ -39,6 +41,29 @@ def pinned_hours(problem: Problem) -> Floats:
 def stated_hours(problem: Problem, peak: float = 1) -> Floats:
     """Per worker: the hours that the pins leave, whether or not a plan could use them."""
     return np.maximum(peak * np.array([worker.hours for worker in problem.workers], float) - pinned_hours(problem), 0)
+
+
+def with_whole_jobs(instance: Instance) -> Instance:
+    """The same pairs with no job split, if some cheapest plan splits none. Else the instance itself.
+
+    That is so where nobody can run out of hours, and where no job is longer than the unit.
+    """
+    pairs, is_split = instance.pairs, ~instance.is_crewed
+    if not _WHOLE_JOBS.admits(instance.features) or not instance.demand[is_split].any():
+        return instance
+    is_loose = (instance.most_work <= instance.hours).all()
+    can_finish = instance.longest * instance.speed >= instance.demand[pairs.job] * (1 - _NOISE)
+    if not can_finish[is_split[pairs.job]].all() or not (
+        is_loose or (instance.demand[is_split] <= instance.unit).all()
+    ):
+        return instance
+    cost = pairs.cost + pairs.rate * instance.longest
+    return dataclasses.replace(
+        instance,
+        pairs=pairs._replace(cost=cost, rate=0 * cost, duration=instance.longest),
+        piece=np.where(is_split, instance.demand, instance.piece),
+        is_crewed=instance.is_crewed | (instance.demand > 0),
+    )
 
 
 def _beside_pins(problem: Problem, peak: float) -> Instance:
@@ -165,9 +190,7 @@ def _with_usable_hours(instance: Instance) -> Instance:
 
     One stint more than a worker could take is left, so that no rounding of hours can bar any of them.
     """
-    worker, longest = instance.pairs.worker, np.zeros(len(instance.hours))
-    np.maximum.at(longest, worker, instance.longest)
-    usable = np.minimum(np.bincount(worker, instance.longest, len(longest)), instance.slots * longest) + longest
+    usable = instance.most_work + instance.longest_by_worker
     is_cut = (usable < instance.hours) & (usable > 0) & ~instance.committed
     return dataclasses.replace(instance, hours=np.where(is_cut, usable, instance.hours)) if is_cut.any() else instance
 

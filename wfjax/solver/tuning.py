@@ -52,11 +52,15 @@ class _Cores(NamedTuple):
 class _Proof(NamedTuple):
     reach: float = 30  # a gap times the pairs that a better plan could use; under this, HiGHS usually closes it
     first_budget: float = 0.1  # of the time that is left
+    core: float = 2.3  # pairs for each stint of the plan; a core holds nearly the best plan, and HiGHS can search it
+    core_budget: float = 0.55  # of the time that is left, as HiGHS begins there without a plan
+    core_pairs_a_second: int = 400  # with more, it does not get far enough to find one
     promise: float = 0.15  # a proof's budget doubles if it has closed this share of its gap with the last one
     rest: float = 1  # after a round, in the time that it took
     least_seconds: float = 1  # as a child process takes time to start
     most_pairs: tuple[int, int] = (3000, 1000)  # in reach; and without a clock where they are tied to hires
     pairs_a_second: int = 10_000  # with more, HiGHS does not finish the root
+    latest_start: float = 0.15  # of the colony's time; the first round waits no longer for quiet
     quiet: float = 0.25  # seconds since the last better plan; until then, more pairs are about to be ruled out
 
 

@@ -5,6 +5,7 @@ from contextlib import closing
 from wfjax.exact.apart import optimise_apart
 from wfjax.exact.highs import optimise_here
 from wfjax.exact.program import GATE
+from wfjax.model.pairs import Indices
 from wfjax.runtime.task import NO_RUN, Found
 from wfjax.solver.cores import Cores
 from wfjax.solver.tuning import EFFORT, PROOF, SHARES, SIZES
@@ -35,15 +36,28 @@ def _on_doubling_budget(view: View, cores: Cores) -> Updates:
     while view.options.uses_exact_side and view.seconds_left > PROOF.least_seconds and _is_small_enough(view):
         best = view.best
         is_quiet = best is not None and control.seconds - best.seconds >= PROOF.quiet
+        is_quiet |= not due and view.known.searched >= PROOF.latest_start
         if best is not None and is_quiet and (control.seconds >= due or best is not judged):
             if milp is None or milp.best is None or milp.best.is_full != best.is_full:
                 milp = WholeMilp(view, best, best.seed)
             is_due, judged, began = control.seconds >= due, best, control.seconds
             with cores.proving():
+                if not due and best.is_full and view.known.loads and not view.is_near_bound:
+                    yield from _round_on_cores(view, milp, PROOF.core_budget * view.seconds_left)
                 yield from _round(view, milp, budget if is_due else 0)
             if is_due:
                 budget, due = 2 * budget, control.seconds + max(budget, PROOF.rest * (control.seconds - began))
         yield None
+
+
+def _round_on_cores(view: View, milp: WholeMilp, budget: float) -> Updates:
+    """Each part whose plan is so far from the bound that most open pairs are unlikely ones."""
+    share = budget / len(milp.parts)
+    for index in filter(milp.gap, range(len(milp.parts))):
+        core = milp.core_pairs(index)
+        is_worth = len(core) <= min(PROOF.core_pairs_a_second * share, len(milp.open_pairs(index)) / 2)
+        if is_worth and not _is_in_reach(view, milp, index):
+            yield from _while_promising(view, milp, index, share, view.seconds_left / len(milp.parts), core)
 
 
 def _round(view: View, milp: WholeMilp, budget: float) -> Updates:
@@ -59,15 +73,21 @@ def _round(view: View, milp: WholeMilp, budget: float) -> Updates:
             yield from _while_promising(view, milp, index, max(share, most * PROOF.first_budget), most)
 
 
-def _while_promising(view: View, milp: WholeMilp, index: int, budget: float, most: float) -> Updates:
+def _while_promising(
+    view: View, milp: WholeMilp, index: int, budget: float, most: float, core: Indices | None = None
+) -> Updates:
     """One part's MILP. Its budget doubles for as long as its end is in reach, or it closes the gap at some pace."""
     began, gap = view.control.seconds, milp.gap(index)
-    with closing(milp.solve(index, optimise_apart, {})) as updates:
+    with closing(milp.solve(index, optimise_apart, {}, core)) as updates:
         for update in updates:
             yield update
             if update is None and view.control.seconds - began >= budget:
+                own_best, is_closing = milp.best, milp.gap(index) <= (1 - PROOF.promise) * gap
                 milp.adopt(view.best)
-                is_promising = milp.gap(index) <= (1 - PROOF.promise) * gap or _is_in_reach(view, milp, index)
+                # A core is searched for plans, so it must be ahead of the other sources.
+                is_promising = is_closing or _is_in_reach(view, milp, index)
+                if core is not None:
+                    is_promising = is_closing and milp.best is own_best
                 if budget >= most or not is_promising or not milp.gap(index):
                     return
                 budget, gap = min(2 * budget, most), milp.gap(index)
