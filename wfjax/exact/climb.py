@@ -34,10 +34,9 @@ def ascend(
     instance: Instance, responder: Responder, offer: Offer, schedule: StepSchedule, spent: Callable[[], float]
 ) -> DualSolution:
     """`spent` gives the share of the time that is gone. The steps shrink faster if they would not fit in it."""
-    jobs, workers, weights = len(instance.demand), len(instance.hours), part_weights(instance)
-    stints = (weights > 0) & responder.counts_stints
+    jobs, workers, weights = len(instance.demand), len(instance.hours), part_weights(instance) * responder.counts_stints
     limits = np.concatenate(
-        [instance.demand, stints, instance.slots * instance.is_counted, instance.floor], dtype=float
+        [instance.demand, weights > 0, instance.slots * instance.is_counted, instance.floor], dtype=float
     )
     scale = np.divide(1, limits, out=np.zeros(len(limits)), where=limits > 0)
     lowest = np.append(np.where(instance.is_capped, -np.inf, 0), np.zeros(jobs + 2 * workers))
@@ -91,7 +90,7 @@ def _excess(instance: Instance, response: Response, weights: Floats) -> Floats:
     jobs, workers, used = len(instance.demand), len(instance.hours), response.staff.used
     pair, hours = response.stints
     worker, job, cover = instance.pairs.worker[pair], instance.pairs.job[pair], instance.cover(pair, hours)
-    stints = np.where(cover >= instance.demand[job] * (1 - 1e-9), 1, weights[job])
+    stints = np.where(cover >= instance.demand[job] * (1 - 1e-9), 1, weights[job]) if weights.any() else 1
     return np.concatenate(
         [
             instance.demand - np.bincount(job, cover * used[worker], jobs),

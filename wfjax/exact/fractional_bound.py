@@ -1,7 +1,6 @@
 """Prices near the LP's by a climb, where the LP would take too long or would hire slivers of many workers."""
 
 from collections.abc import Callable
-from itertools import pairwise
 
 import numpy as np
 
@@ -30,7 +29,7 @@ def fractional_climb(
         return relax(instance, prices), usage
 
     is_core = np.zeros(len(instance.pairs.job), bool)
-    for stretch in pairwise((0, *CLIMB.renewals, 1)):
+    for stretch in (0, CLIMB.renewal), (CLIMB.renewal, 1):
         if stretch[0] == 0 or spent() < 1:
             is_core |= _promising(instance, prices, count)
             prices, usage = _climb(instance, instance.restrict(np.flatnonzero(is_core)), prices, stretch, spent)

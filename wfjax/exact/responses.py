@@ -75,10 +75,12 @@ class FractionalLoads:
     def _fill(self, offer: Offer) -> tuple[Response, Floats]:
         instance, pairs, workers = self._instance, self._instance.pairs, len(self._instance.hours)
         gain = offer.job[pairs.job] * self._cover - self._pay
-        paying = np.arange(len(gain)) if offer.floor.any() else np.flatnonzero(gain > 0)
-        worker = pairs.worker[paying]
-        margin = (gain[paying] - offer.slot[worker]) / instance.longest[paying] + offer.floor[worker]
-        order = np.argsort(-margin.astype(np.float32))[: np.count_nonzero(margin > 0)]
+        gain -= offer.slot[pairs.worker]
+        if offer.floor.any():
+            gain += offer.floor[pairs.worker] * instance.longest
+        paying = np.flatnonzero(gain > 0)
+        margin, worker = gain[paying] / instance.longest[paying], pairs.worker[paying]
+        order = np.argsort(-margin.astype(np.float32))
         order = order[group_order(worker[order])]
         paying, margin, worker = paying[order], margin[order], worker[order]
 
@@ -89,4 +91,5 @@ class FractionalLoads:
         hours = np.clip(room, 0, longest)
         last_margin = np.bincount(worker, margin * ((room >= 0) & (room < longest)), workers).astype(float)
         staff = offer.staff(instance, np.bincount(worker, margin * hours, workers).astype(float))
-        return Response(staff, Stints(paying, hours), hours / longest), last_margin
+        taken = np.flatnonzero(hours)
+        return Response(staff, Stints(paying, hours).take(taken), hours[taken] / longest[taken]), last_margin

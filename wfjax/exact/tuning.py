@@ -10,9 +10,9 @@ class _Climb(NamedTuple):
     momentum: float = 0.8  # without it, prices zigzag between two responses
     steepest: float = 3  # times a limit; a larger excess says no more about its price
     usage_weight: float = 0.02  # of the last step in the mean response, so about fifty steps count
-    core: int = 10  # pairs of each worker and job that a large climb sees; the others almost never pay
+    core: int = 14  # pairs of each worker and job that a large climb sees; the others almost never pay
     core_pairs: int = 30_000  # but so many in all take no time
-    renewals: tuple[float, ...] = (0.3, 0.6)  # points of a climb at which the prices so far widen its core
+    renewal: float = 0.4  # the point of a climb at which the prices so far widen its core
 
 
 class _Lp(NamedTuple):

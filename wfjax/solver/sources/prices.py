@@ -31,7 +31,8 @@ def _climb(view: View) -> Updates:
     known = view.task.relaxation
     if not _is_wanted(view) or (known is not None and known.is_lp_optimum):
         return
-    climbed, _ = fractional_climb(view.instance, None, view.allow(SHARES.climb).look)
+    allowance = view.allow(SHARES.lp if known is None else SHARES.climb)
+    climbed, _ = fractional_climb(view.instance, None, allowance.look)
     if known is None or climbed.bound > known.bound:
         yield Update(bound=_bound(view, climbed), relaxation=climbed)
 
