@@ -22,8 +22,9 @@ class Cores:
         """For the colony."""
         return max(self._beside_proof - self._improving, 0)
 
-    def note_gain(self) -> None:
-        self._fruitless = 0.0
+    def note_gain(self, gap_share: float) -> None:
+        """A MILP has closed this share of the gap. The colony's next plan would soon undo a small gain."""
+        self._fruitless *= max(1 - gap_share / CORES.telling_gain, 0)
 
     def lend(self, *, is_near_bound: bool) -> bool:
         """Whether a small MILP may begin now. If so, `give_back` must follow."""

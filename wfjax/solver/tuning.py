@@ -43,7 +43,8 @@ class _Sizes(NamedTuple):
 class _Cores(NamedTuple):
     near_shares: tuple[float, float] = (0.8, 0.2)  # of the cores for small MILPs, after a gain of theirs and long after
     far_shares: tuple[float, float] = (0.5, 0.03)  # the same far from the bound, where the colony does better
-    patience: float = 0.4  # core seconds of MILPs without a gain, in which their share falls to about a third
+    patience: float = 0.25  # core seconds of MILPs without a gain, in which their share falls to about a third
+    telling_gain: float = 0.05  # of the gap, with which MILPs win back all their share far from the bound
     most_credit: float = 0.2  # core seconds that can be saved up
     spell: float = 0.08  # seconds of MILPs in a row, so that they soon see a better plan of the colony's
     longest_milp: float = 0.8  # seconds; one that is not done by then seldom gains
@@ -51,15 +52,15 @@ class _Cores(NamedTuple):
 
 class _Proof(NamedTuple):
     reach: float = 30  # a gap times the pairs that a better plan could use; under this, HiGHS usually closes it
-    first_budget: float = 0.1  # of the time that is left
+    first_budget: float = 0.3  # of the time that is left; a round that ends before its root does is lost
     core: float = 2.3  # pairs for each stint of the plan; a core holds nearly the best plan, and HiGHS can search it
     core_budget: float = 0.55  # of the time that is left, as HiGHS begins there without a plan
     core_pairs_a_second: int = 400  # with more, it does not get far enough to find one
     promise: float = 0.15  # a proof's budget doubles if it has closed this share of its gap with the last one
-    rest: float = 1  # after a round, in the time that it took
+    rest: float = 2  # after a round, in the time that it took
     least_seconds: float = 1  # as a child process takes time to start
     most_pairs: tuple[int, int] = (3000, 1000)  # in reach; and without a clock where they are tied to hires
-    pairs_a_second: int = 10_000  # with more, HiGHS does not finish the root
+    pairs_a_second: int = 4000  # with more, HiGHS does not finish the root
     latest_start: float = 0.15  # of the colony's time; the first round waits no longer for quiet
     quiet: float = 0.25  # seconds since the last better plan; until then, more pairs are about to be ruled out
 

@@ -32,7 +32,8 @@ class _Clock(Protocol):
     def begin(self) -> Found | None:
         """The plan for a spell that may begin now. `end` must follow."""
 
-    def end(self, found: Found, work: float, *, has_gained: bool) -> None: ...
+    def end(self, found: Found, work: float, gap_share: float) -> None:
+        """`gap_share` is how much of the gap the spell has closed."""
 
     @property
     def is_over(self) -> bool: ...
@@ -53,11 +54,10 @@ class _Seconds:
             return None
         return origin if origin.beats(self._latest) else self._latest
 
-    def end(self, found: Found, work: float, *, has_gained: bool) -> None:
+    def end(self, found: Found, work: float, gap_share: float) -> None:
         self._latest = found
         self._cores.give_back()
-        if has_gained:
-            self._cores.note_gain()
+        self._cores.note_gain(gap_share)
 
 
 class _Work:
@@ -74,9 +74,9 @@ class _Work:
     def begin(self) -> Found | None:
         return None if self.is_over else self._found
 
-    def end(self, found: Found, work: float, *, has_gained: bool) -> None:
+    def end(self, found: Found, work: float, gap_share: float) -> None:
         self._found, self._work = found, self._work + work
-        self._gained_at = self._work if has_gained else self._gained_at
+        self._gained_at = self._work if gap_share else self._gained_at
 
     @property
     def is_over(self) -> bool:
@@ -111,12 +111,21 @@ class _Driver:
                 if view.is_clocked and best is not None and best.beats(spell.origin):
                     yield Update(_carried_over(view.task, spell.origin, found, best))
                 is_counted = view.best is not best or not view.is_clocked or best is None
-                has_gained = is_counted and view.task.gains_on(spell.origin, found)
-                clock.end(found, spell.loop.work - spell.work_before, has_gained=has_gained)
+                gap_share = self._gap_share(spell.origin, found) if is_counted else 0
+                clock.end(found, spell.loop.work - spell.work_before, gap_share)
             while idle and (origin := clock.begin()):
                 spells.append(self._begin(idle.pop(), origin, clock))
             if spells or not clock.is_over:
                 yield None
+
+    def _gap_share(self, origin: Found, found: Found) -> float:
+        """Any gain counts in full near the bound, and where a plan is not complete."""
+        task, bound = self._view.task, self._view.known.bound
+        if not task.gains_on(origin, found):
+            return 0
+        if bound is None or not origin.is_full or task.is_near(origin, bound):
+            return 1
+        return (origin.cost - found.cost) / (origin.cost - bound)
 
     def _begin(self, loop: Loop, origin: Found, clock: _Clock) -> _Spell:
         view = self._view

@@ -29,7 +29,7 @@ def beside_colony(cores: Cores) -> Source:
 
 
 def _on_doubling_budget(view: View, cores: Cores) -> Updates:
-    """On a core of its own. Each round has twice the budget of the last, and follows as long a rest."""
+    """On a core of its own. Each round has twice the budget of the last, and follows a rest."""
     control, milp = view.control, None
     budget, due = PROOF.first_budget * view.seconds_left, 0.0
     judged: Found | None = None
@@ -44,9 +44,9 @@ def _on_doubling_budget(view: View, cores: Cores) -> Updates:
             with cores.proving():
                 if not due and best.is_full and view.known.loads and not view.is_near_bound:
                     yield from _round_on_cores(view, milp, PROOF.core_budget * view.seconds_left)
-                yield from _round(view, milp, budget if is_due else 0)
+                yield from _round(view, milp, min(budget, view.seconds_left) if is_due else 0)
             if is_due:
-                budget, due = 2 * budget, control.seconds + max(budget, PROOF.rest * (control.seconds - began))
+                budget, due = 2 * budget, control.seconds + PROOF.rest * max(budget, control.seconds - began)
         yield None
 
 
