@@ -31,7 +31,7 @@ def step_times() -> Iterator[list[object]]:
     problems = [wfjax.generate(workers, priced=True, seed=1) for workers in (200, 2000)]
     for problem in problems * 3:  # in turn, as the machine's speed drifts
         wfjax.solve(problem, iterations=40, exact=False)
-    seconds = [median(search.round_seconds for search in searches[size::2]) for size in (0, 1)]
+    seconds = [median(search.pacing.round_seconds for search in searches[size::2]) for size in (0, 1)]
     for problem, own in zip(problems, seconds, strict=True):
         yield [len(problem.workers), f"{1000 * own:.2f} ms", f"{own / seconds[0]:.1f}"]
 

@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from wfjax.model.errors import raise_faults
+from wfjax.model.options import EXCHANGE
 from wfjax.model.schema import WORKER_MAPS
 from wfjax.v1 import planner_pb2 as pb
 from wfjax_server.settings import Settings
 
 Request = pb.SolveRequest | pb.StudyRequest | pb.CheckRequest | pb.AnalyzeRequest
+
+_SMALL_GRID, _CELLS_EACH = 1 << 22, 16  # past both, the ants' tables hold only the pairs
 
 
 def admit(request: Request, settings: Settings) -> int:
@@ -26,7 +29,7 @@ def admit(request: Request, settings: Settings) -> int:
         "seconds": len(problems) * sum(one.time_limit for one in options),
     }
     raise_faults(_faults(sizes, settings))
-    memory = 12 * request.ByteSize() + (_search_bytes(problems, sizes) if options else 0)
+    memory = 12 * request.ByteSize() + (_search_bytes(problems, options, sizes) if options else 0)
     if isinstance(request, pb.AnalyzeRequest):
         criteria = max((len(row.values) for table in request.tables for row in table.values[:1]), default=0)
         memory += criteria**2 * (600 + 16 * request.resamples + 50 * len(request.tables))
@@ -34,11 +37,13 @@ def admit(request: Request, settings: Settings) -> int:
     return memory
 
 
-def _search_bytes(problems: Sequence[pb.Problem], sizes: dict[str, float]) -> int:
+def _search_bytes(problems: Sequence[pb.Problem], options: Sequence[pb.Options], sizes: dict[str, float]) -> int:
     pairs = max(map(_entries, problems), default=0)
-    workers, jobs = sizes["workers"], sizes["jobs"]
-    ant = 2000 * (workers + jobs) + workers * jobs / 2
-    return int(150 * pairs + 40 * workers * jobs + max(sizes["ants"], 20) * ant + 32 * sizes["runs"] * (workers + jobs))
+    nodes, cells = sizes["workers"] + sizes["jobs"], sizes["workers"] * sizes["jobs"]
+    if all(one.algorithm in ("", EXCHANGE) for one in options):  # only the paper's ants always hold full tables
+        cells = min(cells, max(_SMALL_GRID, _CELLS_EACH * pairs))
+    ant = 2000 * nodes + cells / 2
+    return int(150 * pairs + 40 * cells + max(sizes["ants"], 20) * ant + 32 * sizes["runs"] * nodes)
 
 
 def _entries(problem: pb.Problem) -> int:

@@ -11,6 +11,7 @@ from support.oracle import assert_valid, lowest_peak, optimum
 from support.problems import TWENTY, from_tables, tiny
 
 import wfjax
+from wfjax.exact.highs import optimise_here
 from wfjax.model import features, schema
 from wfjax.model.options import Options
 from wfjax.model.problem import as_problem
@@ -20,7 +21,18 @@ from wfjax.solver import order
 from wfjax.solver.keeper import Keeper
 from wfjax.solver.sources import bundles, first_plans, knapsacks, obstacles, prices, proof, staffs
 from wfjax.solver.view import Source, Update
+from wfjax.solver.whole_milp import WholeMilp
 
+
+def on_core(view):
+    """Its bound must allow for the open pairs that it leaves out."""
+    if view.has_full_plan:
+        milp = WholeMilp(view, view.best, None)
+        for index in range(len(milp.parts)):
+            yield from milp.solve(index, optimise_here, {}, milp.core_pairs(index)[:-2])
+
+
+ON_CORE = Source("a core", proof.GATE, on_core)
 HOURS = "whole", "thirds", "six decimals"
 # Each source, after those whose prices or plans it begins from.
 SOURCES = {
@@ -32,6 +44,7 @@ SOURCES = {
     "beams": [bundles.BEAMS],
     "milp": [proof.ON_REQUEST],
     "milp from a plan": [prices.LP, first_plans.FROM_PRICES, knapsacks.KNAPSACKS, proof.ON_REQUEST],
+    "milp on a core": [prices.LP, first_plans.FROM_PRICES, knapsacks.KNAPSACKS, ON_CORE],
 }
 
 
@@ -140,6 +153,7 @@ def test_a_plan_that_keeps_a_pair_for_its_change_cost_is_proved():
         result = wfjax.solve(problem | {"min_hours": least}, start=start, change_cost=50)
         assert_valid(problem | {"min_hours": least}, result)
         assert (result.status, result.cost, result.change_charge) == ("optimal", pytest.approx(cost), 0)
+        assert ("set min_hours" in result.message) == (least == 0)
 
 
 def test_a_bound_above_a_checked_plan_is_an_internal_error_that_names_its_source(monkeypatch):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support.problems import from_tables
 
+import wfjax
 from wfjax.exact.climb import StepSchedule, ascend, first_offer
 from wfjax.exact.knapsack_bound import ExactLoads
 from wfjax.exact.linear import solve_linear
@@ -72,3 +73,24 @@ def test_each_worker_gets_the_best_load_of_stints_that_can_vary(seed):
         assert taken[worker].sum().round(9) <= hours[worker]
         assert gain(worker, taken[worker]) == pytest.approx(best)
         assert -response.staff.worker_terms[worker] == pytest.approx(best)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_worker_whose_floor_is_tight_takes_a_loss_to_reach_it(seed):
+    random = np.random.default_rng(seed)
+    needs, costs, price = random.integers(2, 7, 7), random.integers(1, 20, (1, 7)), random.uniform(0, 3, 7)
+    problem = from_tables([12], needs, True, costs, crew=1)
+    problem["workers"][0]["min_total_hours"] = 11
+    instance = make_instance(as_problem(problem))
+    loads = np.array(list(itertools.product((0, 1), repeat=7)))
+    best = (loads[np.isin(loads @ needs, (11, 12))] @ (price * needs - costs[0])).max()
+    response = ExactLoads(instance).respond(Offer(price, np.zeros(7), np.zeros(1), np.zeros(1)))
+    assert -response.staff.worker_terms[0] == pytest.approx(best)
+    assert response.stints.hours.sum() in (11, 12)
+
+
+def test_a_floor_that_no_stints_add_up_to_ends_without_a_plan():
+    problem = from_tables([11] + [40] * 11, [4, 4, 6, 6, 8, 4, 4, 6], True, np.arange(96).reshape(12, 8) % 7, crew=1)
+    problem["workers"][0]["min_total_hours"] = 11
+    result = wfjax.solve(problem, prove=True)
+    assert (result.status, result.assignments) == ("infeasible", ())

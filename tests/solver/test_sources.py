@@ -112,23 +112,22 @@ def test_the_colony_alone_copes_with_dozens_of_workers_a_job():
 
 
 def test_cores_go_to_the_milps_while_they_gain(monkeypatch):
-    def share_of_milps(*, gains):
+    def share_of_milps(gap_share):
         now = [0.0]
         monkeypatch.setattr("wfjax.solver.cores.time", type("Clock", (), {"monotonic": lambda: now[0]}))
         cores, total, lent, busy = Cores(Control(threads=2)), 2, 0, 0
         for _ in range(1000):
             for _ in range(lent):
                 cores.give_back()
-            if gains:
-                cores.note_gain()
+            cores.note_gain(gap_share)
             lent = sum(cores.lend(is_near_bound=False) for _ in range(total))
             now[0] += 0.01
             cores.lend(is_near_bound=False) and cores.give_back()
             busy += lent
         return busy / 1000 / total
 
-    assert share_of_milps(gains=False) < 0.1
-    assert share_of_milps(gains=True) > 0.3
+    assert share_of_milps(0) < 0.1
+    assert share_of_milps(0.1) > 0.3
 
 
 def test_highs_works_beside_a_host_program_that_chose_its_threads():
@@ -170,7 +169,7 @@ def test_a_timeout_ends_the_search_with_its_best_plan(client):
 
 
 def test_a_short_timeout_gives_a_plan_without_compiling(tmp_path):
-    path, env = INSTANCES / "n60" / "S60_03.json", {"WFJAX_CACHE_DIR": str(tmp_path)}
+    path, env = INSTANCES / "n60" / "U60_02.json", {"WFJAX_CACHE_DIR": str(tmp_path)}
     result = json.loads(run("solve", path, "--timeout", 2.5, "--json", env=env).stdout)
     assert (result["stop_reason"], result["compile_seconds"]) == ("deadline", 0)
     assert result["found_by"] in ("lp", "milp")

@@ -1,6 +1,7 @@
 """A result's message, for a person."""
 
 from wfjax.model.fields import amount
+from wfjax.model.limits import SLIVER
 from wfjax.model.options import EXCHANGE
 from wfjax.solver.view import View
 
@@ -9,6 +10,18 @@ _OPENINGS = {"cancelled": "Cancelled. ", "deadline": "Stopped before the deadlin
 
 
 def result_message(view: View, status: str, stop_reason: str, gap: float | None) -> str:
+    return _verdict(view, status, stop_reason, gap) + _sliver_hint(view)
+
+
+def _sliver_hint(view: View) -> str:
+    if not view.options.change_cost or view.best is None or view.best.stints.hours.min(initial=1) > SLIVER:
+        return ""
+    return (
+        " Some assignments are kept for almost no time, only to save their change cost; set min_hours to prevent that."
+    )
+
+
+def _verdict(view: View, status: str, stop_reason: str, gap: float | None) -> str:
     maximize = view.instance.problem.maximize
     if status == "optimal":
         return f"This plan is proved to be {'worth the most' if maximize else 'the cheapest'}."

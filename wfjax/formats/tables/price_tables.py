@@ -16,7 +16,8 @@ from wfjax.formats.tables.names import Names
 from wfjax.formats.tables.roles import PRICE_TABLES, Roles, misspelt_table
 from wfjax.formats.tables.settings import RULES, take_settings
 from wfjax.formats.tables.skills import listed_skills, qualify, read_skills, skilled_pairs, use_rate_cells
-from wfjax.model.errors import quote
+from wfjax.model.errors import quote, raise_faults
+from wfjax.model.validation import size_faults
 
 _PLAN_SHEETS = words.Words("plan, assignments, schedule, solution, result, results")
 _NAMING_FIX = "name it costs, rates, durations or skills"
@@ -153,6 +154,8 @@ def _read_inside_list(draft: Draft, listing: Listing, jobs: Listing) -> None:
 
 def _read_from_workers(draft: Draft, workers: Listing, jobs: Listing) -> None:
     sheet, has_durations = workers.sheet, "durations" in draft.origins
+    if "skills" in workers.at or not has_durations:  # each worker may then be qualified for every job
+        raise_faults(f"{sheet.title}: {fault}" for fault in size_faults(len(draft.workers), len(draft.jobs)))
     if "skills" in workers.at and (draft.rate_cells or not has_durations):
         qualify(draft, skilled_pairs(read_skills(workers), sheet, jobs), sheet.title)
     elif has_durations:

@@ -57,7 +57,7 @@ def _read_lists(draft: Draft, roles: Roles, origin: str) -> None:
     referring = [Mentions(sheet) for sheet in named or others]
     workers = read_list(draft, roles.tables["workers"], draft.workers, referring)
     jobs = read_list(draft, roles.tables["jobs"], draft.jobs, referring)
-    raise_faults(f"{origin}: {fault}" for fault in size_faults(len(draft.workers), len(draft.jobs)))
+    raise_faults(f"{origin}: {fault}" for fault in size_faults(len(draft.workers), len(draft.jobs), 0))
     if workers and jobs:
         read_all_prices(draft, roles, workers, jobs)
 
@@ -82,7 +82,8 @@ def _read_lone_long_table(draft: Draft, columns: Columns, named_kind: str) -> No
             if names.get(sheet.text(row, columns.at[names.what])) is None:
                 names.add(sheet, row, columns.at[names.what])
         draft.origins[names.what] = sheet.title
-    raise_faults(sheet.faults or (f"{sheet.title}: {one}" for one in size_faults(len(draft.workers), len(draft.jobs))))
+    too_large = size_faults(len(draft.workers), len(draft.jobs), len(rows))
+    raise_faults(sheet.faults or (f"{sheet.title}: {fault}" for fault in too_large))
     draft.has_hours = False
     take_settings(draft, sheet, SETTINGS)
     read_long(draft, columns, rows, named_kind, alone=True)

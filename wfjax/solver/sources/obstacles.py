@@ -11,13 +11,16 @@ from wfjax.exact.highs import load
 from wfjax.exact.obstacles.floors import floor_obstacles
 from wfjax.exact.obstacles.wording import clash
 from wfjax.exact.obstacles.work import work_obstacles
-from wfjax.exact.program import GATE, Formulation, Program, Shortfall
+from wfjax.exact.program import Formulation, Program, Shortfall
+from wfjax.model.features import HIRES, HOURS_MODEL, RATES, REWARDS, WORTH, Gate
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.reduction import stated_hours
 from wfjax.solver.tuning import SIZES
 from wfjax.solver.view import Source, Update, Updates, View
 
+_MONEY = frozenset({RATES, HIRES, WORTH, REWARDS})
+GATE = Gate(handles=HOURS_MODEL - _MONEY, ignores=_MONEY)
 _HURRIED_SECONDS = 0.5  # under this time limit, only the LP of a tiny problem is quick
 _MOST_PIVOTS = 20_000
 _LATE = 0.3  # of a search without a plan

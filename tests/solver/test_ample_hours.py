@@ -1,0 +1,43 @@
+"""Choosing whom to use, where nobody can run out of hours."""
+
+import numpy as np
+import pytest
+from support.oracle import assert_valid, optimum
+from support.problems import from_tables
+
+import wfjax
+from wfjax.model.problem import as_problem
+from wfjax.model.reduction import make_instance, with_whole_jobs
+
+
+def team(seed, hours=500, **rules):
+    """The cheapest team that has every skill."""
+    random = np.random.default_rng(seed)
+    able = (random.random((50, 40)) < 0.1) | np.eye(50, 40, dtype=bool)
+    problem = from_tables([hours] * 50, random.integers(1, 4, 40), able, 0, **rules)
+    for worker in problem["workers"]:
+        worker["hire_cost"] = int(random.integers(40, 120))
+    return problem
+
+
+@pytest.mark.parametrize("rules", [{"crew": 1}, {}], ids=str)
+def test_the_colony_alone_finds_the_cheapest_team(rules):
+    for seed in range(3):
+        result = wfjax.solve(team(seed, **rules), exact=False, iterations=60)
+        assert_valid(team(seed, **rules), result)
+        assert result.cost <= 1.01 * optimum(team(seed, **rules))
+
+
+def test_jobs_are_kept_whole_only_where_splitting_cannot_pay():
+    def is_whole(problem):
+        return with_whole_jobs(make_instance(as_problem(problem))).is_all_crews
+
+    owed = team(0)
+    owed["workers"][0]["min_total_hours"] = 1
+    assert [is_whole(problem) for problem in (team(0), team(0, hours=4), owed)] == [True, False, False]
+
+
+def test_an_obstacle_quotes_the_hours_that_the_user_gave():
+    problem = from_tables([100, 9, 9], [5, 200], np.array([[1, 0], [1, 1], [0, 1]], bool), 1, max_workers=1)
+    obstacles = wfjax.solve(problem).obstacles
+    assert 100 in [obstacle.available for obstacle in obstacles if obstacle.kind == "max_workers"]
