@@ -44,6 +44,22 @@ def test_a_server_and_tables_take_it_too(past_any_grid, client, tmp_path):
     assert wfjax.check(past_any_grid, client.solve(problem, gap=0.99)).valid
 
 
+def test_large_tables_with_few_pairs_come_back_whole(tmp_path):
+    problem = large_firm(1000, 1100, 10)
+    for index, worker in enumerate(problem["workers"][::3]):
+        worker["rates"] = {f"j{index}": 2.5}
+        worker["durations"] = {f"j{index}": 3}
+    for name in "firm.xlsx", "folder":
+        wfjax.write_problem(problem, tmp_path / name)
+        assert wfjax.read_problem(tmp_path / name, strict=True).workers == wfjax.Problem.from_dict(problem).workers
+    assert (tmp_path / "folder" / "costs.csv").read_text(encoding="utf-8-sig").startswith("worker,job,cost")
+
+
+def test_one_csv_file_refuses_it_and_says_what_to_write(past_any_grid, tmp_path):
+    with pytest.raises(wfjax.InputError, match="write a folder"):
+        wfjax.write_problem(past_any_grid, tmp_path / "firm.csv")
+
+
 def test_the_paper_colony_refuses_it_by_name(past_any_grid):
     with pytest.raises(wfjax.InputError, match=r"workers x jobs: 80,000,000 is past .* for aco; use"):
         wfjax.solve(past_any_grid, algorithm="aco")

@@ -12,10 +12,12 @@ from wfjax.formats.tables.settings import SETTINGS
 from wfjax.formats.tables.words import PLAIN_HOURS, field_named
 from wfjax.model.entries import Job, Worker
 from wfjax.model.errors import InputError, quote
+from wfjax.model.limits import MAX_PAIRS
 from wfjax.model.problem import Problem
 from wfjax.model.schema import WORKER_MAPS
 
 _USUAL_SETTINGS = ("name", "min_hours", "max_jobs", "max_workers")  # these are listed even if they are empty
+_SMALL_GRID, _CELLS_EACH = 1_000_000, 20  # past both, prices are written with a row for each pair
 
 
 def problem_sheets(problem: Problem, *, with_blanks: bool = False) -> Tables:
@@ -26,10 +28,7 @@ def problem_sheets(problem: Problem, *, with_blanks: bool = False) -> Tables:
         tables[f"{what}s"] = [fields, *([getattr(entry, field) for field in fields] for entry in entries)]
     kinds = WORKER_MAPS if with_blanks else _used_kinds(problem)
     for kind in kinds if problem.workers and problem.jobs else ():
-        tables[kind] = _grid(problem, kind)
-        if len(problem.jobs) >= MOST_COLUMNS:
-            tables[kind] = [list(column) for column in zip(*tables[kind], strict=True)]
-            tables[kind][0][0] = "job"
+        tables[kind] = _price_sheet(problem, kind)
     settings = (row for row in _settings(problem) if with_blanks or row[0] in _USUAL_SETTINGS or row[1] is not None)
     tables["settings"] = [["setting", "value"], *settings]
     tables["pinned"] = [["worker", "job", "hours"], *([pin.worker, pin.job, pin.hours] for pin in problem.pinned)]
@@ -43,6 +42,8 @@ def one_sheet(problem: Problem, table_name: str) -> list[list[Any]]:
         raise InputError(
             "one CSV file holds costs or rates or durations, and no pins; write .xlsx, or a folder (no suffix)"
         )
+    if len(problem.workers) * len(problem.jobs) > MAX_PAIRS:
+        raise InputError(f"one CSV file holds at most {MAX_PAIRS:,} workers x jobs; write a folder (no suffix)")
     header, *rows = _grid(problem, kinds[0])
     fields = ["hours", *_used_fields("worker", problem.workers)]
     lines = [row for row in _settings(problem) if row[1] not in (None, "")]
@@ -77,6 +78,23 @@ def _used_kinds(problem: Problem) -> list[str]:
 def _settings(problem: Problem) -> list[list[Any]]:
     values = {name: getattr(problem, name) for name in SETTINGS} | {"maximize": "yes" if problem.maximize else None}
     return [[name, value] for name, value in values.items()]
+
+
+def _price_sheet(problem: Problem, kind: str) -> list[list[Any]]:
+    if _is_mostly_empty(problem, kind):
+        pairs = ([worker.id, *entry] for worker in problem.workers for entry in getattr(worker, kind).items())
+        return [["worker", "job", kind.removesuffix("s")], *pairs]
+    if len(problem.jobs) < MOST_COLUMNS:
+        return _grid(problem, kind)
+    turned = [list(column) for column in zip(*_grid(problem, kind), strict=True)]
+    turned[0][0] = "job"
+    return turned
+
+
+def _is_mostly_empty(problem: Problem, kind: str) -> bool:
+    """Whether its grid would be large, and nearly all blank."""
+    filled = sum(len(getattr(worker, kind)) for worker in problem.workers)
+    return len(problem.workers) * len(problem.jobs) > max(_SMALL_GRID, _CELLS_EACH * filled)
 
 
 def _grid(problem: Problem, kind: str) -> list[list[Any]]:
