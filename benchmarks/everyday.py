@@ -1,12 +1,12 @@
 """The shapes that planners bring: wfjax, its colony alone, and the peers, one after another.
 
-usage: everyday.py [SEED [SHAPE...]]   (default: seed 1 of every shape)
+usage: everyday.py [SEED [FAMILY or SHAPE...]]   (default: seed 1 of the family `everyday`)
 """
 
 import sys
 
 from common import PEERS, cost_at, peer_runs, scratch, shown, table, warm_up
-from shapes import SHAPES, make
+from shapes import FAMILIES, make
 
 import wfjax
 
@@ -38,4 +38,5 @@ def compare(name: str, seed: int) -> list[object]:
 if __name__ == "__main__":
     chosen_seed = int(sys.argv[1]) if sys.argv[1:] else 1
     header = "Shape", "wfjax", "Took", "Found by", "Its bound", "Colony alone", *PEERS
-    scratch("everyday.md").write_text(table(header, (compare(name, chosen_seed) for name in sys.argv[2:] or SHAPES)))
+    names = [name for given in sys.argv[2:] or ["everyday"] for name in FAMILIES.get(given, [given])]
+    scratch("everyday.md").write_text(table(header, (compare(name, chosen_seed) for name in names)))

@@ -15,7 +15,7 @@ from wfjax.engine.shares import annealing as share_annealing
 from wfjax.engine.shares import colony as share_walk
 from wfjax.engine.shares import encoding as share_encoding
 from wfjax.engine.shortlists import Shortlists
-from wfjax.exact import loop, parts
+from wfjax.exact import greedy, loop, parts
 from wfjax.model import reduction
 from wfjax.solver import whole_milp
 from wfjax.solver.keeper import Keeper
@@ -85,9 +85,13 @@ _CHOOSING_SHARES = ants(share_encoding.ShareEncoding, lambda instance: instance.
 SWITCHES = {
     "the LP": source("the LP"),
     "rounding": source("rounding"),
+    "its ejection chains": function(
+        greedy, "make_room", lambda _, plan, *more: plan, lambda mended, _, plan, *more: mended is not plan
+    ),
     "the beams over bundles": source("the beams over bundles"),
     "the choice of staff": source("the choice of staff"),
     "the knapsacks": source("the knapsacks"),
+    "rounding the knapsacks": source("rounding the knapsacks"),
     "the colony": Switch(replace(colony, "fits_ants", lambda _: False), source("the colony").watching),
     "all small MILPs": source("small MILPs"),
     **{f"those of {name}": neighbourhood(name) for name in loop.KINDS},

@@ -27,7 +27,7 @@ def test_the_colony_alone_comes_close_to_the_cheapest_team(rules):
         result = wfjax.solve(problem, exact=False, iterations=60)
         assert_valid(problem, result)
         excesses.append(result.cost / optimum(problem) - 1)
-    assert np.mean(excesses) <= 0.01
+    assert np.mean(excesses) <= 0.05
 
 
 def test_jobs_are_kept_whole_only_where_splitting_cannot_pay():

@@ -4,6 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from wfjax.exact.ejection import make_room
+from wfjax.exact.tuning import ROUNDING
 from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.pairs import Flags, Floats, Indices
@@ -11,8 +13,6 @@ from wfjax.model.ranking import group_order
 
 GATE = Gate(HOURS_MODEL)
 _NOISE = 1e-9
-_ENOUGH_CHOICES = 64  # a job with many more first tries a sample of them
-_AWKWARD = 1.5  # how much dearer a stint looks if it wastes hours or leaves its job unfinished
 
 
 def round_plan(instance: Instance, fractional: Stints, hour_price: Floats) -> Stints:
@@ -20,10 +20,11 @@ def round_plan(instance: Instance, fractional: Stints, hour_price: Floats) -> St
 
     `hour_price` steers it away from workers in demand.
     """
-    draft = _Draft(instance, _staff(instance, fractional))
+    staff = _staff(instance, fractional)
+    draft = _Draft(instance, staff)
     draft.keep(fractional)
     draft.fill(hour_price)
-    return draft.stints()
+    return make_room(instance, draft.stints(), staff, hour_price)
 
 
 def _staff(instance: Instance, fractional: Stints) -> Flags:
@@ -72,7 +73,7 @@ class _Draft:
         starts = np.searchsorted(pairs.job[usable], np.arange(len(self._need) + 1))
         for job in short[np.argsort(-self._need[short], kind="stable")]:
             choices = usable[starts[job] : starts[job + 1]]
-            if (parts := len(choices) // _ENOUGH_CHOICES) > 1:
+            if (parts := len(choices) // ROUNDING.enough_choices) > 1:
                 self._fill_job(job, choices[job % parts :: parts], hour_price)
             if self._need[job] > _NOISE:
                 self._fill_job(job, choices, hour_price)
@@ -92,7 +93,7 @@ class _Draft:
                 return
             price = (cost * is_new + self._hire[worker] + hourly * hours) / (np.minimum(hours + _NOISE, need) * speed)
             if not instance.is_crewed[job]:
-                price[(hours < need) & (need - hours < least)] *= _AWKWARD
+                price[(hours < need) & (need - hours < least)] *= ROUNDING.awkward
             best = np.where(fits, price, np.inf).argmin()
             self._book(choices[best], hours[best])
 

@@ -28,6 +28,13 @@ class _Guide(NamedTuple):
     usage_worth: float = 0.1  # of the usual regret; many pairs have none, and their usage tells them apart
 
 
+class _Rounding(NamedTuple):
+    enough_choices: int = 64  # a job with many more first tries a sample of them
+    awkward: float = 1.5  # how much dearer a stint looks if it wastes hours or leaves its job unfinished
+    chain_workers: int = 300  # that the search for one ejection chain looks at; nearly all chains are short
+    failed_chains: int = 10  # after so many, the plan is too tight for chains to complete it
+
+
 class _Staffs(NamedTuple):
     laden: int = 5  # jobs that a usual worker can take; with fewer, moves of single jobs can change the staff
     first_staffs: int = 12  # drawn from the climb's usage, which is too even to name one
@@ -66,6 +73,7 @@ class _Ties(NamedTuple):
 CLIMB = _Climb()
 LP = _Lp()
 GUIDE = _Guide()
+ROUNDING = _Rounding()
 STAFFS = _Staffs()
 NEIGHBOURHOODS = _Neighbourhoods()
 TIES = _Ties()

@@ -20,6 +20,7 @@ class Control:
         self.deadline = deadline  # on `time.monotonic`
         self.compile_seconds = 0.0
         self._reason = ""
+        self._kept_back = 0.0
         self._start = time.monotonic()
 
     def stop(self, reason: str = "cancelled") -> None:
@@ -28,13 +29,21 @@ class Control:
     @property
     def stop_reason(self) -> str:
         """Empty while the solve may go on."""
-        if time.monotonic() >= self.deadline:
+        if self._until_deadline <= 0:
             self.stop("deadline")
         return self._reason
 
     def set_timeout(self, seconds: float | None) -> None:
         """From now; an earlier deadline stands."""
         self.deadline = min(self.deadline, time.monotonic() + (seconds or math.inf))
+
+    def keep_back(self, seconds: float) -> None:
+        """End the search this long before the deadline."""
+        self._kept_back = seconds
+
+    @property
+    def _until_deadline(self) -> float:
+        return self.deadline - self._kept_back - time.monotonic()
 
     def restart_clock(self) -> None:
         self._start, self.compile_seconds = time.monotonic(), 0.0
@@ -45,7 +54,7 @@ class Control:
 
     def seconds_left(self, time_limit: float | None) -> float:
         """Until the time limit or the deadline; infinite with neither."""
-        return min((time_limit or math.inf) - self.seconds, self.deadline - time.monotonic())
+        return min((time_limit or math.inf) - self.seconds, self._until_deadline)
 
     @property
     def cores(self) -> int:

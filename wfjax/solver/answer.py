@@ -5,8 +5,6 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wfjax.model.check import Verdict, judge
-from wfjax.model.plan import Plan
 from wfjax.model.replan import changes
 from wfjax.model.result import Iteration, Progress, Result, Run, relative_gap
 from wfjax.model.rules import peak_load
@@ -31,8 +29,8 @@ class _Standing(NamedTuple):
 class Reporter:
     """Gathers updates into progress events, seldom enough that they take little of the time."""
 
-    def __init__(self, view: View) -> None:
-        self._view = view
+    def __init__(self, keeper: Keeper) -> None:
+        self._keeper, self._view = keeper, keeper.view
         self._rows: list[Iteration] = []
         self._shown: Found | None = None
         self._told: tuple[float | None, str] = None, ""  # the bound and the message
@@ -63,7 +61,7 @@ class Reporter:
         return Progress(
             rows=rows,
             best_cost=standing.total,
-            assignments=checked(view, found)[0] if found else (),
+            assignments=self._keeper.checked(found)[0] if found else (),
             lower_bound=standing.lower_bound,
             upper_bound=standing.upper_bound,
             gap=standing.gap,
@@ -77,7 +75,7 @@ class Reporter:
 def make_result(keeper: Keeper) -> Result:
     view = keeper.view
     options, best, status = view.options, view.best, _status(view)
-    plan, verdict = checked(view, best) if best else ((), None)
+    plan, verdict = keeper.checked(best) if best else ((), None)
     standing = _Standing() if best and best.uncovered else _standing(view)
     stop_reason = _stop_reason(view)
     return Result(
@@ -137,14 +135,6 @@ def _standing(view: View) -> _Standing:
         bound = total
     gap = relative_gap(total, bound, maximize=maximize)
     return _Standing(total, upper_bound=bound, gap=gap) if maximize else _Standing(total, lower_bound=bound, gap=gap)
-
-
-def checked(view: View, found: Found) -> tuple[Plan, Verdict]:
-    plan = view.instance.plan(found.stints)
-    verdict = judge(view.instance.problem, plan, partial=view.options.partial)
-    if not verdict.valid:
-        raise RuntimeError(f"the search made a plan that breaks a rule: {verdict.violations[0]}")
-    return plan, verdict
 
 
 def _runs(view: View) -> Iterator[Run]:

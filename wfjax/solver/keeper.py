@@ -2,20 +2,24 @@
 
 import dataclasses
 import math
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 
 from wfjax.engine.gates import size_refusals
 from wfjax.exact.money import Money
+from wfjax.model.check import Verdict, judge
 from wfjax.model.errors import raise_faults
 from wfjax.model.options import Options
+from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem
 from wfjax.model.reduction import make_instance
 from wfjax.model.replan import fitting_part, possible_part
 from wfjax.model.rules import added_rules
 from wfjax.runtime.control import Control
 from wfjax.runtime.task import NO_RUN, Found, Task, Trails
+from wfjax.solver.tuning import CLOSING_CHECKS
 from wfjax.solver.view import Known, Source, Stage, Update, View
 
 
@@ -33,6 +37,7 @@ class Keeper:
         self.dropped = impossible + unfit
         self._runs: dict[int, Found] = {}
         self._trails: dict[int, Trails] = {}
+        self._last_checked: tuple[Found, Plan, Verdict] | None = None
         self._known = Known(task, self._runs, self._trails)
         self.view = View(lambda: self._known, control, stage)
 
@@ -103,6 +108,18 @@ class Keeper:
         for found in step.bests:
             self._offer(found)
         self._check_bound()
+
+    def checked(self, found: Found) -> tuple[Plan, Verdict]:
+        """In the user's terms, and judged against the problem as the user gave it."""
+        if self._last_checked is None or self._last_checked[0] is not found:
+            view, began = self.view, time.thread_time()
+            plan = view.instance.plan(found.stints)
+            verdict = judge(view.instance.problem, plan, partial=view.options.partial)
+            if not verdict.valid:
+                raise RuntimeError(f"the search made a plan that breaks a rule: {verdict.violations[0]}")
+            self._last_checked = found, plan, verdict
+            view.control.keep_back(CLOSING_CHECKS * (time.thread_time() - began))
+        return self._last_checked[1:]
 
     def take_obstacles_of(self, other: View) -> None:
         """In place of its own."""

@@ -12,12 +12,12 @@ from wfjax.solver.view import Source, Update
 
 QUICK_SOURCES = [obstacles.QUICK_TESTS, first_plans.FROM_FLOW, first_plans.BEFORE_PRICES]
 QUICK_SOURCES += [prices.LP, prices.CLIMB, first_plans.FROM_PRICES, proof.TINY]
-GUIDING_SOURCES = [bundles.BEAMS, staffs.STAFFS, knapsacks.KNAPSACKS]
+GUIDING_SOURCES = [bundles.BEAMS, staffs.STAFFS, knapsacks.KNAPSACKS, first_plans.FROM_LOADS]
 
 
 def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] = ()) -> Iterator[Progress]:
     """The `last_passes` run even when the solve is settled or out of time."""
-    reporter = Reporter(keeper.view)
+    reporter = Reporter(keeper)
 
     def follow(leader: Source, *helpers: Source) -> Iterator[Progress]:
         for update in keeper.follow(leader, helpers):

@@ -8,6 +8,7 @@ class _TimeShares(NamedTuple):
 
     lp: float = 0.4  # it often settles the problem, and guides all that follows
     climb: float = 0.12  # of each climb of prices; later steps add little
+    long_climb: float = 0.25  # for one whose fewest steps need more
     staffs: float = 0.25  # the colony can only polish the staff that it is given
     bundles: float = 0.25  # nearly always done far sooner
     tiny_proof: float = 0.5  # the colony can find such a plan in the rest
@@ -79,6 +80,8 @@ class _Balance(NamedTuple):
     nodes: int = 500  # of the MILP for the peak, whose LP is weak
     milp_pairs: tuple[int, int] = (60, 1000)  # up to which HiGHS goes before the probes, and after them
 
+
+CLOSING_CHECKS = 2.5  # the time that it takes to check a result and hand it over, in checks of its plan
 
 SHARES = _TimeShares()
 EFFORT = _Effort()

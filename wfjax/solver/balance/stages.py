@@ -10,7 +10,6 @@ from wfjax.model.problem import Problem
 from wfjax.model.result import Progress
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.task import Cluster, Found
-from wfjax.solver.answer import checked
 from wfjax.solver.balance.descent import Descent
 from wfjax.solver.keeper import Keeper
 from wfjax.solver.order import work
@@ -75,7 +74,7 @@ class BalancedRun:
                 shown = descent.best
                 yield Progress(
                     best_cost=self.first.view.task.total(shown) if shown.is_full else None,
-                    assignments=checked(self.first.view, shown)[0] if shown is not self.first.view.best else (),
+                    assignments=self.first.checked(shown)[0] if shown is not self.first.view.best else (),
                     seconds=self._control.seconds,
                     done=_DONE_AFTER_FIRST,
                     message=_DESCENT,

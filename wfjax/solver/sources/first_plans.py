@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wfjax.engine.gates import fits_ants
 from wfjax.exact.flows import MaximumFlow
 from wfjax.exact.greedy import GATE, round_plan
 from wfjax.exact.timing import retime
@@ -33,10 +34,18 @@ def _from_prices(view: View) -> Updates:
         return
     # The LP's own hours are best where it is nearly whole. Elsewhere they are cut into too many stints.
     fractional = relaxation.stints if relaxation.stints and _is_staffable(view, relaxation.stints) else None
-    beginnings = [fractional, view.task.start, None if _is_large(view) else NO_STINTS]
+    is_left_to_ants = _is_large(view) and fits_ants(view.instance)
+    beginnings = [fractional, view.task.start, None if is_left_to_ants else NO_STINTS]
     for stints in beginnings:
         if stints is not None and not view.control.stop_reason:
             yield _rounded(view, stints, relaxation.guiding_prices.hour)
+
+
+def _from_loads(view: View) -> Updates:
+    """The mean of the knapsacks' loads is far nearer to a plan than the LP's hours are."""
+    relaxation = view.task.relaxation
+    if view.options.uses_exact_side and view.known.loads and view.instance.is_all_crews and relaxation:
+        yield _rounded(view, relaxation.stints or NO_STINTS, relaxation.guiding_prices.hour)
 
 
 def _is_staffable(view: View, stints: Stints) -> bool:
@@ -61,3 +70,4 @@ def _rounded(view: View, fractional: Stints, hour_price: Floats) -> Update:
 FROM_FLOW = Source("the maximum flow", GATE, _from_flow)
 BEFORE_PRICES = Source("rounding", GATE, _before_prices)
 FROM_PRICES = Source("rounding", GATE, _from_prices)
+FROM_LOADS = Source("rounding the knapsacks", GATE, _from_loads)

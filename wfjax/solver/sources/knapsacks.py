@@ -16,9 +16,11 @@ from wfjax.solver.view import Source, Update, Updates, View
 
 
 def _climb(view: View) -> Updates:
-    instance, guide, allowance = view.instance, view.task.relaxation, view.allow(SHARES.climb)
+    instance, guide = view.instance, view.task.relaxation
     if guide is None or not _is_wanted(view):
         return
+    is_long = CLIMB.steps[0] * step_cells(instance) > SIZES.knapsack_cells * SHARES.climb * view.seconds_left
+    allowance = view.allow(SHARES.long_climb if is_long else SHARES.climb)
     most_cells = SIZES.knapsack_cells * (allowance.seconds_left if view.is_clocked else view.effort)
     if CLIMB.steps[0] * step_cells(instance) > most_cells:
         return
