@@ -43,7 +43,7 @@ def test_a_start_that_is_as_cheap_stays_though_it_has_more_assignments():
     problem = from_tables([8, 8], [8], True, rates=5)
     start = [{"worker": worker, "job": "j0", "hours": 4} for worker in ("w0", "w1")]
     changes = wfjax.solve(problem, start=start).changes
-    assert not (changes.added or changes.removed or changes.retimed)
+    assert not any([changes.added, changes.removed, changes.retimed])
 
 
 def test_below_the_peak_nobody_is_idle_who_could_take_work_from_someone_fuller():

@@ -1,5 +1,6 @@
 """A first plan without a search: the hours of a fractional plan where they fit, then the cheapest hours left."""
 
+import math
 from collections import defaultdict
 
 import numpy as np
@@ -36,13 +37,19 @@ def _staff(instance: Instance, fractional: Stints) -> Flags:
     return staff
 
 
+def _sample(choices: Indices, job: int) -> Indices:
+    """Each job takes another sample, so that they do not all ask the same workers."""
+    parts = max(len(choices) // ROUNDING.enough_choices, 1)
+    return choices[job % parts :: parts]
+
+
 class _Draft:
     def __init__(self, instance: Instance, staff: Flags) -> None:
         self._instance = instance
         self._room, self._slots = instance.hours * staff, instance.slots * staff
         self._hire = instance.hire.copy()  # what is still to be paid
         self._need, self._hours = instance.demand.copy(), defaultdict[int, float](float)
-        self._is_used, self._is_hourly = np.zeros(len(instance.pairs.job), bool), bool(instance.pairs.rate.any())
+        self._is_used = np.zeros(len(instance.pairs.job), bool)
 
     def stints(self) -> Stints:
         return Stints(np.fromiter(self._hours, np.intp), np.fromiter(self._hours.values(), float))
@@ -66,36 +73,46 @@ class _Draft:
                 self._book(index, hours)
 
     def fill(self, hour_price: Floats) -> None:
-        """The longest need first, while there is still room for it."""
+        """The longest needs first, while there is still room for them. A batch of jobs chooses at once."""
         pairs, short = self._instance.pairs, np.flatnonzero(self._need > _NOISE)
+        if not len(short):
+            return
         usable = np.flatnonzero((self._need > _NOISE)[pairs.job] & (self._room > _NOISE)[pairs.worker])
         usable = usable[group_order(pairs.job[usable])]
-        starts = np.searchsorted(pairs.job[usable], np.arange(len(self._need) + 1))
-        for job in short[np.argsort(-self._need[short], kind="stable")]:
-            choices = usable[starts[job] : starts[job + 1]]
-            if (parts := len(choices) // ROUNDING.enough_choices) > 1:
-                self._fill_job(job, choices[job % parts :: parts], hour_price)
-            if self._need[job] > _NOISE:
-                self._fill_job(job, choices, hour_price)
+        starts = np.searchsorted(pairs.job[usable], np.arange(len(self._need) + 1)).tolist()
+        for batch in np.array_split(short[np.argsort(-self._need[short], kind="stable")], math.isqrt(len(short))):
+            choices = {job: usable[starts[job] : starts[job + 1]] for job in batch.tolist()}
+            self._fill_jobs(np.concatenate([_sample(own, job) for job, own in choices.items()]), hour_price)
+            if left := [own for job, own in choices.items() if self._need[job] > _NOISE]:
+                self._fill_jobs(np.concatenate(left), hour_price)
 
-    def _fill_job(self, job: int, choices: Indices, hour_price: Floats) -> None:
-        instance, pairs = self._instance, self._instance.pairs
-        worker, cost = pairs.worker[choices], pairs.cost[choices]
-        least, speed = instance.shortest[choices], instance.speed[choices]
-        hourly = pairs.rate[choices] + hour_price[worker] if self._is_hourly else hour_price[worker]
-        while self._need[job] > _NOISE:
-            room, is_new, need = self._room[worker], ~self._is_used[choices], self._need[job] / speed
-            hours = least * is_new if instance.is_crewed[job] else np.maximum(np.minimum(room, need), least * is_new)
-            fits = (hours > _NOISE) & (hours <= room + _NOISE) & ((self._slots[worker] > 0) | ~is_new)
-            if instance.is_capped[job]:
-                fits &= hours <= need + _NOISE
-            if not fits.any():
+    def _fill_jobs(self, choices: Indices, hour_price: Floats) -> None:
+        """In each round every job asks for its cheapest stint, and gets it if the worker still has room."""
+        pairs = self._instance.pairs
+        while len(choices := choices[self._need[pairs.job[choices]] > _NOISE]):
+            offers, price = self._offers(choices, hour_price)
+            if not len(price):
                 return
-            price = (cost * is_new + self._hire[worker] + hourly * hours) / (np.minimum(hours + _NOISE, need) * speed)
-            if not instance.is_crewed[job]:
-                price[(hours < need) & (need - hours < least)] *= ROUNDING.awkward
-            best = np.where(fits, price, np.inf).argmin()
-            self._book(choices[best], hours[best])
+            offers = offers.take(np.argsort(price, kind="stable"))
+            _, cheapest = np.unique(pairs.job[offers.pair], return_index=True)
+            asked = offers.take(cheapest)
+            asked = asked.take(np.argsort(-asked.hours, kind="stable"))
+            for pair, worker, hours in zip(asked.pair, pairs.worker[asked.pair], asked.hours, strict=True):
+                if hours <= self._room[worker] + _NOISE and (self._slots[worker] > 0 or self._is_used[pair]):
+                    self._book(pair, hours)
+
+    def _offers(self, choices: Indices, hour_price: Floats) -> tuple[Stints, Floats]:
+        """The stints that fit, and the price of each for an hour that it covers."""
+        instance, pairs = self._instance, self._instance.pairs.take(choices)
+        least, speed, is_new = instance.shortest[choices], instance.speed[choices], ~self._is_used[choices]
+        room, need, is_crewed = self._room[pairs.worker], self._need[pairs.job] / speed, instance.is_crewed[pairs.job]
+        hours = np.where(is_crewed, least * is_new, np.maximum(np.minimum(room, need), least * is_new))
+        fits = (hours > _NOISE) & (hours <= room + _NOISE) & ((self._slots[pairs.worker] > 0) | ~is_new)
+        fits &= (hours <= need + _NOISE) | ~instance.is_capped[pairs.job]
+        cost = pairs.cost * is_new + self._hire[pairs.worker] + (pairs.rate + hour_price[pairs.worker]) * hours
+        price = cost / (np.minimum(hours + _NOISE, need) * speed)
+        price[(hours < need) & (need - hours < least) & ~is_crewed] *= ROUNDING.awkward
+        return Stints(choices[fits], hours[fits]), price[fits]
 
     def _book(self, pair: int, hours: float) -> None:
         worker, job = self._instance.pairs.worker[pair], self._instance.pairs.job[pair]

@@ -40,7 +40,9 @@ def pinned_hours(problem: Problem) -> Floats:
 
 def stated_hours(problem: Problem, peak: float = 1) -> Floats:
     """Per worker: the hours that the pins leave, whether or not a plan could use them."""
-    return np.maximum(peak * np.array([worker.hours for worker in problem.workers], float) - pinned_hours(problem), 0)
+    hours = np.array([worker.hours for worker in problem.workers], float)
+    left: Floats = np.maximum(peak * hours - pinned_hours(problem), 0)
+    return left
 
 
 def with_whole_jobs(instance: Instance) -> Instance:

@@ -34,6 +34,7 @@ class _Sizes(NamedTuple):
     tiny: int = 40  # HiGHS proves this sooner than a colony could start
     quick_lp: int = 400  # its LP with every row takes a few milliseconds
     largest_lp: int = 100_000  # of the LP that looks for a reason why there is no plan
+    lp_rows_a_second: int = 12_000  # with more workers and jobs, it stops before its prices are of any use
     large: int = 300_000  # past this, prices come too late for a first plan, and a proof is out of reach
     bundles: int = 12_000  # that are listed in full; their LP takes a tenth of a second
     bundles_a_second: int = 150_000

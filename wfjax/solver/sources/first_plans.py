@@ -8,6 +8,7 @@ from wfjax.exact.greedy import GATE, round_plan
 from wfjax.exact.timing import retime
 from wfjax.model.instance import NO_STINTS, Stints
 from wfjax.model.pairs import Floats
+from wfjax.solver.sources.prices import is_lp_in_reach
 from wfjax.solver.tuning import SIZES
 from wfjax.solver.view import Source, Update, Updates, View
 
@@ -24,7 +25,8 @@ def _from_flow(view: View) -> Updates:
 
 
 def _before_prices(view: View) -> Updates:
-    if view.options.uses_exact_side and _is_large(view) and not view.has_full_plan:
+    are_prices_late = _is_large(view) or not is_lp_in_reach(view)
+    if view.options.uses_exact_side and are_prices_late and not view.has_full_plan:
         yield _rounded(view, view.task.start or NO_STINTS, np.zeros(len(view.instance.hours)))
 
 

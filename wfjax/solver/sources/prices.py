@@ -12,10 +12,18 @@ from wfjax.solver.tuning import SHARES, SIZES
 from wfjax.solver.view import Source, Update, Updates, View
 
 
-def _lp(view: View) -> Updates:
-    """A large LP that chooses whom to use takes ten times as long as the climb, so there it is left out."""
+def is_lp_in_reach(view: View) -> bool:
+    """A large LP that chooses whom to use takes ten times as long as the climb."""
     instance = view.instance
-    if not _is_wanted(view) or (instance.has_bench and len(instance.pairs.job) > SIZES.large):
+    if instance.has_bench and len(instance.pairs.job) > SIZES.large:
+        return False
+    rows = len(instance.hours) + len(instance.demand)
+    return rows <= SIZES.lp_rows_a_second * max(SHARES.lp * view.seconds_left, 1)
+
+
+def _lp(view: View) -> Updates:
+    instance = view.instance
+    if not _is_wanted(view) or not is_lp_in_reach(view):
         return
     linear = solve_linear(instance, view.allow(SHARES.lp).lasts)
     if view.control.stop_reason:
