@@ -1,1 +1,1 @@
-"""The exact side: one formulation, and the LP, flows, small MILPs, bounds and obstacles that rest on it."""
+"""The exact side: the formulation, and the LP, flows, small MILPs, bounds and obstacles that rest on it."""

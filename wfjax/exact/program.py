@@ -1,4 +1,4 @@
-"""The one formulation of an instance as a mixed-integer program, in the user's own numbers.
+"""An instance as a mixed-integer program, in the user's own numbers.
 
 A pair has one column, for its longest stint. It is a switch where the stint cannot vary, and a share where nothing
 counts or charges the pair as a whole. Only the others have two: a switch for the shortest stint, and further hours.

@@ -1,1 +1,1 @@
-"""The sources of plans and bounds. Each is a generator of `News` that reads the keeper, and none knows another."""
+"""The sources of plans and bounds. Each is a generator that reads a `View` and yields `Update`s."""
