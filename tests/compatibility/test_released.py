@@ -23,6 +23,11 @@ from wfjax_cli.main import app
 HERE = Path(__file__).parent
 # Each folder of samples was written by one release. Its study ran these algorithms.
 ALGORITHMS = {"version_1": "aco,aco-half", "with_rules": "aco-exchange,slow=aco-exchange:rho=0.99"}
+# A higher limit refuses nothing that a release took.
+RAISED_LIMITS = {
+    "wfjax serve --max-jobs, 5000, WFJAX_MAX_JOBS": "wfjax serve --max-jobs, 30000, WFJAX_MAX_JOBS",
+    "wfjax serve --max-workers, 5000, WFJAX_MAX_WORKERS": "wfjax serve --max-workers, 30000, WFJAX_MAX_WORKERS",
+}
 
 
 @pytest.fixture(params=ALGORITHMS)
@@ -69,7 +74,8 @@ def surface():
 
 
 def test_names_signatures_and_flags_remain():
-    assert set((HERE / "surface.txt").read_text().splitlines()) - set(surface()) == set()
+    released = {RAISED_LIMITS.get(line, line) for line in (HERE / "surface.txt").read_text().splitlines()}
+    assert released - set(surface()) == set()
 
 
 def test_the_proto_breaks_nothing(stored):

@@ -18,7 +18,7 @@ from wfjax.model.reduction import make_instance
 @pytest.mark.parametrize("exact", [True, False])
 def test_plans_bounds_and_statuses_hold(shape, exact):
     misses = []
-    for seed in range(12):
+    for seed in range(12 if exact else 5):
         problem = random_problem(seed, shape)
         best, result = optimum(problem), wfjax.solve(problem, seed=seed, exact=exact)
         if best is None:

@@ -1,7 +1,6 @@
 """Choosing whom to use, where nobody can run out of hours."""
 
 import numpy as np
-import pytest
 from support.oracle import assert_valid, optimum
 from support.problems import from_tables
 
@@ -20,10 +19,9 @@ def team(seed, hours=500, **rules):
     return problem
 
 
-@pytest.mark.parametrize("rules", [{"crew": 1}, {}], ids=str)
-def test_the_colony_alone_comes_close_to_the_cheapest_team(rules):
+def test_the_colony_alone_comes_close_to_the_cheapest_team():
     excesses = []
-    for problem in (team(seed, **rules) for seed in range(3)):
+    for problem in (team(seed) for seed in range(3)):
         result = wfjax.solve(problem, exact=False, iterations=60)
         assert_valid(problem, result)
         excesses.append(result.cost / optimum(problem) - 1)

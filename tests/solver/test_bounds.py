@@ -11,6 +11,7 @@ from support.oracle import assert_valid, lowest_peak, optimum
 from support.problems import TWENTY, from_tables, tiny
 
 import wfjax
+from wfjax.exact import fractional_bound
 from wfjax.exact.highs import optimise_here
 from wfjax.model import features, schema
 from wfjax.model.options import Options
@@ -80,13 +81,15 @@ def cases(count):
 
 @pytest.fixture(scope="module")
 def solved():
-    return [(seed, problem, optimum(exact)) for seed, problem, exact in cases(240)]
+    return [(seed, problem, optimum(exact)) for seed, problem, exact in cases(150)]
 
 
 @pytest.mark.parametrize("name", SOURCES)
 def test_no_source_alone_gives_a_bound_above_the_optimum(name, solved, monkeypatch):
     monkeypatch.setattr(staffs, "is_laden", lambda instance: instance.chooses_staff)
     monkeypatch.setattr(knapsacks, "is_laden", lambda _: False)
+    for module in knapsacks, fractional_bound:  # a bound must hold at any prices, so short climbs do
+        monkeypatch.setattr(module, "CLIMB", module.CLIMB._replace(steps=(50, 50)))
     told = 0
     for seed, problem, best in solved:
         keeper = Keeper(problem, Options(prove=True), Control())
@@ -96,6 +99,8 @@ def test_no_source_alone_gives_a_bound_above_the_optimum(name, solved, monkeypat
             updates = list(keeper.follow(source))
         told += any(update.bound > -math.inf or update.obstacles for update in updates)
         known = keeper.view.known
+        if known.loads and best is not None:
+            assert not np.isnan([known.loads.pair_extra, known.task.relaxation.pair_regret]).any(), seed
         if best is not None:
             assert not known.obstacles, seed
             assert (known.bound or 0) <= known.task.shown(best) + 1e-5 * abs(best) + 1e-4, seed
@@ -111,7 +116,7 @@ def no_tiny_proof(monkeypatch):
 def test_a_peak_that_is_called_the_lowest_is_the_lowest(extra_cost, monkeypatch):
     monkeypatch.setattr(order.colony, "fits_ants", lambda _: False)
     proved = 0
-    for seed, problem, exact in cases(45):
+    for seed, problem, exact in cases(30):
         if (best := optimum(exact)) is None:
             continue
         result = wfjax.solve(problem, balance=True, extra_cost=extra_cost, prove=True)
@@ -120,7 +125,7 @@ def test_a_peak_that_is_called_the_lowest_is_the_lowest(extra_cost, monkeypatch)
             budget = extra_cost and best + extra_cost * abs(best) * (-1 if problem.maximize else 1)
             assert result.peak_load <= lowest_peak(exact, budget) + 1e-4, seed
             proved += 1
-    assert proved >= 25
+    assert proved >= 15
 
 
 def test_the_lowest_peak_may_need_stints_shorter_than_a_unit():

@@ -71,13 +71,14 @@ def test_the_time_limit_holds_while_the_tasks_wait_for_a_worker(staffed):
 
 
 def test_a_solve_says_when_its_last_worker_is_lost_and_goes_on_with_the_next(staffed):
-    events = wfjax.solve_stream(TWENTY, algorithm="aco-half", runs=400, cluster=staffed)
+    options = {"algorithm": "aco-half", "runs": 400, "iterations": 50}
+    events = wfjax.solve_stream(TWENTY, cluster=staffed, **options)
     next(event for event in events if event.rows)
     staffed.cluster.scale(0)
     next(event for event in events if "lost its last worker" in event.message)
     staffed.cluster.scale(2)
     *_, result = events
-    assert outcomes(result.runs) == outcomes(wfjax.solve(TWENTY, algorithm="aco-half", runs=400).runs)
+    assert outcomes(result.runs) == outcomes(wfjax.solve(TWENTY, **options).runs)
 
 
 def test_a_worker_with_another_version_is_an_error(staffed, monkeypatch):

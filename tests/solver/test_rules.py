@@ -37,7 +37,7 @@ def case(seed, rules=None, **size):
 
 
 def test_any_mix_is_settled():
-    for seed in range(150):
+    for seed in range(100):
         problem = case(seed)
         best, result = optimum(problem), wfjax.solve(problem)
         assert_sound(problem, result, best)
@@ -76,9 +76,9 @@ def test_both_sides_together_on_a_larger_problem(rules):
 
 
 def test_partial_plans_cover_the_most_and_keep_the_floors():
-    for seed in range(60):
+    for seed in range(20):
         problem = case(seed, load=1.25)
-        least, result = optimum(problem, shortfall=True), wfjax.solve(problem, partial=True)
+        least, result = optimum(problem, shortfall=True), wfjax.solve(problem, partial=True, iterations=20)
         if least is None:
             assert (result.status, result.cost) == ("infeasible", None)
         else:

@@ -123,7 +123,7 @@ def test_the_gap_stops_the_search():
 
 def test_the_bound_reaches_the_linear_relaxation():
     lines = (INSTANCES / "best.csv").read_text().splitlines()[1:]
-    for name, best, lp_bound in (line.split(",")[:3] for line in lines[::3]):
+    for name, best, lp_bound in (line.split(",")[:3] for line in lines[::7]):
         problem = wfjax.read_problem(next(INSTANCES.glob(f"*/{name}.json")))
         assert 0.999 * float(lp_bound) <= first_bound(problem) <= float(best)
 

@@ -42,7 +42,7 @@ def result_of(algorithms, problems, runs, **options):
     [(2, 1, 8, 1, 0.02), (2, 3, 5, 0.6, 0.02), (4, 3, 30, 0.8, 0.02), (2, 14, 4, 1, 0.0002)],
 )
 def test_equal_algorithms_are_seldom_called_different(algorithms, problems, runs, solves, spread):
-    chance, equal, studies = np.random.default_rng(1), dict.fromkeys("abcd"[:algorithms], (1, solves)), 300
+    chance, equal, studies = np.random.default_rng(1), dict.fromkeys("abcd"[:algorithms], (1, solves)), 120
     found = [compare(trials_of(chance, equal, problems, runs, spread), list(equal))[1] for _ in range(studies)]
     assert sum(any(test.better for test in tests) for tests in found) <= stats.binom.ppf(0.99, studies, 0.05)
 

@@ -24,7 +24,7 @@ class Loads(NamedTuple):
 
     bound: float
     staff: Staff
-    pair_extra: Floats  # per pair: no more than what using it adds to the bound
+    pair_extra: Floats  # per pair: no more than what using it adds to the bound; infinite if no load holds it
 
 
 class _Turn(NamedTuple):
@@ -110,7 +110,7 @@ class ExactLoads:
             earned = gains.shortest[longer] + units * gains.margin[longer] + rest[row[longer], left[longer] - units]
             with_pair[longer] = np.maximum(with_pair[longer], earned)
         regret = np.maximum(best_gain[owner] - with_pair, 0) + staff.hiring[owner]
-        return Loads(staff.bound + instance.offset, staff, regret - ROUNDING * (best_gain[owner] + regret))
+        return Loads(staff.bound + instance.offset, staff, (1 - ROUNDING) * regret - ROUNDING * best_gain[owner])
 
     def _gains(self, offer: Offer) -> _Gains:
         instance, pairs = self._instance, self._instance.pairs

@@ -53,8 +53,9 @@ def _is_wanted(view: View) -> bool:
 
 
 def _guide(instance: Instance, guide: Relaxation, loads: Loads, hours: Floats) -> Relaxation:
-    usage = hours / instance.longest
-    regret = loads.pair_extra - GUIDE.usage_worth * np.median(loads.pair_extra) * usage
+    usage, extra = hours / instance.longest, loads.pair_extra
+    extra = np.minimum(extra, extra.max(initial=0, where=extra < np.inf))
+    regret = extra - GUIDE.usage_worth * np.median(extra) * usage
     pair = np.flatnonzero(usage > CLIMB.usage_weight)
     return guide._replace(pair_regret=regret.astype(np.float32), stints=Stints(pair, hours[pair]))
 
