@@ -33,7 +33,8 @@ bench: $(INSTALLED) .venv-peers/installed
 	for name in everyday cold_start against_peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 bench-all: bench
-	for name in balance parts quality cores paper_speed paper_vmap large scaling service endurance cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	$(BIN)/python benchmarks/everyday.py 1 structured held-out
+	for name in balance ablation one_solve sparse quality cores paper_speed paper_vmap large scaling service endurance cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 stubs: $(INSTALLED)
 	$(BIN)/python -m grpc_tools.protoc -Iproto --plugin=$(BIN)/protoc-gen-mypy \
