@@ -19,7 +19,7 @@ from wfjax.exact import greedy, loop, parts
 from wfjax.model import reduction
 from wfjax.solver import whole_milp
 from wfjax.solver.keeper import Keeper
-from wfjax.solver.sources import colony, proof
+from wfjax.solver.sources import colony, proof, staffs
 
 Note = Callable[[], None]
 
@@ -90,6 +90,7 @@ SWITCHES = {
     ),
     "the beams over bundles": source("the beams over bundles"),
     "the choice of staff": source("the choice of staff"),
+    "leaving covers to the colony": function(staffs, "leaves_choices", lambda *_: True, lambda has, *_: not has),
     "the knapsacks": source("the knapsacks"),
     "rounding the knapsacks": source("rounding the knapsacks"),
     "the colony": Switch(replace(colony, "fits_ants", lambda _: False), source("the colony").watching),

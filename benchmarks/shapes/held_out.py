@@ -19,14 +19,6 @@ def regions(random: Generator) -> wfjax.Problem:
 
 
 @HELD_OUT.shape
-def standby(random: Generator) -> wfjax.Problem:
-    """Two people on standby for each system, and a retainer for each person."""
-    able = random.random((250, 160)) < 0.06
-    problem = from_tables(np.full(250, 99), np.full(160, 2), able, 0, crew=2, max_jobs=8)
-    return with_rules(problem, hire_cost=random.integers(50, 100, 250))
-
-
-@HELD_OUT.shape
 def tutors(random: Generator) -> wfjax.Problem:
     """Each tutor is owed half of their hours, and takes at most two courses."""
     hours, grid = random.choice([12, 18, 24, 30], 120), (120, 50)

@@ -116,3 +116,11 @@ def mentors(random: Generator) -> wfjax.Problem:
     needs, able = spread(random, 0.93 * hours.sum(), 110, 2, sigma=0.4), random.random(grid) < 0.4
     problem = from_tables(hours, needs, able, random.integers(1, 100, grid), crew=2, maximize=True)
     return with_rules(problem, min_total_hours=hours // 2)
+
+
+@STRUCTURED.shape
+def standby(random: Generator) -> wfjax.Problem:
+    """Two people on standby for each system, and a retainer for each person."""
+    able = random.random((250, 160)) < 0.06
+    problem = from_tables(np.full(250, 99), np.full(160, 2), able, 0, crew=2, max_jobs=8)
+    return with_rules(problem, hire_cost=random.integers(50, 100, 250))

@@ -5,6 +5,7 @@ from support.oracle import assert_valid, optimum
 from support.problems import from_tables
 
 import wfjax
+from wfjax.exact.staffing import leaves_choices
 from wfjax.model.problem import as_problem
 from wfjax.model.reduction import make_instance, with_whole_jobs
 
@@ -26,6 +27,13 @@ def test_the_colony_alone_comes_close_to_the_cheapest_team():
         assert_valid(problem, result)
         excesses.append(result.cost / optimum(problem) - 1)
     assert np.mean(excesses) <= 0.05
+
+
+def test_a_staff_that_must_fit_like_a_cover_is_not_searched_by_prices():
+    first_ten = np.arange(50) < 10
+    everyone_able = from_tables([500] * 50, [1] * 40, np.ones((50, 40), bool), 1)
+    assert leaves_choices(make_instance(as_problem(everyone_able)), first_ten)
+    assert not leaves_choices(make_instance(as_problem(team(0))), first_ten)
 
 
 def test_jobs_are_kept_whole_only_where_splitting_cannot_pay():

@@ -87,7 +87,6 @@ def solved():
 @pytest.mark.parametrize("name", SOURCES)
 def test_no_source_alone_gives_a_bound_above_the_optimum(name, solved, monkeypatch):
     monkeypatch.setattr(staffs, "is_laden", lambda instance: instance.chooses_staff)
-    monkeypatch.setattr(knapsacks, "is_laden", lambda _: False)
     for module in knapsacks, fractional_bound:  # a bound must hold at any prices, so short climbs do
         monkeypatch.setattr(module, "CLIMB", module.CLIMB._replace(steps=(50, 50)))
     told = 0

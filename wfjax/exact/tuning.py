@@ -37,6 +37,7 @@ class _Rounding(NamedTuple):
 
 class _Staffs(NamedTuple):
     laden: int = 5  # jobs that a usual worker can take; with fewer, moves of single jobs can change the staff
+    fewest_choices: int = 2  # on a likely staff for each share of a job; with fewer, the colony does better alone
     first_staffs: int = 12  # drawn from the climb's usage, which is too even to name one
     choices: int = 4  # of the staff, for each job, where the prices of a similar staff are known
     neighbours: int = 24  # of each staff; the others never reach the head of the queue

@@ -7,7 +7,6 @@ import numpy as np
 from wfjax.exact.climb import StepSchedule, ascend, first_offer
 from wfjax.exact.knapsack_bound import GATE, ExactLoads, Loads, step_cells
 from wfjax.exact.relaxation import Relaxation
-from wfjax.exact.staffing import is_laden
 from wfjax.exact.tuning import CLIMB, GUIDE
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.pairs import Floats
@@ -17,7 +16,7 @@ from wfjax.solver.view import Source, Update, Updates, View
 
 def _climb(view: View) -> Updates:
     instance, guide = view.instance, view.task.relaxation
-    if guide is None or not _is_wanted(view):
+    if guide is None or not _is_wanted(view, guide):
         return
     is_long = CLIMB.steps[0] * step_cells(instance) > SIZES.knapsack_cells * SHARES.climb * view.seconds_left
     allowance = view.allow(SHARES.long_climb if is_long else SHARES.climb)
@@ -46,10 +45,10 @@ def _climb(view: View) -> Updates:
         )
 
 
-def _is_wanted(view: View) -> bool:
+def _is_wanted(view: View, guide: Relaxation) -> bool:
     """A search for a staff of a few busy workers has found nearly as good a bound, and a guide of its own."""
     may_be_short = bool(view.known.obstacles) or (view.options.partial and not view.has_full_plan)
-    return not view.is_brief and not may_be_short and not is_laden(view.instance)
+    return not view.is_brief and not may_be_short and guide.stint_prices is None
 
 
 def _guide(instance: Instance, guide: Relaxation, loads: Loads, hours: Floats) -> Relaxation:

@@ -5,7 +5,7 @@ import math
 from wfjax.exact.fractional_bound import fractional_climb
 from wfjax.exact.greedy import round_plan
 from wfjax.exact.relaxation import GATE, Relaxation
-from wfjax.exact.staffing import StaffSearch, is_laden, likely_staffs
+from wfjax.exact.staffing import StaffSearch, is_laden, leaves_choices, likely_staffs
 from wfjax.model.options import EXCHANGE
 from wfjax.model.pairs import Flags
 from wfjax.solver.tuning import EFFORT, SHARES
@@ -20,6 +20,8 @@ def _search(view: View) -> Updates:
     tighter, usage = fractional_climb(instance, guide.prices, view.allow(SHARES.climb).look)
     yield Update(bound=tighter.bound)
     staffs, shared = likely_staffs(instance, usage), view.best_of(None)
+    if not leaves_choices(instance, staffs[0]):
+        return
     if shared is not None and shared.is_full:
         staffs.append((instance.booked(shared.stints) > 0) | instance.committed)
     yield from _try_staffs(view, tighter if tighter.bound > guide.bound else guide, staffs)
