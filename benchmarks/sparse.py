@@ -32,9 +32,10 @@ def solve_apart(flags: str) -> list[str]:
         child = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, _, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - began
-    gap = json.loads(out.read_text()).get("gap")
+    result = json.loads(out.read_text())
     out.unlink()
-    return [f"{seconds:.1f} s", "no plan" if gap is None else f"{gap:.2%}", f"{usage.ru_maxrss / 1024:,.0f} MiB"]
+    gap = "no bound yet" if result.get("gap") is None else f"{result['gap']:.2%}"
+    return [f"{seconds:.1f} s", gap if result["assignments"] else "no plan", f"{usage.ru_maxrss / 1024:,.0f} MiB"]
 
 
 def write_firm(size: tuple[int, int, int]) -> None:

@@ -24,6 +24,7 @@ class _Effort(NamedTuple):
     near_patience: int = 5_000  # pivots without a gain, for a plan near the bound, where MILPs do well
     far_patience: int = 1_000  # and for any other
     proof_nodes: int = 200  # most proofs that are in reach need fewer
+    climb_seconds: float = 0.5  # that the cells of the knapsacks may add up to
     staff_patience: int = 100  # staffs without a gain
     most_staffs: int = 400
 
@@ -39,7 +40,7 @@ class _Sizes(NamedTuple):
     bundles: int = 12_000  # that are listed in full; their LP takes a tenth of a second
     bundles_a_second: int = 150_000
     beam_widths: tuple[int, ...] = (100, 800, 5000)  # each looks for a better plan than the last
-    knapsack_cells: float = 3e8  # of a climb, which is about a second
+    knapsack_cells: float = 3e8  # that a climb fills in about a second
 
 
 class _Cores(NamedTuple):
@@ -62,6 +63,8 @@ class _Proof(NamedTuple):
     rest: float = 2  # after a round, in the time that it took
     least_seconds: float = 1  # as a child process takes time to start
     most_pairs: tuple[int, int] = (3000, 1000)  # in reach; and without a clock where they are tied to hires
+    counted_gap: float = 0.03  # without a clock, a proof from further off would take longer than all else together
+    counted_pairs: int = 100  # unless the problem is this small
     pairs_a_second: int = 4000  # with more, HiGHS does not finish the root
     latest_start: float = 0.15  # of the colony's time; the first round waits no longer for quiet
     quiet: float = 0.25  # seconds since the last better plan; until then, more pairs are about to be ruled out
@@ -82,7 +85,7 @@ class _Balance(NamedTuple):
     milp_pairs: tuple[int, int] = (60, 1000)  # up to which HiGHS goes before the probes, and after them
 
 
-CLOSING_CHECKS = 2.5  # the time that it takes to check a result and hand it over, in checks of its plan
+CLOSING_CHECKS = 3  # the time that it takes to check a result and hand it over, in checks of its plan
 
 SHARES = _TimeShares()
 EFFORT = _Effort()

@@ -156,6 +156,12 @@ class View:
         return self.task.is_near(self.best, self.known.bound)
 
     @property
+    def milp_bound(self) -> float | None:
+        """About where HiGHS begins. Its cuts match the knapsacks' bound for whole jobs, but not for split ones."""
+        relaxation = self.task.relaxation
+        return self.known.bound if self.instance.is_all_crews or relaxation is None else relaxation.bound
+
+    @property
     def is_target_ruled_out(self) -> bool:
         return self.task.target is not None and self.known.bound is not None and self.known.bound > self.task.target
 

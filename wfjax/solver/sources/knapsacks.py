@@ -10,7 +10,7 @@ from wfjax.exact.relaxation import Relaxation
 from wfjax.exact.tuning import CLIMB, GUIDE
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.pairs import Floats
-from wfjax.solver.tuning import SHARES, SIZES
+from wfjax.solver.tuning import EFFORT, SHARES, SIZES
 from wfjax.solver.view import Source, Update, Updates, View
 
 
@@ -20,7 +20,8 @@ def _climb(view: View) -> Updates:
         return
     is_long = CLIMB.steps[0] * step_cells(instance) > SIZES.knapsack_cells * SHARES.climb * view.seconds_left
     allowance = view.allow(SHARES.long_climb if is_long else SHARES.climb)
-    most_cells = SIZES.knapsack_cells * (allowance.seconds_left if view.is_clocked else view.effort)
+    seconds = allowance.seconds_left if view.is_clocked else EFFORT.climb_seconds * view.effort
+    most_cells = SIZES.knapsack_cells * seconds
     if CLIMB.steps[0] * step_cells(instance) > most_cells:
         return
     responder, offer = ExactLoads(instance), first_offer(instance, guide.prices)

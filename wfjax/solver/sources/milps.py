@@ -67,7 +67,7 @@ class _Work:
 
     def __init__(self, view: View, found: Found) -> None:
         self._view, self._found = view, found
-        is_promising = view.task.is_near(found, view.known.bound) or not found.is_full
+        is_promising = view.task.is_near(found, view.milp_bound) or not found.is_full
         self._patience = view.effort * (EFFORT.near_patience if is_promising else EFFORT.far_patience)
         self._work = self._gained_at = 0.0
 
@@ -172,7 +172,7 @@ def beside_colony(cores: Cores) -> Source:
 
 def _before_colony(view: View) -> Updates:
     """All runs share what this finds, so no seed of theirs may steer it."""
-    if view.options.uses_exact_side and view.best and view.is_near_bound:
+    if view.options.uses_exact_side and view.best and view.task.is_near(view.best, view.milp_bound):
         yield from _Driver(view).drive(_Work(view, view.best), range(1))
 
 

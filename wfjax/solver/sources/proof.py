@@ -102,8 +102,10 @@ def _after_colony(view: View) -> Updates:
         if (best := view.best_of(seed)) is None or view.task.goal_met(best, view.known.bound):
             continue
         milp = WholeMilp(view, best, seed)
-        for index in range(len(milp.parts)):
-            if milp.gap(index) and _is_in_reach(view, milp, index):
+        is_tight = not best.is_full or view.task.gap(best.cost, view.milp_bound or 0) <= PROOF.counted_gap
+        for index, part in enumerate(milp.parts):
+            is_quick = is_tight or len(part.pair) <= PROOF.counted_pairs
+            if is_quick and milp.gap(index) and _is_in_reach(view, milp, index):
                 yield from _until_goal(view, milp, milp.solve(index, optimise_apart, settings))
 
 
