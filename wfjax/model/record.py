@@ -49,6 +49,8 @@ def _same(value: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, str | int | float):  # most values, and far quicker to tell than a mapping
+        return value
     if isinstance(value, Record):
         return value.to_dict()
     if isinstance(value, tuple | list):

@@ -21,6 +21,7 @@ class _Effort(NamedTuple):
     full_iterations: int = 200  # a colony with fewer is in a hurry, and the exact side does less in proportion
     brief_iterations: int = 20  # with fewer, a tighter relaxation would take longer than the search
     most_pivots: int = 12_000  # of one run's small MILPs, which is about as long as its colony
+    first_pivots: int = 3_000  # of those before the colony, which pay only where they settle the problem
     near_patience: int = 5_000  # pivots without a gain, for a plan near the bound, where MILPs do well
     far_patience: int = 1_000  # and for any other
     proof_nodes: int = 200  # most proofs that are in reach need fewer

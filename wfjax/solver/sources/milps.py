@@ -65,8 +65,8 @@ class _Work:
 
     spell_seconds = 0.0
 
-    def __init__(self, view: View, found: Found) -> None:
-        self._view, self._found = view, found
+    def __init__(self, view: View, found: Found, most_pivots: int) -> None:
+        self._view, self._found, self._most_work = view, found, view.effort * most_pivots
         is_promising = view.task.is_near(found, view.milp_bound) or not found.is_full
         self._patience = view.effort * (EFFORT.near_patience if is_promising else EFFORT.far_patience)
         self._work = self._gained_at = 0.0
@@ -81,7 +81,7 @@ class _Work:
     @property
     def is_over(self) -> bool:
         view = self._view
-        left = min(self._gained_at + self._patience, view.effort * EFFORT.most_pivots) - self._work
+        left = min(self._gained_at + self._patience, self._most_work) - self._work
         return left < 2 * NEIGHBOURHOODS.call_pivots or bool(view.task.goal_met(self._found, view.known.bound))
 
 
@@ -130,6 +130,8 @@ class _Driver:
     def _begin(self, loop: Loop, origin: Found, clock: _Clock) -> _Spell:
         view = self._view
         trails = view.known.trails.get(view.options.seed if origin.seed is None else origin.seed)
+        if trails and not view.is_clocked and not view.task.is_near(origin, view.milp_bound):
+            trails = trails._replace(samples=())  # no count of nodes keeps a MILP over several such plans short
         arguments = view.task, loop, origin, trails, clock.spell_seconds, view.seconds_left
         return _Spell(loop, origin, loop.work, milp_threads().submit(self._work, *arguments))
 
@@ -173,7 +175,7 @@ def beside_colony(cores: Cores) -> Source:
 def _before_colony(view: View) -> Updates:
     """All runs share what this finds, so no seed of theirs may steer it."""
     if view.options.uses_exact_side and view.best and view.task.is_near(view.best, view.milp_bound):
-        yield from _Driver(view).drive(_Work(view, view.best), range(1))
+        yield from _Driver(view).drive(_Work(view, view.best, EFFORT.first_pivots), range(1))
 
 
 def _after_colony(view: View) -> Updates:
@@ -181,7 +183,8 @@ def _after_colony(view: View) -> Updates:
     driver = _Driver(view)
     for seed in view.seeds if view.options.uses_exact_side else ():
         if origin := view.best_of(seed) or view.known.draft:
-            yield from driver.drive(_Work(view, origin._replace(seed=seed)), range(seed, seed + 1))
+            clock = _Work(view, origin._replace(seed=seed), EFFORT.most_pivots)
+            yield from driver.drive(clock, range(seed, seed + 1))
 
 
 BEFORE_COLONY = Source(_NAME, GATE, _before_colony)
