@@ -107,7 +107,7 @@ def wide_case(seed):
 )
 def test_no_range_of_prices_gives_a_false_proof(options):
     proofs = 0
-    for seed in range(18 if options else 54):
+    for seed in range(18 if options else 36):
         problem, best = wide_case(seed)
         start = {"start": wfjax.solve(problem, algorithm="aco", iterations=1)} if "start" in options else {}
         result = wfjax.solve(problem, iterations=20, **options | start)

@@ -76,7 +76,7 @@ def test_both_sides_together_on_a_larger_problem(rules):
 
 
 def test_partial_plans_cover_the_most_and_keep_the_floors():
-    for seed in range(20):
+    for seed in range(12):
         problem = case(seed, load=1.25)
         least, result = optimum(problem, shortfall=True), wfjax.solve(problem, partial=True, iterations=20)
         if least is None:

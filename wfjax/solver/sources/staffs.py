@@ -20,7 +20,7 @@ def _search(view: View) -> Updates:
     tighter, usage = fractional_climb(instance, guide.prices, view.allow(SHARES.climb).look)
     yield Update(bound=tighter.bound)
     staffs, shared = likely_staffs(instance, usage), view.best_of(None)
-    if not leaves_choices(instance, staffs[0]):
+    if view.options.uses_exact_side and not leaves_choices(instance, staffs[0]):
         return
     if shared is not None and shared.is_full:
         staffs.append((instance.booked(shared.stints) > 0) | instance.committed)
