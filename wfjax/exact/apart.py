@@ -1,6 +1,6 @@
 """HiGHS in the background: on a thread for a small program, and else in a child process.
 
-HiGHS hears no interrupt in the LPs inside a MILP. Small ones take no time, and a process can always be ended.
+HiGHS hears no interrupt in the LPs and heuristics inside a MILP. Small ones are short, and a process can be ended.
 """
 
 import os
@@ -27,7 +27,7 @@ def optimise_apart(
 
     `settings` are the arguments of `Highs.run`.
     """
-    run = _on_thread if len(program.entries.row) <= _SMALL_ENTRIES else _in_child
+    run = _on_thread if len(program.entries.row) <= _SMALL_ENTRIES else optimise_in_child
     return run(program, start, settings)
 
 
@@ -51,7 +51,7 @@ def _on_thread(
         is_closed.set()
 
 
-def _in_child(
+def optimise_in_child(
     program: Program, start: Floats | None, settings: dict[str, Any]
 ) -> Generator[Finding | None, None, None]:
     child = subprocess.Popen(

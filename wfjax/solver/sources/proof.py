@@ -2,7 +2,7 @@
 
 from contextlib import closing
 
-from wfjax.exact.apart import optimise_apart
+from wfjax.exact.apart import optimise_apart, optimise_in_child
 from wfjax.exact.highs import optimise_here
 from wfjax.exact.program import GATE
 from wfjax.model.pairs import Indices
@@ -78,7 +78,9 @@ def _while_promising(
 ) -> Updates:
     """One part's MILP. Its budget doubles for as long as its end is in reach, or it closes the gap at some pace."""
     began, gap = view.control.seconds, milp.gap(index)
-    with closing(milp.solve(index, optimise_apart, {}, core)) as updates:
+    # Only a child frees its core at once when the budget ends, but one for each of many parts would take too long.
+    run = optimise_apart if len(milp.parts) > 1 else optimise_in_child
+    with closing(milp.solve(index, run, {}, core)) as updates:
         for update in updates:
             yield update
             if update is None and view.control.seconds - began >= budget:
