@@ -12,7 +12,6 @@ from support.problems import TWENTY, from_tables, tiny
 
 import wfjax
 from wfjax.exact import fractional_bound
-from wfjax.exact.highs import optimise_here
 from wfjax.model import features, schema
 from wfjax.model.options import Options
 from wfjax.model.problem import as_problem
@@ -22,18 +21,7 @@ from wfjax.solver import order
 from wfjax.solver.keeper import Keeper
 from wfjax.solver.sources import bundles, first_plans, knapsacks, obstacles, prices, proof, staffs
 from wfjax.solver.view import Source, Update
-from wfjax.solver.whole_milp import WholeMilp
 
-
-def on_core(view):
-    """Its bound must allow for the open pairs that it leaves out."""
-    if view.has_full_plan:
-        milp = WholeMilp(view, view.best, None)
-        for index in range(len(milp.parts)):
-            yield from milp.solve(index, optimise_here, {}, milp.core_pairs(index)[:-2])
-
-
-ON_CORE = Source("a core", proof.GATE, on_core)
 HOURS = "whole", "thirds", "six decimals"
 # Each source, after those whose prices or plans it begins from.
 SOURCES = {
@@ -45,7 +33,6 @@ SOURCES = {
     "beams": [bundles.BEAMS],
     "milp": [proof.ON_REQUEST],
     "milp from a plan": [prices.LP, first_plans.FROM_PRICES, knapsacks.KNAPSACKS, proof.ON_REQUEST],
-    "milp on a core": [prices.LP, first_plans.FROM_PRICES, knapsacks.KNAPSACKS, ON_CORE],
 }
 
 

@@ -20,7 +20,6 @@ class Stage(NamedTuple):
     before: float = 0  # the share of the anneal that is done
     after: float = 0
     length: float = 1  # of the anneal, in rounds
-    is_lenient: bool = False  # true for every second one of many short anneals
 
     @property
     def ends(self) -> bool:
@@ -31,7 +30,6 @@ class Anneals:
     def __init__(self, longest: float) -> None:
         self._longest, self._length = longest, 0.0
         self._through, self._is_last = 1.0, False
-        self._is_shortened = self._is_lenient = False
 
     def advance(self, rounds: int, rounds_left: float) -> Stage:
         """`rounds_left` counts these rounds."""
@@ -43,15 +41,11 @@ class Anneals:
         step = (1 - self._through) * min(rounds / max(rounds_left, 1), 1)
         step = step if self._is_last else max(step, rounds / self._length)
         before, self._through = self._through, min(self._through + step, 1)
-        return Stage(rounds, is_new, before, self._through, self._length, self._is_lenient)
-
-    def shorten(self) -> None:
-        """From the next one on, many short anneals take the place of a long one."""
-        self._longest, self._is_shortened = min(self._longest, ANNEALS.short_rounds), True
+        return Stage(rounds, is_new, before, self._through, self._length)
 
     def _begin(self, rounds_left: float) -> None:
         wanted = ANNEALS.growth * self._length if rounds_left > ANNEALS.worth_another * self._length else math.inf
         wanted = max(min(wanted, self._longest), ANNEALS.first_rounds)
         self._is_last = rounds_left < (1.5 if self._length else 4) * wanted
         self._length = max(rounds_left, 1) if self._is_last else wanted
-        self._through, self._is_lenient = 0.0, self._is_shortened and not self._is_lenient
+        self._through = 0.0

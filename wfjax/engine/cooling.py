@@ -19,7 +19,6 @@ class AnnealingSchedule(NamedTuple):
     first_heat: Number
     last_heat: Number
     ample: Number = 1  # the rounds that an anneal needs to undo what the full heat does
-    lenience: Number = 2.5  # how much warmer a lenient anneal ends, and how many more faults it has
     # The rest is for ants that may break rules at a price.
     rise: Number = 0  # of a price, each time that it changes
     least_rise: Number = 0  # over a whole anneal, however short
@@ -39,7 +38,6 @@ class Pace(NamedTuple):
     first_heat: Array
     last_heat: Array
     shortfall_price: Array  # the most that a stint of uncovered hours costs
-    strictness: Array  # a factor on the first and the lowest price of overload
     hire_fade: Array
     rise: Array  # the factor on the price of a worker who is at fault, each time that prices change
     fall: Array  # and on that of any other
@@ -58,24 +56,21 @@ class Urgency(NamedTuple):
 
 def cool(packed_schedule: Array, packed_stage: Array, urgency: Urgency) -> tuple[Pace, Urgency]:
     schedule, stage = AnnealingSchedule._make(packed_schedule), Stage._make(packed_stage)
-    lenience = jnp.where(stage.is_lenient > 0, schedule.lenience, 1)
     haste = jnp.clip((stage.length / schedule.ample) ** 0.25, COOLING.hastiest, 1)
     first_heat, last_heat = haste * schedule.first_heat, haste**0.7 * schedule.last_heat
-    last_heat = jnp.where(lenience > 1, jnp.minimum(lenience * last_heat, first_heat / 2), last_heat)
     first_shortfall, last_shortfall = COOLING.shortfall_prices
 
     late = jnp.maximum(stage.after - COOLING.early_share, 0) / (1 - COOLING.early_share)
     level = jnp.where(stage.is_new > 0, urgency.level**0.5, urgency.level)
     trend = jnp.where(urgency.has_plan, -1, late > 0) * (stage.after - stage.before)
     urgency = urgency._replace(level=jnp.clip(level * COOLING.urgency**trend, 1, COOLING.urgency))
-    rise, fall = _pressure(schedule._replace(early_at_fault=lenience * schedule.early_at_fault), stage, late, urgency)
+    rise, fall = _pressure(schedule, stage, late, urgency)
     pace = Pace(
         rounds=jnp.asarray(stage.rounds, jnp.int32),
         rebuild=jnp.asarray(stage.is_new > 0),
         first_heat=_between(first_heat, last_heat, stage.before),
         last_heat=_between(first_heat, last_heat, stage.after),
         shortfall_price=_between(first_shortfall, last_shortfall * schedule.dearest, stage.after),
-        strictness=jnp.where(lenience > 1, COOLING.lenient_prices, 1),
         hire_fade=_between(schedule.first_hire_fade, schedule.last_hire_fade, stage.after),
         rise=rise,
         fall=fall,

@@ -31,7 +31,6 @@ class Pacing:
     """For runs that have this many `threads` each."""
 
     def __init__(self, instance: Instance, options: Options, encoding: Encoding, threads: int, *, is_cpu: bool) -> None:
-        self._may_restart = options.time_limit is not None and not instance.chooses_staff
         squads = max(threads, 1) if options.time_limit else PACING.fixed_squads if is_cpu else 1
         self.squads = max(count for count in range(1, squads + 1) if (options.ants or count) % count == 0)
         cpu_ants, gpu_ants = (max(lanes // encoding.lanes, 1) for lanes in encoding.kind.squad_lanes)
@@ -49,13 +48,7 @@ class Pacing:
         usual = min(fewest + instance.seats + len(encoding.lists.job_list), int(most / math.sqrt(length)))
         self.iterations = options.iterations or (MAX_ITERATIONS if options.time_limit else usual)
 
-    def next_stage(self, anneals: Anneals, iteration: int, seconds_left: float, *, is_near_bound: bool) -> Stage:
-        """Near the bound, restarts beat slow cooling, unless the ants also choose whom to use.
-
-        Without a time limit there are none, as one run must not steer the others in its tile.
-        """
-        if is_near_bound and self._may_restart:
-            anneals.shorten()
+    def next_stage(self, anneals: Anneals, iteration: int, seconds_left: float) -> Stage:
         in_time = seconds_left / self.round_seconds
         rounds = int(np.clip(in_time / (1 if iteration else 4), 1, self.rounds))  # the first one tells the speed
         return anneals.advance(rounds, min(in_time, (self.iterations - iteration) * self.rounds))

@@ -17,7 +17,6 @@ class _Pacing(NamedTuple):
 
 class _Anneals(NamedTuple):
     first_rounds: int = 96  # the first anneal is short, so that there is a plan early
-    short_rounds: int = 300  # near the bound, many anneals of this length beat one slow one
     growth: int = 8  # so that all earlier anneals together cost little
     worth_another: int = 60  # a further anneal in between is worth its time only if the last one is so much longer
 
@@ -25,7 +24,6 @@ class _Anneals(NamedTuple):
 class _Cooling(NamedTuple):
     hastiest: float = 0.45  # the share of the heat that is left in an anneal far too short to undo more
     most_rise: float = 0.3  # of a price at once, however urgent; a jump would freeze the ant
-    lenient_prices: float = 0.17  # every second short anneal lets overload travel far, which finds other plans
     early_share: float = 0.35  # of an anneal, in which no plan is needed yet
     urgency: float = 60  # how much harder prices push after a whole anneal without a plan
     desperate_rise: float = 3600  # of all prices over a whole anneal, from its middle on, if there has been no plan

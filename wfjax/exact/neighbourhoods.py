@@ -13,9 +13,9 @@ from wfjax.model.ranking import group_order
 
 
 class Sample(NamedTuple):
-    """A full plan that an ant has met on its way."""
+    """A plan, or nearly one, that a search has met on its way."""
 
-    cost: float  # on the ants' own scale
+    cost: float  # roughly
     pairs: Indices
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from wfjax.exact.relaxation import Staff, best_staff
-from wfjax.model.instance import Instance, Stints
+from wfjax.model.instance import Instance, Part, Stints
 from wfjax.model.pairs import Floats
 from wfjax.model.ranking import group_order
 
@@ -17,6 +17,9 @@ class Offer(NamedTuple):
     stint: Floats  # per job: paid for a stint that does all of it, and by `part_weights` for any other
     slot: Floats  # per worker: charged for each job that they take
     floor: Floats  # per worker: paid for each hour that they work
+
+    def of(self, part: Part) -> "Offer":
+        return Offer(self.job[part.job], self.stint[part.job], self.slot[part.worker], self.floor[part.worker])
 
     def idle_worth(self, instance: Instance) -> Floats:
         """Per worker: their priced cost if they are used, before any stint."""

@@ -15,6 +15,23 @@ class _Climb(NamedTuple):
     renewal: float = 0.4  # the point of a climb at which the prices so far widen its core
 
 
+class _Auction(NamedTuple):
+    """A stake is what a usual pair of the core adds to the bound."""
+
+    least_agreement: float = 0.75  # the chance that two loads of a climb share a pair; with less, the ants do better
+    core: int = 4  # pairs for each share; the best plans lie within about three
+    first_penalty: float = 0.1  # in stakes; so low that the first loads are nearly the climb's
+    growth: float = 1.012  # of the penalty in a step; a faster one freezes the loads before they have settled
+    few_faults: float = 1.5  # with fewer the penalty sinks, or the prices could never catch up with it
+    price_step: float = 0.6  # in penalties; with less an open job waits long, and with more the prices are lost
+    decay: float = 0.05  # of such a step, by which the price of a worker's limit sinks while it is kept
+    relief: float = 5  # the penalty is divided by this after each plan, so that the workers move again
+    jitter: float = 0.08  # in stakes, on each pair's cost; without it, every round ends at the same plan
+    round_steps: int = 400  # nearly all plans come sooner
+    sample_faults: int = 3  # loads that break so few limits are worth merging with a plan
+    sample_steps: int = 12  # between two samples, so that they differ
+
+
 class _Lp(NamedTuple):
     core: int = 8  # pairs of each job and of each worker at first, which hold most of the solution
     entering: int = 3  # and in each later round
@@ -72,6 +89,7 @@ class _Ties(NamedTuple):
 
 
 CLIMB = _Climb()
+AUCTION = _Auction()
 LP = _Lp()
 GUIDE = _Guide()
 ROUNDING = _Rounding()

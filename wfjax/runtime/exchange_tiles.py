@@ -73,11 +73,8 @@ class ExchangeTile:
         return 1.0 if all(run.over for run in self.runs) else self._iteration / self._search.pacing.iterations
 
     def calls(self, allowance: Allowance) -> list[Callable[[], Any]]:
-        search, task, program = self._search, self._search.task, self.program.result()
-        is_near = len(self.runs) == 1 and task.is_near(self.runs[0].best, task.bound)
-        self._stage = search.pacing.next_stage(
-            self._anneals, self._iteration, allowance.seconds_left, is_near_bound=is_near
-        )
+        search, program = self._search, self.program.result()
+        self._stage = search.pacing.next_stage(self._anneals, self._iteration, allowance.seconds_left)
         if self._stage.is_new:
             start = search.other_work.take_start() if search.other_work else None
             self._board = search.board if start is None else self._board_from(start)
@@ -157,9 +154,12 @@ class ExchangeTile:
                 run.offer(timed, self._iteration, now)
         if task.options.uses_exact_side and (self._stage.ends or self._iteration % _SAMPLE_ITERATIONS == 0):
             full = [report for report in reports if not report.uncovered]
-            run.samples += [Sample(float(report.cost), encoding.stints(report.plan).pair) for report in full]
-        total = math.inf if uncovered else cost * encoding.money + task.instance.offset
+            run.samples += [Sample(self._in_money(report), encoding.stints(report.plan).pair) for report in full]
+        total = math.inf if uncovered else self._in_money(best)
         return run.row(self._iteration, total, sum(int(report.feasible_ants) for report in reports))
+
+    def _in_money(self, report: Report) -> float:
+        return float(report.cost) * self._search.encoding.money + self._search.task.instance.offset
 
     def _tell_trails(self) -> None:
         pheromone = np.asarray(self._squads[0].pheromone)

@@ -92,6 +92,7 @@ class Keeper:
         self._known = known._replace(
             task=dataclasses.replace(known.task, relaxation=update.relaxation) if update.relaxation else known.task,
             loads=update.loads or known.loads,
+            samples=known.samples + update.samples,
             least_uncovered=max(known.least_uncovered, update.least_uncovered),
             partial_bound=max(known.partial_bound, money.round_up(update.partial_bound)),
             obstacles=known.obstacles or update.obstacles,

@@ -12,7 +12,7 @@ from wfjax.solver.view import Source, Update
 
 QUICK_SOURCES = [obstacles.QUICK_TESTS, first_plans.FROM_FLOW, first_plans.BEFORE_PRICES]
 QUICK_SOURCES += [prices.LP, prices.CLIMB, first_plans.FROM_PRICES, proof.TINY]
-GUIDING_SOURCES = [bundles.BEAMS, staffs.STAFFS, knapsacks.KNAPSACKS, first_plans.FROM_LOADS]
+GUIDING_SOURCES = [bundles.BEAMS, staffs.STAFFS, knapsacks.KNAPSACKS, knapsacks.AUCTION]
 
 
 def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] = ()) -> Iterator[Progress]:

@@ -9,6 +9,7 @@ class _TimeShares(NamedTuple):
     lp: float = 0.4  # it often settles the problem, and guides all that follows
     climb: float = 0.12  # of each climb of prices; later steps add little
     long_climb: float = 0.25  # for one whose fewest steps need more
+    auction: float = 0.4  # where it goes on gaining, no other source does as well
     staffs: float = 0.25  # the colony can only polish the staff that it is given
     bundles: float = 0.25  # nearly always done far sooner
     tiny_proof: float = 0.5  # the colony can find such a plan in the rest
@@ -26,6 +27,8 @@ class _Effort(NamedTuple):
     far_patience: int = 1_000  # and for any other
     proof_nodes: int = 200  # most proofs that are in reach need fewer
     climb_seconds: float = 0.5  # that the cells of the knapsacks may add up to
+    auction_seconds: float = 1  # and those of the auction, which has plans to show for them
+    auction_patience: int = 4  # rounds without a gain, with or without a clock
     staff_patience: int = 100  # staffs without a gain
     most_staffs: int = 400
 
@@ -57,9 +60,6 @@ class _Cores(NamedTuple):
 class _Proof(NamedTuple):
     reach: float = 30  # a gap times the pairs that a better plan could use; under this, HiGHS usually closes it
     first_budget: float = 0.3  # of the time that is left; a round that ends before its root does is lost
-    core: float = 2.3  # pairs for each stint of the plan; a core holds nearly the best plan, and HiGHS can search it
-    core_budget: float = 0.55  # of the time that is left, as HiGHS begins there without a plan
-    core_pairs_a_second: int = 400  # with more, it does not get far enough to find one
     promise: float = 0.15  # a proof's budget doubles if it has closed this share of its gap with the last one
     rest: float = 2  # after a round, in the time that it took
     least_seconds: float = 1  # as a child process takes time to start

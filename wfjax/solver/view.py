@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator, Mapping
 from typing import NamedTuple
 
 from wfjax.exact.knapsack_bound import Loads
+from wfjax.exact.neighbourhoods import Sample
 from wfjax.exact.relaxation import Relaxation
 from wfjax.model.features import Gate
 from wfjax.model.instance import Instance
@@ -29,6 +30,7 @@ class Update(NamedTuple):
     replaces: Found | None = None  # a plan of the keeper's that `found` is preferred to, though it costs the same
     relaxation: Relaxation | None = None
     loads: Loads | None = None
+    samples: tuple[Sample, ...] = ()
     step: Step = Step()  # of the colony
     message: str = ""
     is_out_of_time: bool | None = None  # whether the time limit has ended the source
@@ -64,6 +66,7 @@ class Known(NamedTuple):
     bound: float | None = None
     bound_source: str = ""
     loads: Loads | None = None
+    samples: tuple[Sample, ...] = ()  # those that all runs share
     least_uncovered: float = 0.0
     partial_bound: float = -math.inf
     obstacles: tuple[Obstacle, ...] = ()

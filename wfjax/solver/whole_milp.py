@@ -17,7 +17,6 @@ from wfjax.exact.timing import settle
 from wfjax.model.instance import Part, joined
 from wfjax.model.pairs import Floats, Indices
 from wfjax.runtime.task import Found
-from wfjax.solver.tuning import PROOF
 from wfjax.solver.view import Update, Updates, View
 
 Runner = Callable[[Program, Floats | None, dict[str, Any]], Generator[Finding | None, None, None]]
@@ -75,20 +74,12 @@ class WholeMilp:
             is_open[part.own(self.best.stints).pair] = True
         return np.flatnonzero(is_open)
 
-    def core_pairs(self, index: int) -> Indices:
-        """Of a part: the open pairs that the prices favour most, a few for each stint of the plan."""
-        assert self.best is not None
-        part, pair = self.parts[index], self.open_pairs(index)
-        order = np.argsort(self._priced[0].pair_extra[part.pair[pair]], kind="stable")
-        return np.sort(pair[order[: int(PROOF.core * len(part.own(self.best.stints).pair))]])
-
-    def solve(self, index: int, run: Runner, settings: dict[str, Any], core: Indices | None = None) -> Updates:
-        """With a `core`, only on those pairs."""
+    def solve(self, index: int, run: Runner, settings: dict[str, Any]) -> Updates:
         if self._view.options.partial and not self._view.covers_most(self.best):
             yield from self._cover_most(run, settings)
         while True:
             before = self.best
-            yield from self._cheapest(index, self.open_pairs(index) if core is None else core, run, settings)
+            yield from self._cheapest(index, run, settings)
             # Money is scaled by the plan at hand. After one with a "never" price, the real prices need another look.
             if self.best is None or self.best is before or (before and self.best.cost * _COLLAPSE >= before.cost):
                 return
@@ -117,15 +108,13 @@ class WholeMilp:
                 found = self._plan(whole_of(instance), formulation, finding)
                 yield Update(found, least_uncovered=least, obstacles=obstacles)
 
-    def _cheapest(self, index: int, chosen: Indices, run: Runner, settings: dict[str, Any]) -> Updates:
+    def _cheapest(self, index: int, run: Runner, settings: dict[str, Any]) -> Updates:
         """Among the plans that leave no more hours uncovered than the best."""
         part, given, money = self.parts[index], self.best, self._task.money
-        formulation = Formulation(part.instance, chosen, lenient=True)
+        formulation = Formulation(part.instance, self.open_pairs(index), lenient=True)
         uncovered, ceiling = (given.uncovered, self.cost(index)) if given else (0, math.inf)
         program = formulation.program(Shortfall(uncovered + _BLUR if uncovered else 0))
-        is_own = given is not None and np.isin(part.own(given.stints).pair, chosen).all()
-        start = formulation.columns(part.own(given.stints)) if given and is_own else None
-        ceiling = min(ceiling, self._least_without(index, chosen))
+        start = formulation.columns(part.own(given.stints)) if given else None
         with closing(run(program, start, {"step": money.step, **settings})) as findings:
             for finding in findings:
                 if finding is None:
@@ -141,13 +130,6 @@ class WholeMilp:
                 else:
                     self._bounds[index] = max(self._bounds[index], bound)
                     yield Update(found, self._bound())
-
-    def _least_without(self, index: int, chosen: Indices) -> float:
-        """What a plan of a part costs at least if it uses an open pair that is not chosen."""
-        part = self.parts[index]
-        others = part.pair[np.setdiff1d(self.open_pairs(index), chosen)]
-        costs = [staff.bound_of(part) + pair_extra[others] for staff, pair_extra in self._priced]
-        return float(np.max(costs, 0).min()) if len(others) else math.inf
 
     def _bound(self) -> float:
         money, offset = self._task.money, self._task.instance.offset

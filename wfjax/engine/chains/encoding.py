@@ -75,7 +75,7 @@ class ChainEncoding:
         )
         nodes = self._workers + jobs
         heats = (heat + warmth / nodes for heat, warmth in zip(CHAINS.heats, CHAINS.warmths, strict=True))
-        self.schedule = AnnealingSchedule(CHAINS.longest_rounds * nodes**3, next(heats), next(heats), lenience=1)
+        self.schedule = AnnealingSchedule(CHAINS.longest_rounds * nodes**3, next(heats), next(heats))
         self.lanes, self.lane_work = self._nodes, 1.0
 
     def blank_ants(self, *shape: int) -> Ant:

@@ -31,7 +31,7 @@ class _Kept(NamedTuple):
 
 
 def walk(board: Board, pace: Pace, stored: StoredAnts, pheromone: Array, key: Array) -> Walk:
-    first_price = pace.strictness * FINES.first_price / board.stint
+    first_price = FINES.first_price / board.stint
     begun = lax.cond(
         pace.rebuild,
         lambda: build(board, stored, pheromone, key, pace.first_heat, first_price),
@@ -102,7 +102,5 @@ def _review(board: Board, pace: Pace, ants: Ants, kept: _Kept) -> tuple[Ants, _K
     is_real = jnp.arange(len(board.hours)) < board.workers
     ceiling = jnp.where(is_real, FINES.highest_price * board.dearest, pace.shortfall_price)
     margin = (ants.price - board.base_price) * jnp.where(rises, pace.rise, pace.fall)
-    price = board.base_price + jnp.clip(
-        margin, pace.strictness * TRADES.lowest_price / board.stint, ceiling / board.stint
-    )
+    price = board.base_price + jnp.clip(margin, TRADES.lowest_price / board.stint, ceiling / board.stint)
     return ants._replace(price=price), kept, energy

@@ -52,7 +52,7 @@ def walk(board: Board, pace: Pace, ants: Ant, pheromone: Array, key: Array) -> W
 
 
 def _walk(board: Board, pace: Pace, pheromone: Array, ant: Ant, key: Array) -> _Walker:
-    new = Ant(board.start, board.base_price + pace.strictness * FINES.first_price / board.stint)
+    new = Ant(board.start, board.base_price + FINES.first_price / board.stint)
     ant = jax.tree.map(partial(jnp.where, pace.rebuild), new, ant)
     workers, passes = survey(board, ant), pace.rounds * PASSES
     guide = board.guide._replace(appeal=_appeal(board, ant.owner, workers))
@@ -108,7 +108,7 @@ def _review(board: Board, pace: Pace, walker: _Walker) -> _Walker:
     energy = jnp.where(pay == jnp.inf, board.dearest * board.shares, pay + workers.price * fault).sum()
 
     margin = (workers.price - board.base_price) * jnp.where(at_fault, pace.rise, pace.fall)
-    lowest = pace.strictness * SHARES.lowest_price / board.stint
+    lowest = SHARES.lowest_price / board.stint
     highest = FINES.highest_price * board.dearest / board.stint
     # All sink together at the ceiling. Equal prices there would leave an overload no way to move on.
     margin *= jnp.minimum(highest / margin.max(), 1)

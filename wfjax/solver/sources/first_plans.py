@@ -43,13 +43,6 @@ def _from_prices(view: View) -> Updates:
             yield _rounded(view, stints, relaxation.guiding_prices.hour)
 
 
-def _from_loads(view: View) -> Updates:
-    """The mean of the knapsacks' loads is far nearer to a plan than the LP's hours are."""
-    relaxation = view.task.relaxation
-    if view.options.uses_exact_side and view.known.loads and view.instance.is_all_crews and relaxation:
-        yield _rounded(view, relaxation.stints or NO_STINTS, relaxation.guiding_prices.hour)
-
-
 def _is_staffable(view: View, stints: Stints) -> bool:
     """Whether it uses hardly more workers than a plan may."""
     used = len(np.unique(view.instance.pairs.worker[stints.pair]))
@@ -72,4 +65,3 @@ def _rounded(view: View, fractional: Stints, hour_price: Floats) -> Update:
 FROM_FLOW = Source("the maximum flow", GATE, _from_flow)
 BEFORE_PRICES = Source("rounding", GATE, _before_prices)
 FROM_PRICES = Source("rounding", GATE, _from_prices)
-FROM_LOADS = Source("rounding the knapsacks", GATE, _from_loads)

@@ -1,11 +1,14 @@
-"""A tighter bound and a better guide, from packing each worker's hours exactly."""
+"""A tighter bound, a better guide and plans of whole jobs, from packing each worker's hours exactly."""
 
 import math
 
 import numpy as np
 
+from wfjax.exact import auction
 from wfjax.exact.climb import StepSchedule, ascend, first_offer
-from wfjax.exact.knapsack_bound import GATE, ExactLoads, Loads, step_cells
+from wfjax.exact.greedy import round_plan
+from wfjax.exact.knapsack_bound import ExactLoads, Loads
+from wfjax.exact.knapsacks import GATE, step_cells
 from wfjax.exact.relaxation import Relaxation
 from wfjax.exact.tuning import CLIMB, GUIDE
 from wfjax.model.instance import Instance, Stints
@@ -28,14 +31,14 @@ def _climb(view: View) -> Updates:
     first_bound = responder.respond(offer).staff.bound + instance.offset
     # Where the LP's loads can be matched with whole stints, other prices seldom do better.
     is_matched = instance.is_all_crews and math.isclose(first_bound, guide.bound, rel_tol=1e-7)
-    if is_matched or CLIMB.steps[0] * responder.cells > most_cells:
+    if is_matched or CLIMB.steps[0] * responder.knapsacks.cells > most_cells:
         return
     solution = ascend(
         instance,
         responder,
         offer,
         StepSchedule(CLIMB.steps[1]),
-        lambda: max(allowance.look(), responder.cells / most_cells),
+        lambda: max(allowance.look(), responder.knapsacks.cells / most_cells),
     )
     if (loads := responder.loads(solution.offer)).bound > guide.bound:  # it may not be, as it only prices some rules
         is_guide = view.options.uses_exact_side and instance.is_all_crews
@@ -60,4 +63,26 @@ def _guide(instance: Instance, guide: Relaxation, loads: Loads, hours: Floats) -
     return guide._replace(pair_regret=regret.astype(np.float32), stints=Stints(pair, hours[pair]))
 
 
+def _auction(view: View) -> Updates:
+    """Its rounds go on for as long as they gain."""
+    instance, loads, guide = view.instance, view.known.loads, view.task.relaxation
+    if not view.options.uses_exact_side or loads is None or guide is None or guide.stints is None:
+        return
+    if not auction.loads_agree(instance, guide.stints):
+        return
+    bidding, allowance = auction.Auction(instance, loads), view.allow(SHARES.auction)
+    most_cells = math.inf if view.is_clocked else SIZES.knapsack_cells * EFFORT.auction_seconds * view.effort
+
+    def lasts() -> bool:
+        return allowance.lasts() and bidding.cells < most_cells
+
+    fruitless = 0
+    while fruitless < EFFORT.auction_patience and lasts():
+        stints, is_plan, samples = bidding.next_round(lasts)
+        found = view.task.assess(stints if is_plan else round_plan(instance, stints, guide.guiding_prices.hour), "lp")
+        fruitless = 0 if found.is_full and found.beats(view.best) else fruitless + 1
+        yield Update(found, samples=samples)
+
+
 KNAPSACKS = Source("the knapsacks", GATE, _climb)
+AUCTION = Source("the auction", auction.GATE, _auction)

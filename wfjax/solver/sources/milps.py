@@ -130,15 +130,15 @@ class _Driver:
     def _begin(self, loop: Loop, origin: Found, clock: _Clock) -> _Spell:
         view = self._view
         trails = view.known.trails.get(view.options.seed if origin.seed is None else origin.seed)
-        if trails and not view.is_clocked and not view.task.is_near(origin, view.milp_bound):
+        trails = trails or Trails(origin.stints.pair, ())
+        trails = trails._replace(samples=view.known.samples + trails.samples)
+        if not view.is_clocked and not view.task.is_near(origin, view.milp_bound):
             trails = trails._replace(samples=())  # no count of nodes keeps a MILP over several such plans short
         arguments = view.task, loop, origin, trails, clock.spell_seconds, view.seconds_left
         return _Spell(loop, origin, loop.work, milp_threads().submit(self._work, *arguments))
 
-    def _work(
-        self, task: Task, loop: Loop, found: Found, trails: Trails | None, seconds: float, seconds_left: float
-    ) -> Found:
-        began, (scented, samples) = time.monotonic(), trails or Trails(found.stints.pair, ())
+    def _work(self, task: Task, loop: Loop, found: Found, trails: Trails, seconds: float, seconds_left: float) -> Found:
+        began, (scented, samples) = time.monotonic(), trails
         favoured = Links(task.instance, np.concatenate([self._favoured, scented, found.stints.pair]))
         while True:
             left = max(seconds_left - (time.monotonic() - began), 0)

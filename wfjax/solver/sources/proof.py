@@ -5,7 +5,6 @@ from contextlib import closing
 from wfjax.exact.apart import optimise_apart, optimise_in_child
 from wfjax.exact.highs import optimise_here
 from wfjax.exact.program import GATE
-from wfjax.model.pairs import Indices
 from wfjax.runtime.task import NO_RUN, Found
 from wfjax.solver.cores import Cores
 from wfjax.solver.tuning import EFFORT, PROOF, SHARES, SIZES
@@ -42,22 +41,10 @@ def _on_doubling_budget(view: View, cores: Cores) -> Updates:
                 milp = WholeMilp(view, best, best.seed)
             is_due, judged, began = control.seconds >= due, best, control.seconds
             with cores.proving():
-                if not due and best.is_full and view.known.loads and not view.is_near_bound:
-                    yield from _round_on_cores(view, milp, PROOF.core_budget * view.seconds_left)
                 yield from _round(view, milp, min(budget, view.seconds_left) if is_due else 0)
             if is_due:
                 budget, due = 2 * budget, control.seconds + PROOF.rest * max(budget, control.seconds - began)
         yield None
-
-
-def _round_on_cores(view: View, milp: WholeMilp, budget: float) -> Updates:
-    """Each part whose plan is so far from the bound that most open pairs are unlikely ones."""
-    share = budget / len(milp.parts)
-    for index in filter(milp.gap, range(len(milp.parts))):
-        core = milp.core_pairs(index)
-        is_worth = len(core) <= min(PROOF.core_pairs_a_second * share, len(milp.open_pairs(index)) / 2)
-        if is_worth and not _is_in_reach(view, milp, index):
-            yield from _while_promising(view, milp, index, share, view.seconds_left / len(milp.parts), core)
 
 
 def _round(view: View, milp: WholeMilp, budget: float) -> Updates:
@@ -73,23 +60,18 @@ def _round(view: View, milp: WholeMilp, budget: float) -> Updates:
             yield from _while_promising(view, milp, index, max(share, most * PROOF.first_budget), most)
 
 
-def _while_promising(
-    view: View, milp: WholeMilp, index: int, budget: float, most: float, core: Indices | None = None
-) -> Updates:
+def _while_promising(view: View, milp: WholeMilp, index: int, budget: float, most: float) -> Updates:
     """One part's MILP. Its budget doubles for as long as its end is in reach, or it closes the gap at some pace."""
     began, gap = view.control.seconds, milp.gap(index)
     # Only a child frees its core at once when the budget ends, but one for each of many parts would take too long.
     run = optimise_apart if len(milp.parts) > 1 else optimise_in_child
-    with closing(milp.solve(index, run, {}, core)) as updates:
+    with closing(milp.solve(index, run, {})) as updates:
         for update in updates:
             yield update
             if update is None and view.control.seconds - began >= budget:
-                own_best, is_closing = milp.best, milp.gap(index) <= (1 - PROOF.promise) * gap
+                is_closing = milp.gap(index) <= (1 - PROOF.promise) * gap
                 milp.adopt(view.best)
-                # A core is searched for plans, so it must be ahead of the other sources.
                 is_promising = is_closing or _is_in_reach(view, milp, index)
-                if core is not None:
-                    is_promising = is_closing and milp.best is own_best
                 if budget >= most or not is_promising or not milp.gap(index):
                     return
                 budget, gap = min(2 * budget, most), milp.gap(index)
