@@ -1,10 +1,9 @@
-"""One iteration of one squad, for every kind of `aco-exchange` ant: cull, cool, walk, compare, and lay pheromone.
+"""One iteration of one squad, for every kind of `aco-exchange` ant: cool, walk, compare, and lay pheromone.
 
 It is pure JAX, and a squad stays on its device from one iteration to the next. A kind of ant brings only its
-encoding and its walk. A run has several squads, each of which sees its neighbour's ants between iterations.
+encoding and its walk. A run has several squads, so that it can use several cores.
 """
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Protocol
 
@@ -23,16 +22,9 @@ from wfjax.model.instance import Stints
 Tree = Any  # of arrays; each kind of ant has its own
 
 
-class Herd(NamedTuple):
-    """All arrays have the ants on their first axis."""
-
-    ants: Tree
-    energy: Array  # each ant's mean cost and fines in its last iteration
-
-
 class Squad(NamedTuple):
     key: Array
-    herd: Herd
+    ants: Tree  # with the ants on the first axis of each array
     pheromone: Array  # [jobs, choices]
     urgency: Urgency
 
@@ -40,7 +32,7 @@ class Squad(NamedTuple):
 class Walk(NamedTuple):
     """What a kind's moves make of a squad's ants in one iteration. All arrays have the ants on their first axis."""
 
-    herd: Herd
+    ants: Tree
     plans: Tree  # each ant's best on the way
     uncovered: Array  # of those
     cost: Array  # on the board's scale, without the pins; infinite without a plan
@@ -62,7 +54,6 @@ class Kind(NamedTuple):
     """Of ant."""
 
     walk: Callable[[Tree, Pace, Tree, Array, Array], Walk]  # of a board, a pace, the ants, the pheromone and a key
-    culled: float  # the share of the ants that a leader replaces in each iteration
     squad_lanes: tuple[int, int]  # that a usual squad fills, on a CPU and on a GPU
     cpu_options: Mapping[str, object]  # for the compiler, beside the usual ones
 
@@ -98,25 +89,14 @@ class Turn(NamedTuple):
     iteration: Array
 
 
-def iterate(kind: Kind, turn: Turn, squad: Squad, neighbour: Herd) -> tuple[Squad, Report]:
-    ants = _cull(squad.herd, neighbour, kind.culled) if kind.culled else squad.herd.ants
+def iterate(kind: Kind, turn: Turn, squad: Squad) -> tuple[Squad, Report]:
     pace, urgency = cool(turn.schedule, turn.stage, squad.urgency)
-    walk = kind.walk(turn.board, pace, ants, squad.pheromone, branch(squad.key, turn.iteration))
+    walk = kind.walk(turn.board, pace, squad.ants, squad.pheromone, branch(squad.key, turn.iteration))
 
     share = walk.is_stint.ravel() / len(walk.cost)
     pheromone = deposit(turn.board.guide, squad.pheromone, walk.worker.ravel(), walk.job.ravel(), share)
     report = _best_of(walk)
-    return Squad(squad.key, walk.herd, pheromone, urgency.after(report.feasible_ants > 0)), report
-
-
-def _cull(herd: Herd, neighbour: Herd, share: float) -> Tree:
-    """The ants, of which the worst are now copies of the best in either herd."""
-    both = jax.tree.map(lambda *parts: jnp.concatenate(parts), herd, neighbour)
-    leader, count = both.energy.argmin(), len(herd.energy)
-    place = jnp.argsort(jnp.argsort(herd.energy))
-    is_culled = (place >= count - math.ceil(share * count)) & (herd.energy > both.energy[leader])
-    source = jnp.where(is_culled, leader, jnp.arange(count))
-    return jax.tree.map(lambda part: part[source], both.ants)
+    return Squad(squad.key, walk.ants, pheromone, urgency.after(report.feasible_ants > 0)), report
 
 
 def _best_of(walk: Walk) -> Report:

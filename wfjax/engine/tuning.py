@@ -47,7 +47,6 @@ class _Lists(NamedTuple):
 
 class _Trades(NamedTuple):
     squad_lanes: tuple[int, int] = (128, 4096)  # seats that fill a CPU's cache, and that keep a GPU busy
-    culled: float = 0.1  # of the ants in each iteration; a squad has many, and the leader's valley deserves more
     rho: float = 0.93
     appeal_ranks: int = 12  # a worker this far down a shortlist has a quarter of the first one's appeal
     heats: tuple[float, float] = (0.25, 0.1)  # the last is times the root of how much rival assignments differ

@@ -9,38 +9,32 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Generator
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
-from wfjax.exact.highs import Finding, load
-from wfjax.exact.program import Program
+from wfjax.exact.highs import Finding, Findings, Order, load
 from wfjax.model.pairs import Floats
 
 _SMALL_ENTRIES = 3000
 
 
-def optimise_apart(
-    program: Program, start: Floats | None, settings: dict[str, Any]
-) -> Generator[Finding | None, None, None]:
-    """Findings as they come, and None at once while there is none. Closing the iterator ends the work.
-
-    `settings` are the arguments of `Highs.run`.
-    """
-    run = _on_thread if len(program.entries.row) <= _SMALL_ENTRIES else optimise_in_child
-    return run(program, start, settings)
+def optimise_apart(order: Order) -> Findings:
+    """Findings as they come, and None at once while there is none. Closing the iterator ends the work."""
+    if len(order.program.entries.row) <= _SMALL_ENTRIES:
+        yield from _on_thread(order)
+    else:
+        with closing(Child()) as child:
+            yield from child.optimise(order)
 
 
-def _on_thread(
-    program: Program, start: Floats | None, settings: dict[str, Any]
-) -> Generator[Finding | None, None, None]:
+def _on_thread(order: Order) -> Findings:
     findings: queue.SimpleQueue[Finding] = queue.SimpleQueue()
     is_closed = threading.Event()
 
     def work() -> None:
-        highs = load(program, start)
+        highs = load(order.program, order.start)
         highs.tell(findings.put, lambda: not is_closed.is_set() and threading.main_thread().is_alive())
-        findings.put(highs.run(**settings))
+        findings.put(highs.run(**order.settings))
 
     worker = threading.Thread(target=work, name="wfjax-proof")
     worker.start()
@@ -51,54 +45,78 @@ def _on_thread(
         is_closed.set()
 
 
-def optimise_in_child(
-    program: Program, start: Floats | None, settings: dict[str, Any]
-) -> Generator[Finding | None, None, None]:
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,  # Ctrl-C is for the parent
-    )
-    findings: queue.SimpleQueue[Finding] = queue.SimpleQueue()
+class Child:
+    """A process for one program. It takes a while to start, so it may be made before the program is known."""
 
-    def talk() -> None:
-        assert child.stdin
-        assert child.stdout
-        with suppress(EOFError, OSError, pickle.UnpicklingError), child.stdin, child.stdout:
-            pickle.dump((program, start, settings), child.stdin)
-            child.stdin.flush()
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # Ctrl-C is for the parent
+        )
+        self._messages: queue.SimpleQueue[object] = queue.SimpleQueue()
+        self._findings: queue.SimpleQueue[Finding] = queue.SimpleQueue()
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+        threading.Thread(target=self._speak, daemon=True).start()
+
+    def optimise(self, order: Order) -> Findings:
+        """As `optimise_apart`. The child also hears of the order's better starts."""
+        self._messages.put((order.program, order.start, order.settings))
+        with closing(self):
+            while self._listener.is_alive() or not self._findings.empty():
+                if (start := order.better_start()) is not None:
+                    self._messages.put(start)
+                yield None if self._findings.empty() else self._findings.get()
+
+    def close(self) -> None:
+        self._messages.put(None)
+        self._process.kill()
+        self._process.wait()
+
+    def _speak(self) -> None:
+        assert self._process.stdin
+        with suppress(OSError), self._process.stdin as channel:
+            while (message := self._messages.get()) is not None:
+                pickle.dump(message, channel)
+                channel.flush()
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        with suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout as channel:
             while True:
-                findings.put(pickle.load(child.stdout))
-
-    listener = threading.Thread(target=talk, daemon=True)
-    listener.start()
-    try:
-        while listener.is_alive() or not findings.empty():
-            yield None if findings.empty() else findings.get()
-    finally:
-        child.kill()
-        child.wait()
+                self._findings.put(pickle.load(channel))
 
 
 def _serve_parent() -> None:
-    program, start, settings = pickle.load(sys.stdin.buffer)
+    import highspy  # noqa: F401  # while the parent is still at other work
+
     # HiGHS sometimes prints though told not to, so the findings get a channel of their own.
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def listen() -> None:
+        with suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                messages.put(pickle.load(sys.stdin.buffer))
+        os._exit(0)  # the parent is gone
 
     def tell(finding: Finding) -> None:
         pickle.dump(finding, channel)
         channel.flush()
 
-    def end_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(0)
+    def latest_start() -> Floats | None:
+        starts = [messages.get() for _ in range(messages.qsize())]
+        return starts[-1] if starts else None
 
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    threading.Thread(target=listen, daemon=True).start()
+    program, start, settings = messages.get()
     highs = load(program, start)
     highs.tell(tell, lambda: True)
+    highs.hear(latest_start)
     tell(highs.run(**settings))
     os._exit(0)
 

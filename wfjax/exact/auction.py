@@ -66,7 +66,7 @@ class Auction:
         """It goes on from the last round's plan, with a lower penalty and slightly other costs."""
         jitter = AUCTION.jitter * self._stake * (self._random.random(len(self._is_held)) - 0.5)
         self._is_restless[:] = True
-        samples = []
+        samples: list[Sample] = []
         for step in range(AUCTION.round_steps):
             if not go_on():
                 break

@@ -26,6 +26,18 @@ class Finding(NamedTuple):
     iterations: int = 0  # of the simplex method: a measure of work that no clock affects
 
 
+Findings = Generator[Finding | None, None, None]
+
+
+class Order(NamedTuple):
+    """A MILP to be solved, here or in the background."""
+
+    program: Program
+    start: Floats | None
+    settings: dict[str, Any]  # the arguments of `Highs.run`
+    better_start: Callable[[], Floats | None] = lambda: None  # asked meanwhile, for one that is new
+
+
 class Highs:
     """Costs above `ceiling` are lowered to it, which keeps a bound true and the other costs visible beside them."""
 
@@ -78,6 +90,15 @@ class Highs:
 
         self._highs.cbMipInterrupt.subscribe(on_bound)
         self._highs.cbMipImprovingSolution.subscribe(on_plan)
+
+    def hear(self, better_start: Callable[[], Floats | None]) -> None:
+        """A MILP asks this before each dive, and at some steps of its root. HiGHS checks what it is given."""
+
+        def on_question(event: Any) -> None:
+            if (columns := better_start()) is not None:
+                event.data_in.setSolution(columns)
+
+        self._highs.cbMipUserSolution.subscribe(on_question)
 
     def ask(self, go_on: Callable[[], bool]) -> None:
         """An LP asks this now and then during `run`, and stops when the answer is no."""
@@ -144,11 +165,9 @@ def _ceiling(program: Program, start: Floats | None) -> float:
     return float(np.clip(program.cost[~program.whole].max(initial=0), ceiling, ceiling / _FAIR_SHARE))
 
 
-def optimise_here(
-    program: Program, start: Floats | None, settings: dict[str, Any]
-) -> Generator[Finding | None, None, None]:
+def optimise_here(order: Order) -> Findings:
     """The counterpart of `optimise_apart`, for a program that takes no time."""
-    yield load(program, start).run(**settings)
+    yield load(order.program, order.start).run(**order.settings)
 
 
 def load(program: Program, start: Floats | None = None) -> Highs:

@@ -166,7 +166,7 @@ class Knapsacks:
             if lengthening is not None:
                 units[turn] += self._further_units(pair[turn], left, lengthening)
             left -= units[turn] * takes
-        return Stints(pair, units * self._instance.unit).take(is_chosen)
+        return Stints(pair, units.astype(float) * self._instance.unit).take(is_chosen)
 
     def _further_units(self, pair: Indices, room: Indices, lengthening: _Lengthening) -> Indices:
         row, left = np.arange(len(pair)), room.copy()

@@ -49,12 +49,6 @@ def likely_staffs(instance: Instance, usage: Floats) -> list[Flags]:
     return staffs
 
 
-def leaves_choices(instance: Instance, staff: Flags) -> bool:
-    """Whether a usual job suits several of the staff. Otherwise they must fit like a cover, which prices do not see."""
-    choices = np.count_nonzero(staff[instance.pairs.worker]) / instance.shares.sum()
-    return bool(choices >= min(STAFFS.fewest_choices, np.count_nonzero(staff) / 2))
-
-
 class StaffSearch:
     def __init__(self, instance: Instance, go_on: Callable[[], bool]) -> None:
         self._instance, self._go_on, pairs = instance, go_on, instance.pairs

@@ -54,7 +54,8 @@ class _Rounding(NamedTuple):
 
 class _Staffs(NamedTuple):
     laden: int = 5  # jobs that a usual worker can take; with fewer, moves of single jobs can change the staff
-    fewest_choices: int = 2  # on a likely staff for each share of a job; with fewer, the colony does better alone
+    lone_jobs: float = 0.08  # a first plan has hardly any, or far more; from here on, weights beat prices
+    tenure: int = 6  # steps of the search with weights in which somebody who was let go is not hired again
     first_staffs: int = 12  # drawn from the climb's usage, which is too even to name one
     choices: int = 4  # of the staff, for each job, where the prices of a similar staff are known
     neighbours: int = 24  # of each staff; the others never reach the head of the queue

@@ -14,7 +14,7 @@ from wfjax.engine.chance import seed_words
 from wfjax.engine.cooling import Urgency
 from wfjax.engine.pacing import Pacing, encode
 from wfjax.engine.shortlists import Advice
-from wfjax.engine.skeleton import Herd, Kind, Report, Squad, Tree, Turn, iterate
+from wfjax.engine.skeleton import Kind, Report, Squad, Tree, Turn, iterate
 from wfjax.exact.neighbourhoods import Sample
 from wfjax.model.instance import Stints
 from wfjax.model.result import Iteration
@@ -66,7 +66,7 @@ class ExchangeTile:
         self._active = 0  # how many squads worked in the last iteration; the others lag behind
         self._anneals, self._stage = Anneals(search.encoding.schedule.longest), Stage()
         self._iteration, self._began = 0, 0.0
-        self.program = programs.request(_kernel(search.encoding.kind), *self._arguments(0), search.place)
+        self.program = programs.request(_kernel(search.encoding.kind), self._turn(), self._squads[0], search.place)
 
     @property
     def done(self) -> float:
@@ -81,11 +81,11 @@ class ExchangeTile:
         self._wake(search.squads_now())
         self._began = search.control.seconds
 
-        def call(arguments: tuple[Tree, Tree]) -> tuple[Squad, Report]:
-            squad, report = program(*arguments)
+        def call(turn: Turn, squad: Squad) -> tuple[Squad, Report]:
+            squad, report = program(turn, squad)
             return squad, jax.tree.map(np.asarray, report)
 
-        return [partial(call, self._arguments(squad)) for squad in range(self._active)]
+        return [partial(call, self._turn(), squad) for squad in self._squads[: self._active]]
 
     def absorb(self, outputs: list[Any]) -> list[Iteration]:
         search, now = self._search, self._search.control.seconds
@@ -120,15 +120,14 @@ class ExchangeTile:
         lists, ants = search.encoding.board.guide.shortlist.shape, search.pacing.ants
         return Squad(
             key=as_input(seed_words(seeds, index).reshape(shape)),
-            herd=Herd(search.encoding.blank_ants(*shape, ants), zeros(np.float32, *shape, ants)),
+            ants=search.encoding.blank_ants(*shape, ants),
             pheromone=as_input(np.full(shape + lists, search.task.options.tau0 or 0, np.float32)),
             urgency=Urgency(as_input(np.ones(shape, np.float32)), zeros(bool, *shape), zeros(bool, *shape)),
         )
 
-    def _arguments(self, squad: int) -> tuple[Tree, Tree]:
-        stage, neighbour = as_input(np.array(self._stage, np.float32)), (squad + 1) % max(self._active, 1)
-        turn = Turn(self._board, self._search.schedule, stage, whole(self._iteration))
-        return turn, (self._squads[squad], self._squads[neighbour].herd)
+    def _turn(self) -> Turn:
+        stage = as_input(np.array(self._stage, np.float32))
+        return Turn(self._board, self._search.schedule, stage, whole(self._iteration))
 
     def _board_from(self, start: Stints) -> Tree:
         """Only the arrays that differ go to the device again."""
@@ -173,9 +172,9 @@ def _lane(lane: tuple[int, int], array: Any) -> Any:
 
 
 def _kernel(kind: Kind) -> Kernel:
-    def on_tile(turn: Turn, tile: tuple[Squad, Herd]) -> Tree:
-        if len(tile[0].key) > 1:
-            return jax.vmap(partial(iterate, kind, turn))(*tile)
-        return jax.tree.map(lambda x: x[None], iterate(kind, turn, *jax.tree.map(lambda x: x[0], tile)))
+    def on_tile(turn: Turn, tile: Squad) -> Tree:
+        if len(tile.key) > 1:
+            return jax.vmap(partial(iterate, kind, turn))(tile)
+        return jax.tree.map(lambda x: x[None], iterate(kind, turn, jax.tree.map(lambda x: x[0], tile)))
 
     return Kernel(kind.walk.__module__, on_tile, kind.cpu_options)

@@ -1,6 +1,7 @@
 """The order in which the sources of plans and bounds get to work."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 
 from wfjax.model.result import Progress
 from wfjax.runtime.task import Cluster
@@ -12,7 +13,7 @@ from wfjax.solver.view import Source, Update
 
 QUICK_SOURCES = [obstacles.QUICK_TESTS, first_plans.FROM_FLOW, first_plans.BEFORE_PRICES]
 QUICK_SOURCES += [prices.LP, prices.CLIMB, first_plans.FROM_PRICES, proof.TINY]
-GUIDING_SOURCES = [bundles.BEAMS, staffs.STAFFS, knapsacks.KNAPSACKS, knapsacks.AUCTION]
+GUIDING_SOURCES = [bundles.BEAMS, staffs.WEIGHTS, staffs.STAFFS, knapsacks.KNAPSACKS, knapsacks.AUCTION]
 
 
 def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] = ()) -> Iterator[Progress]:
@@ -28,14 +29,14 @@ def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] 
         yield from follow(source)
     if not keeper.is_done:
         keeper.view.control.begin_search()
-    for source in GUIDING_SOURCES:
-        yield from follow(source)
-
     cores = Cores(keeper.view.control)
     ants = colony.colony(keeper.view.options, cluster, cores)
-    if keeper.view.is_clocked:
-        yield from follow(ants, proof.beside_colony(cores), milps.beside_colony(cores), obstacles.LATE_TEST)
-    else:
+    with closing(proof.Prover(keeper.view, cores)) as prover:
+        for source in GUIDING_SOURCES:
+            yield from follow(source)
+        if keeper.view.is_clocked:
+            yield from follow(ants, prover.source, milps.beside_colony(cores), obstacles.LATE_TEST)
+    if not keeper.view.is_clocked:
         # Without a clock the sources take turns, so that the plan does not depend on their speeds.
         if not keeper.is_done:
             colony.prepare(keeper.view, cluster)

@@ -9,7 +9,7 @@ class _TimeShares(NamedTuple):
     lp: float = 0.4  # it often settles the problem, and guides all that follows
     climb: float = 0.12  # of each climb of prices; later steps add little
     long_climb: float = 0.25  # for one whose fewest steps need more
-    auction: float = 0.4  # where it goes on gaining, no other source does as well
+    own_search: float = 0.4  # of the auction, or the search with weights; while they gain, no other does as well
     staffs: float = 0.25  # the colony can only polish the staff that it is given
     bundles: float = 0.25  # nearly always done far sooner
     tiny_proof: float = 0.5  # the colony can find such a plan in the rest
@@ -30,7 +30,8 @@ class _Effort(NamedTuple):
     auction_seconds: float = 1  # and those of the auction, which has plans to show for them
     auction_patience: int = 4  # rounds without a gain, with or without a clock
     staff_patience: int = 100  # staffs without a gain
-    most_staffs: int = 400
+    most_staffs: int = 400  # which take about as long as a colony
+    weighted_steps: int = 5000  # and so do these
 
 
 class _Sizes(NamedTuple):

@@ -1,17 +1,17 @@
 """HiGHS on the whole problem, one independent part at a time, less the pairs that prices rule out of a better plan."""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from contextlib import closing
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfjax.exact.highs import Finding
+from wfjax.exact.highs import Finding, Findings, Order
 from wfjax.exact.obstacles.wording import clash
 from wfjax.exact.parts import independent_parts, whole_of
-from wfjax.exact.program import Formulation, Program, Shortfall
+from wfjax.exact.program import Formulation, Shortfall
 from wfjax.exact.relaxation import Staff, pair_extras
 from wfjax.exact.timing import settle
 from wfjax.model.instance import Part, joined
@@ -19,7 +19,7 @@ from wfjax.model.pairs import Floats, Indices
 from wfjax.runtime.task import Found
 from wfjax.solver.view import Update, Updates, View
 
-Runner = Callable[[Program, Floats | None, dict[str, Any]], Generator[Finding | None, None, None]]
+Runner = Callable[[Order], Findings]
 
 _COLLAPSE = 1000  # a plan this many times cheaper calls for another scale of money
 _CLEAR_SHORTFALL, _BLUR = 1e-4, 1e-7  # hours
@@ -98,7 +98,7 @@ class WholeMilp:
         program = formulation.program(Shortfall(float(instance.demand.sum())))
         is_shortfall = np.arange(len(program.cost)) < len(instance.demand)
         start = formulation.columns(self.best.stints) if self.best else None
-        with closing(run(program._replace(cost=is_shortfall.astype(float)), start, settings)) as findings:
+        with closing(run(Order(program._replace(cost=is_shortfall.astype(float)), start, settings))) as findings:
             for finding in findings:
                 if finding is None:
                     yield None
@@ -115,7 +115,8 @@ class WholeMilp:
         uncovered, ceiling = (given.uncovered, self.cost(index)) if given else (0, math.inf)
         program = formulation.program(Shortfall(uncovered + _BLUR if uncovered else 0))
         start = formulation.columns(part.own(given.stints)) if given else None
-        with closing(run(program, start, {"step": money.step, **settings})) as findings:
+        order = Order(program, start, {"step": money.step, **settings}, self._better_starts(part, formulation))
+        with closing(run(order)) as findings:
             for finding in findings:
                 if finding is None:
                     yield None
@@ -130,6 +131,20 @@ class WholeMilp:
                 else:
                     self._bounds[index] = max(self._bounds[index], bound)
                     yield Update(found, self._bound())
+
+    def _better_starts(self, part: Part, formulation: Formulation) -> Callable[[], Floats | None]:
+        """Each plan that is adopted while HiGHS is at work, once."""
+        told = self.best
+
+        def better_start() -> Floats | None:
+            nonlocal told
+            if self.best is None or self.best is told:
+                return None
+            told = self.best
+            stints = part.own(told.stints)
+            return formulation.columns(stints) if np.isin(stints.pair, formulation.chosen).all() else None
+
+        return better_start
 
     def _bound(self) -> float:
         money, offset = self._task.money, self._task.instance.offset

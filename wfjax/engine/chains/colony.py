@@ -13,7 +13,7 @@ from wfjax.engine.chains.forest import UNCOVERED, Ant, Board, arc, bare_ant, hea
 from wfjax.engine.chance import below, branch, draw, mix
 from wfjax.engine.cooling import Pace
 from wfjax.engine.pheromone import suggest
-from wfjax.engine.skeleton import Herd, Walk
+from wfjax.engine.skeleton import Walk
 
 STEPS = 48  # in a round
 _OFFERS = 16
@@ -31,13 +31,13 @@ class _Kept(NamedTuple):
 
 def walk(board: Board, pace: Pace, ants: Ant, pheromone: Array, key: Array) -> Walk:
     count, suggested = len(ants.hours), barrier(suggest(board.guide, pheromone, branch(key, -1)))
-    ants, kept, energy = jax.vmap(partial(_walk, board, pace, suggested))(ants, draw(key, count))
+    ants, kept = jax.vmap(partial(_walk, board, pace, suggested))(ants, draw(key, count))
 
     job = head_of(ants.ends) - board.workers
     is_stint = (ants.hours > 0) & (job < board.jobs)
     is_plan = ~((kept.ends == UNCOVERED) & (kept.hours > 0)).any(1)
     return Walk(
-        herd=Herd(ants, energy),
+        ants=ants,
         plans=(kept.ends, kept.hours),
         uncovered=jnp.zeros(count),
         cost=jnp.where(is_plan, kept.cost, jnp.inf),
@@ -47,22 +47,22 @@ def walk(board: Board, pace: Pace, ants: Ant, pheromone: Array, key: Array) -> W
     )
 
 
-def _walk(board: Board, pace: Pace, suggested: Array, ant: Ant, key: Array) -> tuple[Ant, _Kept, Array]:
+def _walk(board: Board, pace: Pace, suggested: Array, ant: Ant, key: Array) -> tuple[Ant, _Kept]:
     """One ant's steps. A new ant's first ones take the arcs of the start."""
     building = jnp.where(pace.rebuild, board.start_arcs, 0)
 
-    def step(index: Array, state: tuple[Ant, _Kept, Array]) -> tuple[Ant, _Kept, Array]:
-        ant, kept, energy = state
+    def step(index: Array, state: tuple[Ant, _Kept]) -> tuple[Ant, _Kept]:
+        ant, kept = state
         words, is_building = barrier(draw(branch(key, index), _OFFERS)), index < building
         given = at(board.start, jnp.minimum(index, len(board.start) - 1))
         offers = barrier(jnp.where(is_building, given, _offers(board, suggested, words)))
         ant = trade(board, ant, offers, mix(words), jnp.where(is_building, _BUILDING_HEAT, pace.last_heat))
         cost = barrier(worth(ant))
         kept = jax.tree.map(partial(jnp.where, cost < kept.cost), _Kept(cost, ant.ends, ant.hours), kept)
-        return ant, kept, jnp.where(is_building, 0, energy + cost)
+        return ant, kept
 
     ant = jax.tree.map(partial(jnp.where, pace.rebuild), bare_ant(board), ant)
-    state = ant, _Kept(jnp.float32(jnp.inf), ant.ends, ant.hours), jnp.float32(0)
+    state = ant, _Kept(jnp.float32(jnp.inf), ant.ends, ant.hours)
     return repeat(building + pace.rounds * STEPS, step, state)
 
 

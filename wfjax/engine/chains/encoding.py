@@ -46,7 +46,7 @@ def _hours_are_awkward(instance: Instance, nodes: int) -> bool:
 
 
 class ChainEncoding:
-    kind = Kind(walk, 0, CHAINS.squad_lanes, CHAIN_OPTIONS)  # copies of one ant would all end in the same valley
+    kind = Kind(walk, CHAINS.squad_lanes, CHAIN_OPTIONS)
     is_timed_roughly = needs_timing = False
 
     def __init__(self, instance: Instance, options: Options, advice: Advice, start: Stints | None) -> None:

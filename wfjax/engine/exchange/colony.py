@@ -15,7 +15,7 @@ from wfjax.engine.exchange.restaff import restaff
 from wfjax.engine.exchange.state import Ants, Board, StoredAnts, seat_workers, survey, wage
 from wfjax.engine.exchange.trade import trade
 from wfjax.engine.pheromone import suggest
-from wfjax.engine.skeleton import Herd, Walk
+from wfjax.engine.skeleton import Walk
 from wfjax.engine.tuning import FINES, TRADES
 
 _TRADE_STEPS = 4  # steps of trades in a round, for each step of staff changes
@@ -40,8 +40,8 @@ def walk(board: Board, pace: Pace, stored: StoredAnts, pheromone: Array, key: Ar
     suggested = barrier(suggest(board.guide, pheromone, branch(key, -1)))
     hour_worth = board.scarcity * pace.shortfall_price / board.stint
 
-    def one_round(index: Array, state: tuple[Ants, _Kept, Array]) -> tuple[Ants, _Kept, Array]:
-        ants, kept, energy = state
+    def one_round(index: Array, state: tuple[Ants, _Kept]) -> tuple[Ants, _Kept]:
+        ants, kept = state
         heat = barrier(pace.first_heat + (pace.last_heat - pace.first_heat) * (index / pace.rounds))
         round_key = branch(~key, index)
         holders = find_holders(board, ants, branch(round_key, -1))
@@ -54,16 +54,15 @@ def walk(board: Board, pace: Pace, stored: StoredAnts, pheromone: Array, key: Ar
         ants = ants._replace(slots=repeat(_TRADE_STEPS, one_trade, ants.slots))
         if board.restaffs is not None:
             ants = restaff(board, ants, suggested, branch(round_key, -2), heat, hour_worth)
-        ants, kept, now = _review(board, pace, ants, kept)
-        return ants, kept, energy + now
+        return _review(board, pace, ants, kept)
 
     count, ants = len(stored.price), seat_workers(begun)
     nothing = _Kept(jnp.full(count, jnp.inf), jnp.full(count, jnp.inf), ants.slots, ants.worker)
-    ants, kept, energy = repeat(pace.rounds, one_round, (ants, nothing, jnp.zeros(count)))
+    ants, kept = repeat(pace.rounds, one_round, (ants, nothing))
 
     slots, worker = ants.by_ant(ants.slots).swapaxes(0, 1), ants.by_ant(ants.worker)
     return Walk(
-        herd=Herd(StoredAnts(slots, worker, ants.price), energy),
+        ants=StoredAnts(slots, worker, ants.price),
         plans=(ants.by_ant(kept.slots).swapaxes(0, 1), ants.by_ant(kept.worker)),
         uncovered=kept.uncovered,
         cost=kept.cost,
@@ -73,24 +72,18 @@ def walk(board: Board, pace: Pace, stored: StoredAnts, pheromone: Array, key: Ar
     )
 
 
-def _review(board: Board, pace: Pace, ants: Ants, kept: _Kept) -> tuple[Ants, _Kept, Array]:
-    """Keep each ant's plan if it is its best yet, and adjust the prices. The last result is each ant's energy."""
+def _review(board: Board, pace: Pace, ants: Ants, kept: _Kept) -> tuple[Ants, _Kept]:
+    """Keep each ant's plan if it is its best yet, and adjust the prices."""
     seats = survey(board, ants)
     real = ants.worker < board.workers
     pay = barrier(wage(board, ants.slots, ants.worker, jnp.inf))
-    burden = board.burden(seats.room, seats.span)
-    at_fault = (burden > 0) | (pay == jnp.inf)
-    fines = seats.price * jnp.where(pay == jnp.inf, board.stint, burden)
-    by_seat = [
-        jnp.where(at_fault & real, jnp.inf, pay),
-        jnp.where(real, 0.0, -seats.room),
-        jnp.where(pay == jnp.inf, board.dearest * seats.filled, pay) + fines,
-    ]
-    cost, uncovered, energy = barrier(ants.by_ant(barrier(jnp.stack(by_seat))).sum(-1))
+    at_fault = (board.burden(seats.room, seats.span) > 0) | (pay == jnp.inf)
+    by_seat = [jnp.where(at_fault & real, jnp.inf, pay), jnp.where(real, 0.0, -seats.room)]
+    cost, uncovered = barrier(ants.by_ant(barrier(jnp.stack(by_seat))).sum(-1))
     if board.is_teamed is not None:  # a share is lost if every seat with a free slot already had one when it was built
         shares = fold(jnp.add, jnp.where(ants.slots != 0, at(board.is_teamed, board.job_of(ants.slots)), 0))
         is_whole = ants.by_ant(shares).sum(-1) == board.team_shares
-        cost, energy = jnp.where(is_whole, cost, jnp.inf), jnp.where(is_whole, energy, jnp.inf)
+        cost = jnp.where(is_whole, cost, jnp.inf)
     uncovered = jnp.where(cost < jnp.inf, uncovered, jnp.inf)
     better = barrier((uncovered < kept.uncovered) | (uncovered == kept.uncovered) & (cost < kept.cost))
     at_seat = jnp.repeat(better, ants.seats)
@@ -103,4 +96,4 @@ def _review(board: Board, pace: Pace, ants: Ants, kept: _Kept) -> tuple[Ants, _K
     ceiling = jnp.where(is_real, FINES.highest_price * board.dearest, pace.shortfall_price)
     margin = (ants.price - board.base_price) * jnp.where(rises, pace.rise, pace.fall)
     price = board.base_price + jnp.clip(margin, TRADES.lowest_price / board.stint, ceiling / board.stint)
-    return ants._replace(price=price), kept, energy
+    return ants._replace(price=price), kept

@@ -50,7 +50,7 @@ class _Start(TypedDict):
 
 
 class TradeEncoding:
-    kind = Kind(walk, TRADES.culled, TRADES.squad_lanes, QUICK_CODE_GENERATOR)
+    kind = Kind(walk, TRADES.squad_lanes, QUICK_CODE_GENERATOR)
 
     def __init__(self, instance: Instance, options: Options, advice: Advice, start: Stints | None) -> None:
         self._instance, self._options = instance, options

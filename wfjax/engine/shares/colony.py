@@ -16,7 +16,7 @@ from wfjax.engine.pheromone import suggest
 from wfjax.engine.shares.moves import Wishes, step
 from wfjax.engine.shares.restaff import restaff
 from wfjax.engine.shares.state import Ant, Board, Standing, by_worker, survey
-from wfjax.engine.skeleton import Herd, Walk
+from wfjax.engine.skeleton import Walk
 from wfjax.engine.tuning import FINES, SHARES
 
 PASSES = 4  # in a round; after each the plan is judged and the prices change
@@ -31,7 +31,6 @@ class _Walker(NamedTuple):
     successor: Array | None  # [workers]: who stands in each one's place since the suggestions were drawn
     best_cost: Array
     best_owner: Array
-    energy: Array
 
 
 def walk(board: Board, pace: Pace, ants: Ant, pheromone: Array, key: Array) -> Walk:
@@ -41,7 +40,7 @@ def walk(board: Board, pace: Pace, ants: Ant, pheromone: Array, key: Array) -> W
     else:
         walks = jax.vmap(walk_one)(ants, draw(key, count))
     return Walk(
-        herd=Herd(Ant(walks.owner, walks.workers.price), walks.energy),
+        ants=Ant(walks.owner, walks.workers.price),
         plans=(walks.best_owner,),
         uncovered=jnp.zeros(count),
         cost=walks.best_cost,
@@ -78,7 +77,7 @@ def _walk(board: Board, pace: Pace, pheromone: Array, ant: Ant, key: Array) -> _
         return _review(board, pace, walker._replace(owner=owner, workers=workers, successor=successor))
 
     successor = None if board.idle_room is None else jnp.arange(len(board.hours))
-    first = _Walker(ant.owner, workers, successor, jnp.float32(jnp.inf), ant.owner, jnp.float32(0))
+    first = _Walker(ant.owner, workers, successor, jnp.float32(jnp.inf), ant.owner)
     return repeat(passes, one_pass, first)
 
 
@@ -102,10 +101,8 @@ def _review(board: Board, pace: Pace, walker: _Walker) -> _Walker:
     pay = by_worker(board, walker.owner, at(board.cost, board.cell(walker.owner, board.job)))
     if board.hire is not None:
         pay += jnp.where(workers.is_idle, 0, board.hire)
-    fault = workers.fault(board.stint)
-    at_fault = (fault > 0) | (pay == jnp.inf)
+    at_fault = (workers.fault(board.stint) > 0) | (pay == jnp.inf)
     cost = barrier(jnp.where(at_fault, jnp.inf, pay).sum())
-    energy = jnp.where(pay == jnp.inf, board.dearest * board.shares, pay + workers.price * fault).sum()
 
     margin = (workers.price - board.base_price) * jnp.where(at_fault, pace.rise, pace.fall)
     lowest = SHARES.lowest_price / board.stint
@@ -116,5 +113,4 @@ def _review(board: Board, pace: Pace, walker: _Walker) -> _Walker:
         workers=workers._replace(price=board.base_price + jnp.maximum(margin, lowest)),
         best_cost=jnp.minimum(cost, walker.best_cost),
         best_owner=jnp.where(cost < walker.best_cost, walker.owner, walker.best_owner),
-        energy=walker.energy + energy,
     )

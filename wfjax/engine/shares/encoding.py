@@ -35,7 +35,7 @@ def suits_shares(instance: Instance, options: Options) -> bool:
 
 
 class ShareEncoding:
-    kind = Kind(walk, 0, SHARES.squad_lanes, {})  # there are few ants, and copies would all end in the same valley
+    kind = Kind(walk, SHARES.squad_lanes, {})
     is_timed_roughly = False
 
     def __init__(self, instance: Instance, options: Options, advice: Advice, start: Stints | None) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 
 from wfjax.exact.apart import optimise_apart
-from wfjax.exact.highs import optimise_here
+from wfjax.exact.highs import Order, optimise_here
 from wfjax.exact.peak import Peaks
 from wfjax.model.instance import Stints
 from wfjax.model.limits import HOURS_TOLERANCE
@@ -97,7 +97,7 @@ class Descent:
         if is_tiny or not self._first.options.prove:
             settings["mip_max_nodes"] = max(int(BALANCE.nodes * self._first.effort), 1)
         program, start = self._peaks.program(formulation), self._peaks.columns(formulation, self.best.stints)
-        with closing((optimise_here if is_tiny else optimise_apart)(program, start, settings)) as findings:
+        with closing((optimise_here if is_tiny else optimise_apart)(Order(program, start, settings))) as findings:
             for finding in findings:
                 if finding is None:
                     self._first.control.rest()

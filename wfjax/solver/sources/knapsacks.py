@@ -70,7 +70,7 @@ def _auction(view: View) -> Updates:
         return
     if not auction.loads_agree(instance, guide.stints):
         return
-    bidding, allowance = auction.Auction(instance, loads), view.allow(SHARES.auction)
+    bidding, allowance = auction.Auction(instance, loads), view.allow(SHARES.own_search)
     most_cells = math.inf if view.is_clocked else SIZES.knapsack_cells * EFFORT.auction_seconds * view.effort
 
     def lasts() -> bool:

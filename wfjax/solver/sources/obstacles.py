@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 
 from wfjax.exact.apart import optimise_apart
-from wfjax.exact.highs import load
+from wfjax.exact.highs import Order, load
 from wfjax.exact.obstacles.floors import floor_obstacles
 from wfjax.exact.obstacles.wording import clash
 from wfjax.exact.obstacles.work import work_obstacles
@@ -53,7 +53,7 @@ def _late_test(view: View) -> Updates:
     if is_small:
         yield _lp_test(instance)
         return
-    findings = optimise_apart(_any_solution(instance), None, {"simplex_iteration_limit": _MOST_PIVOTS})
+    findings = optimise_apart(Order(_any_solution(instance), None, {"simplex_iteration_limit": _MOST_PIVOTS}))
     with closing(findings):
         for finding in findings:
             if finding is None and (view.has_full_plan or view.control.stop_reason):

@@ -2,8 +2,8 @@
 
 from contextlib import closing
 
-from wfjax.exact.apart import optimise_apart, optimise_in_child
-from wfjax.exact.highs import optimise_here
+from wfjax.exact.apart import Child, optimise_apart
+from wfjax.exact.highs import Findings, Order, optimise_here
 from wfjax.exact.program import GATE
 from wfjax.runtime.task import NO_RUN, Found
 from wfjax.solver.cores import Cores
@@ -23,58 +23,74 @@ def _of_tiny_problem(view: View) -> Updates:
         yield update if view.options.uses_exact_side or update is None else update._replace(found=None)
 
 
-def beside_colony(cores: Cores) -> Source:
-    return Source(_NAME, GATE, lambda view: _on_doubling_budget(view, cores))
+class Prover:
+    """Under a clock, on a core of its own. Each round has twice the budget of the last, and follows a rest."""
 
+    def __init__(self, view: View, cores: Cores) -> None:
+        self._view, self._cores = view, cores
+        self.source = Source(_NAME, GATE, lambda _: self._rounds())
+        # The first child starts now, on the core that the sources before the colony leave idle.
+        is_wanted = view.is_clocked and not view.is_settled and GATE.admits(view.instance.features)
+        self._spare = Child() if is_wanted and self._may_go_on and view.control.cores > 1 else None
 
-def _on_doubling_budget(view: View, cores: Cores) -> Updates:
-    """On a core of its own. Each round has twice the budget of the last, and follows a rest."""
-    control, milp = view.control, None
-    budget, due = PROOF.first_budget * view.seconds_left, 0.0
-    judged: Found | None = None
-    while view.options.uses_exact_side and view.seconds_left > PROOF.least_seconds and _is_small_enough(view):
-        best = view.best
-        is_quiet = best is not None and control.seconds - best.seconds >= PROOF.quiet
-        is_quiet |= not due and view.known.searched >= PROOF.latest_start
-        if best is not None and is_quiet and (control.seconds >= due or best is not judged):
-            if milp is None or milp.best is None or milp.best.is_full != best.is_full:
-                milp = WholeMilp(view, best, best.seed)
-            is_due, judged, began = control.seconds >= due, best, control.seconds
-            with cores.proving():
-                yield from _round(view, milp, min(budget, view.seconds_left) if is_due else 0)
-            if is_due:
-                budget, due = 2 * budget, control.seconds + PROOF.rest * max(budget, control.seconds - began)
-        yield None
+    def close(self) -> None:
+        if self._spare:
+            self._spare.close()
 
+    @property
+    def _may_go_on(self) -> bool:
+        view = self._view
+        return view.options.uses_exact_side and view.seconds_left > PROOF.least_seconds and _is_small_enough(view)
 
-def _round(view: View, milp: WholeMilp, budget: float) -> Updates:
-    """Each part that is in reach, or whose root fits its share of the budget."""
-    milp.adopt(view.best)
-    waiting = [index for index in range(len(milp.parts)) if milp.gap(index)]
-    for place, index in enumerate(waiting):
+    def _rounds(self) -> Updates:
+        view, control, milp = self._view, self._view.control, None
+        budget, due = PROOF.first_budget * view.seconds_left, 0.0
+        judged: Found | None = None
+        while self._may_go_on:
+            best = view.best
+            is_quiet = best is not None and control.seconds - best.seconds >= PROOF.quiet
+            is_quiet |= not due and view.known.searched >= PROOF.latest_start
+            if best is not None and is_quiet and (control.seconds >= due or best is not judged):
+                if milp is None or milp.best is None or milp.best.is_full != best.is_full:
+                    milp = WholeMilp(view, best, best.seed)
+                is_due, judged, began = control.seconds >= due, best, control.seconds
+                with self._cores.proving():
+                    yield from self._round(milp, min(budget, view.seconds_left) if is_due else 0)
+                if is_due:
+                    budget, due = 2 * budget, control.seconds + PROOF.rest * max(budget, control.seconds - began)
+            yield None
+
+    def _round(self, milp: WholeMilp, budget: float) -> Updates:
+        """Each part that is in reach, or whose root fits its share of the budget."""
+        view = self._view
         milp.adopt(view.best)
-        share = budget / len(waiting)
-        is_affordable = len(milp.open_pairs(index)) <= PROOF.pairs_a_second * share
-        if milp.gap(index) and (is_affordable or _is_in_reach(view, milp, index)):
-            most = view.seconds_left * min(2 / (len(waiting) - place), 1)
-            yield from _while_promising(view, milp, index, max(share, most * PROOF.first_budget), most)
+        waiting = [index for index in range(len(milp.parts)) if milp.gap(index)]
+        for place, index in enumerate(waiting):
+            milp.adopt(view.best)
+            share = budget / len(waiting)
+            is_affordable = len(milp.open_pairs(index)) <= PROOF.pairs_a_second * share
+            if milp.gap(index) and (is_affordable or _is_in_reach(view, milp, index)):
+                most = view.seconds_left * min(2 / (len(waiting) - place), 1)
+                yield from self._while_promising(milp, index, max(share, most * PROOF.first_budget), most)
 
-
-def _while_promising(view: View, milp: WholeMilp, index: int, budget: float, most: float) -> Updates:
-    """One part's MILP. Its budget doubles for as long as its end is in reach, or it closes the gap at some pace."""
-    began, gap = view.control.seconds, milp.gap(index)
-    # Only a child frees its core at once when the budget ends, but one for each of many parts would take too long.
-    run = optimise_apart if len(milp.parts) > 1 else optimise_in_child
-    with closing(milp.solve(index, run, {})) as updates:
-        for update in updates:
-            yield update
-            if update is None and view.control.seconds - began >= budget:
-                is_closing = milp.gap(index) <= (1 - PROOF.promise) * gap
+    def _while_promising(self, milp: WholeMilp, index: int, budget: float, most: float) -> Updates:
+        """One part's MILP. Its budget doubles for as long as its end is in reach, or it closes the gap at some pace."""
+        view = self._view
+        began, gap = view.control.seconds, milp.gap(index)
+        # Only a child frees its core at once when the budget ends, but one for each of many parts would take too long.
+        with closing(milp.solve(index, optimise_apart if len(milp.parts) > 1 else self._in_child, {})) as updates:
+            for update in updates:
+                yield update
                 milp.adopt(view.best)
-                is_promising = is_closing or _is_in_reach(view, milp, index)
-                if budget >= most or not is_promising or not milp.gap(index):
-                    return
-                budget, gap = min(2 * budget, most), milp.gap(index)
+                if update is None and view.control.seconds - began >= budget:
+                    is_promising = milp.gap(index) <= (1 - PROOF.promise) * gap or _is_in_reach(view, milp, index)
+                    if budget >= most or not is_promising or not milp.gap(index):
+                        return
+                    budget, gap = min(2 * budget, most), milp.gap(index)
+
+    def _in_child(self, order: Order) -> Findings:
+        child, self._spare = self._spare or Child(), None
+        return child.optimise(order)
 
 
 def _after_colony(view: View) -> Updates:

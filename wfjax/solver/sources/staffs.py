@@ -1,13 +1,16 @@
-"""Whom to use, where a few workers take many jobs each."""
+"""Whom to use: by prices where a few workers take many jobs each, and by weights where few suit each job."""
 
 import math
 
+from wfjax.exact import weighting
 from wfjax.exact.fractional_bound import fractional_climb
 from wfjax.exact.greedy import round_plan
 from wfjax.exact.relaxation import GATE, Relaxation
-from wfjax.exact.staffing import StaffSearch, is_laden, leaves_choices, likely_staffs
+from wfjax.exact.staffing import StaffSearch, is_laden, likely_staffs
+from wfjax.model.features import SPEEDS, SPLIT_JOBS, Gate
 from wfjax.model.options import EXCHANGE
 from wfjax.model.pairs import Flags
+from wfjax.model.reduction import with_whole_jobs
 from wfjax.solver.tuning import EFFORT, SHARES
 from wfjax.solver.view import Source, Update, Updates, View
 
@@ -19,9 +22,9 @@ def _search(view: View) -> Updates:
         return
     tighter, usage = fractional_climb(instance, guide.prices, view.allow(SHARES.climb).look)
     yield Update(bound=tighter.bound)
-    staffs, shared = likely_staffs(instance, usage), view.best_of(None)
-    if view.options.uses_exact_side and not leaves_choices(instance, staffs[0]):
+    if _needs_cover(view):
         return
+    staffs, shared = likely_staffs(instance, usage), view.best_of(None)
     if shared is not None and shared.is_full:
         staffs.append((instance.booked(shared.stints) > 0) | instance.committed)
     yield from _try_staffs(view, tighter if tighter.bound > guide.bound else guide, staffs)
@@ -43,4 +46,26 @@ def _try_staffs(view: View, guide: Relaxation, staffs: list[Flags]) -> Updates:
             return
 
 
+def _needs_cover(view: View) -> bool:
+    shared = view.best_of(None)
+    is_exact = view.options.uses_exact_side
+    return is_exact and shared is not None and weighting.fits_like_a_cover(view.instance, shared.stints)
+
+
+def _search_with_weights(view: View) -> Updates:
+    """Until it has gone as long without a gain as it took to get there, and for a step for each pair."""
+    instance = with_whole_jobs(view.instance)
+    if not instance.hire.any() or not weighting.GATE.admits(instance.features) or view.is_near_bound:
+        return
+    if not _needs_cover(view) or view.known.obstacles:
+        return
+    search, allowance = weighting.WeightedSearch(instance), view.allow(SHARES.own_search)
+    most_steps, gained_at = math.inf if view.is_clocked else EFFORT.weighted_steps * view.effort, 0
+    while search.steps < min(2 * gained_at + len(instance.pairs.job), most_steps) and allowance.lasts():
+        if (stints := search.step()) is not None:
+            gained_at = search.steps
+            yield Update(view.task.assess(stints, "lp"))
+
+
 STAFFS = Source("the choice of staff", GATE, _search)
+WEIGHTS = Source("the search with weights", Gate(weighting.GATE.handles | {SPLIT_JOBS, SPEEDS}), _search_with_weights)
