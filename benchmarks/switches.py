@@ -8,7 +8,7 @@ from unittest import mock
 
 import jax.numpy as jnp
 
-from wfjax.engine import anneals, pacing
+from wfjax.engine import pacing
 from wfjax.engine.exchange import colony as trade_walk
 from wfjax.engine.exchange.encoding import TradeEncoding
 from wfjax.engine.shares import annealing as share_annealing
@@ -19,7 +19,7 @@ from wfjax.exact import greedy, loop, parts
 from wfjax.model import reduction
 from wfjax.solver import whole_milp
 from wfjax.solver.keeper import Keeper
-from wfjax.solver.sources import colony, proof, staffs
+from wfjax.solver.sources import colony
 
 Note = Callable[[], None]
 
@@ -90,9 +90,9 @@ SWITCHES = {
     ),
     "the beams over bundles": source("the beams over bundles"),
     "the choice of staff": source("the choice of staff"),
-    "leaving covers to the colony": function(staffs, "leaves_choices", lambda *_: True, lambda has, *_: not has),
+    "the search with weights": source("the search with weights"),
     "the knapsacks": source("the knapsacks"),
-    "rounding the knapsacks": source("rounding the knapsacks"),
+    "the auction": source("the auction"),
     "the colony": Switch(replace(colony, "fits_ants", lambda _: False), source("the colony").watching),
     "all small MILPs": source("small MILPs"),
     **{f"those of {name}": neighbourhood(name) for name in loop.KINDS},
@@ -100,7 +100,9 @@ SWITCHES = {
     "its independent parts": function(
         whole_milp, "independent_parts", lambda instance: [parts.whole_of(instance)], lambda found, _: len(found) > 1
     ),
-    "its core of pairs": function(proof, "_round_on_cores", lambda *_: iter(())),
+    "telling it of better plans": function(
+        whole_milp.WholeMilp, "_better_start", lambda *_: None, lambda start, *_: start is not None
+    ),
     "usable hours": function(reduction, "_with_usable_hours", lambda given: given, lambda cut, given: cut is not given),
     "ants that move shares": function(pacing, "suits_shares", lambda *_: False, lambda suits, *_: suits),
     "ants that send hours round chains": function(pacing, "suits_chains", lambda *_: False, lambda suits, *_: suits),
@@ -108,14 +110,10 @@ SWITCHES = {
         replace(share_annealing, "SHARES", share_annealing.SHARES._replace(many_lone=math.inf)),
         watch(share_encoding, "find_stakes", lambda stakes, *_: stakes.lone_share),
     ),
-    "short anneals near the bound": function(anneals.Anneals, "shorten", lambda _: None),
     "new ants from the best plan": function(colony._OtherWork, "take_start", lambda _: None, lambda plan, _: plan),
     "the pheromone": Switch(
         replace(Shortlists, "guide", lambda *given: _GUIDE(*given)._replace(a=jnp.float32(0))),
         watch(Shortlists, "guide"),
-    ),
-    "copies of the best ant": Switch(
-        replace(TradeEncoding, "kind", TradeEncoding.kind._replace(culled=0)), ants(TradeEncoding), is_compiled=True
     ),
     "the move that restaffs seats": Switch(
         replace(trade_walk, "restaff", lambda board, state, *_: state), ants(TradeEncoding), is_compiled=True

@@ -1,11 +1,14 @@
 """Choosing whom to use, where nobody can run out of hours."""
 
 import numpy as np
+import pytest
+from support.mixes import any_mix, mixed
 from support.oracle import assert_valid, optimum
 from support.problems import from_tables
 
 import wfjax
-from wfjax.exact.staffing import leaves_choices
+from wfjax.exact.weighting import WeightedSearch, fits_like_a_cover
+from wfjax.model.check import judge
 from wfjax.model.problem import as_problem
 from wfjax.model.reduction import make_instance, with_whole_jobs
 
@@ -29,11 +32,43 @@ def test_the_colony_alone_comes_close_to_the_cheapest_team():
     assert np.mean(excesses) <= 0.05
 
 
-def test_a_staff_that_must_fit_like_a_cover_is_not_searched_by_prices():
-    first_ten = np.arange(50) < 10
-    everyone_able = from_tables([500] * 50, [1] * 40, np.ones((50, 40), bool), 1)
-    assert leaves_choices(make_instance(as_problem(everyone_able)), first_ten)
-    assert not leaves_choices(make_instance(as_problem(team(0))), first_ten)
+def test_only_a_staff_that_leaves_jobs_no_choice_counts_as_a_cover():
+    def is_cover(problem):
+        instance = make_instance(as_problem(problem))
+        return fits_like_a_cover(instance, instance.stints(wfjax.solve(problem, gap=1).assignments))
+
+    assert is_cover(team(0))
+    assert not is_cover(from_tables([10] * 50, [1] * 40, np.ones((50, 40), bool), 1))
+    assert not is_cover(from_tables([10] * 40, [1] * 40, np.eye(40, dtype=bool), 1))  # nobody has a rival
+
+
+def best_with_weights(problem, steps):
+    instance = with_whole_jobs(make_instance(as_problem(problem)))
+    search = WeightedSearch(instance)
+    plans = [instance.plan(stints) for stints in (search.step() for _ in range(steps)) if stints is not None]
+    verdicts = [judge(instance.problem, plan, partial=True) for plan in plans]
+    assert all(verdict.valid for verdict in verdicts)
+    return next((verdict.cost for verdict in reversed(verdicts) if not verdict.uncovered), None)
+
+
+@pytest.mark.parametrize("rules", [{}, {"crew": 1, "max_jobs": 4}], ids=str)
+def test_the_search_with_weights_finds_the_cheapest_team(rules):
+    for problem in (team(seed, **rules) for seed in range(3)):
+        assert best_with_weights(problem, 1000) == pytest.approx(optimum(problem), rel=0.01 if rules else 1e-9)
+
+
+def test_the_search_with_weights_keeps_every_rule_that_its_gate_admits():
+    found = 0
+    for seed in range(60):
+        rules = {*any_mix(seed), "wages", ("whole", "crews")[seed % 2]} - {"floors"}
+        found += best_with_weights(mixed(rules, seed, size=(8, 10), fractions=seed % 3 == 0), 40) is not None
+    assert found >= 30
+
+
+def test_a_solve_gets_the_cheapest_team_before_any_colony():
+    problem = team(0)
+    result = wfjax.solve(problem)
+    assert (result.cost, result.found_by) == (optimum(problem), "lp")
 
 
 def test_jobs_are_kept_whole_only_where_splitting_cannot_pay():

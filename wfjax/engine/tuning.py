@@ -47,7 +47,7 @@ class _Lists(NamedTuple):
 
 class _Trades(NamedTuple):
     squad_lanes: tuple[int, int] = (128, 4096)  # seats that fill a CPU's cache, and that keep a GPU busy
-    rho: float = 0.93
+    rho: float = 0.93  # the pheromone remembers about fifteen iterations
     appeal_ranks: int = 12  # a worker this far down a shortlist has a quarter of the first one's appeal
     heats: tuple[float, float] = (0.25, 0.1)  # the last is times the root of how much rival assignments differ
     small_warmth: float = 0.7  # with ten seats, ants meet the best plan while still warm, and freezing wastes time
@@ -57,7 +57,10 @@ class _Trades(NamedTuple):
     least_rises: tuple[float, float] = (12, 40)  # over a whole anneal, for few seats and for many
     at_fault: tuple[float, float] = (0.04, 0.25)  # a share of the seats early in an anneal, and a number at its end
     lowest_price: float = 0.3  # under this, overload piles up faster than a price can rise
-    hire_fade: float = 0.5
+    hire_fade: float = 0.5  # enough to empty a light worker, and too little to hide who is dear
+    rivals: int = 8  # the top of each shortlist sets the scales of money
+    least_scale: float = 0.05  # without any heat, the ants could not leave a plateau
+    trail: float = 0.1  # what a pair that all ants use is worth to a new ant, in assignments
     much_split: float = 0.2  # the share of the LP's stints that are cut short, from which whole costs set the heat
     margin: float = 1.25  # of seats and slots over what the LP uses; empty ones take time too
 
@@ -65,16 +68,17 @@ class _Trades(NamedTuple):
 class _Shares(NamedTuple):
     squad_lanes: tuple[int, int] = (256, 16384)  # shares, on a CPU and on a GPU
     largest_crew: int = 8  # a move compares its worker with each of the others
-    rho: float = 0.93
-    appeal_ranks: int = 2
+    rho: float = 0.93  # as for trades
+    appeal_ranks: int = 2  # nearly all shares end with one of their first few workers
     idle_appeal: float = 0.02  # an unused worker is seldom worth a single share
     owner_appeal: float = 0.1  # a share that wishes to stay where it is wastes its move
-    heats: tuple[float, float] = (0.3, 0.02)
+    heats: tuple[float, float] = (0.3, 0.02)  # from where many shares move, to where hardly any does
     longest_rounds: int = 30  # for each share
     rises: tuple[float, float] = (0.008, 0.03)  # of a price in a pass; with hires, overload must soon cost more
-    least_rise: float = 20
+    least_rise: float = 20  # over a whole anneal, so that even a short one ends without faults
     at_fault: tuple[float, float] = (4, 1)  # workers, early in an anneal and at its end
-    lowest_price: float = 0.03
+    most_at_fault: float = 0.2  # of the workers, however few they are
+    lowest_price: float = 0.03  # far under that of trades, as a whole share of overload is seldom cheap
     hire_fades: tuple[float, float] = (0.5, 0.05)  # at the end, moves are judged by nearly the true cost
     many_lone: float = 0.3  # of the jobs; if so many can only move with a hire, half a hire is at stake
     lone_fade: float = 0.8  # and a worker can only be emptied by degrees
@@ -89,7 +93,7 @@ class _Chains(NamedTuple):
     tight: float = 1.03  # the most hours for each one that is needed; with more, trades do better too
     rho: float = 0.99  # pheromone that followed the few ants closely would only suggest the arcs that they have
     reach: int = 8  # pairs for each node that are offered often; dear pairs still open good chains
-    heats: tuple[float, float] = (0.3, 0.09)
+    heats: tuple[float, float] = (0.3, 0.09)  # a chain opens and closes whole stints, so it freezes early
     warmths: tuple[float, float] = (9, 6)  # shared among the nodes and added, as a small ant does best while warm
     longest_rounds: float = 0.002  # times the cube of the nodes
     idle_shares: tuple[int, int] = (24, 2)  # in 256ths, of the offers that are for idle hours; fewer with none to spare

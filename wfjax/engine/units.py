@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from wfjax.model.instance import Instance
+from wfjax.model.limits import HOURS_NOISE
 from wfjax.model.options import Options
 from wfjax.model.pairs import Floats, Indices
 from wfjax.model.unit import common_unit
 
-_NOISE = 1e-9  # hours
 _GENEROUS_PAIRS = 400  # past this, timing every plan by LP is dear, and false near misses get likely
 
 
@@ -72,8 +72,8 @@ def _reachable(instance: Instance, hours: Floats) -> tuple[Floats, Floats]:
     step = common_unit(np.unique(instance.shortest).tolist()) if instance.is_all_crews else 0
     if not step:
         return instance.floor, hours
-    least = np.ceil((instance.floor - _NOISE) / step).clip(0) * step
-    most = np.floor((hours + _NOISE) / step) * step
+    least = np.ceil((instance.floor - HOURS_NOISE) / step).clip(0) * step
+    most = np.floor((hours + HOURS_NOISE) / step) * step
     return np.where(least <= most, least, instance.floor), np.where(least <= most, most, hours)
 
 

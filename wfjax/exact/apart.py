@@ -15,7 +15,7 @@ from typing import Any
 from wfjax.exact.highs import Finding, Findings, Order, load
 from wfjax.model.pairs import Floats
 
-_SMALL_ENTRIES = 3000
+_SMALL_ENTRIES = 3000  # of a program whose LPs are all over in a moment
 
 
 def optimise_apart(order: Order) -> Findings:
@@ -99,9 +99,9 @@ def _serve_parent() -> None:
     messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
-        with suppress(EOFError, pickle.UnpicklingError):
+        with suppress(EOFError, pickle.UnpicklingError), os.fdopen(os.dup(0), "rb") as orders:
             while True:
-                messages.put(pickle.load(sys.stdin.buffer))
+                messages.put(pickle.load(orders))
         os._exit(0)  # the parent is gone
 
     def tell(finding: Finding) -> None:

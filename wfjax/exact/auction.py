@@ -41,7 +41,7 @@ class Auction:
     """On a core of the pairs that add least to the bound."""
 
     def __init__(self, instance: Instance, loads: Loads) -> None:
-        extra = untied(loads.pair_extra, loads.offer.job * instance.demand)
+        extra = untied(loads.finite_extra, loads.offer.job * instance.demand)
         cheapest = np.argsort(extra)[: AUCTION.core * int(instance.shares.sum())]
         is_core = lowest_of_each(extra, (instance.pairs.job,), int(instance.shares.max()) + 1)
         is_core[cheapest] = True
@@ -51,7 +51,7 @@ class Auction:
         self._offset = instance.offset
         self._responder = ExactLoads(core)
         self._first_offer = self._offer = loads.offer.of(self._core)
-        self._stake = float(np.median(extra[cheapest][extra[cheapest] < np.inf]).clip(np.finfo(float).eps))
+        self._stake = float(np.abs(np.median(extra[cheapest])))
         self._penalty = AUCTION.first_penalty * self._stake
         self._random = np.random.default_rng(0)
         self._is_held = np.zeros(len(core.pairs.job), bool)

@@ -8,10 +8,9 @@ import numpy as np
 
 from wfjax.exact.tuning import ROUNDING
 from wfjax.model.instance import Instance, Stints
+from wfjax.model.limits import HOURS_NOISE
 from wfjax.model.pairs import Flags, Floats
 from wfjax.model.ranking import group_order
-
-_NOISE = 1e-9
 
 
 class _Move(NamedTuple):
@@ -31,9 +30,9 @@ def make_room(instance: Instance, plan: Stints, staff: Flags, hour_price: Floats
     roster, failures = _Roster(instance, plan, staff, hour_price), 0
     for job in np.flatnonzero(lacking).tolist():
         need = float(lacking[job])
-        while need > _NOISE and (chain := roster.find_chain(job, need)):
+        while need > HOURS_NOISE and (chain := roster.find_chain(job, need)):
             need -= roster.follow(chain)
-        failures += need > _NOISE
+        failures += need > HOURS_NOISE
         if failures == ROUNDING.failed_chains:
             break
     return roster.stints()
@@ -62,7 +61,7 @@ class _Roster:
         while queue and len(seen_workers) < ROUNDING.chain_workers:
             job, need, before = queue.popleft()
             for worker, pair, hours in self._offers(job, need):
-                held, missing = self._held[worker], hours - self._room[worker] - _NOISE
+                held, missing = self._held[worker], hours - self._room[worker] - HOURS_NOISE
                 if worker in seen_workers or pair in held:
                     continue
                 if missing <= 0 and len(held) < self._slots[worker]:
@@ -90,6 +89,6 @@ class _Roster:
         pairs, least, needed = instance.pairs.take(pair), instance.shortest[pair], need / instance.speed[pair]
         hours = least if instance.is_crewed[job] else np.maximum(needed, least)
         price = pairs.cost + (pairs.rate + self._hour_price[pairs.worker]) * hours
-        allowed = np.flatnonzero((hours <= needed + _NOISE) | ~instance.is_capped[job])
+        allowed = np.flatnonzero((hours <= needed + HOURS_NOISE) | ~instance.is_capped[job])
         best = allowed[np.argsort(price[allowed], kind="stable")][: ROUNDING.enough_choices]
         return zip(pairs.worker[best].tolist(), pair[best].tolist(), hours[best].tolist(), strict=True)

@@ -9,11 +9,11 @@ from wfjax.exact.ejection import make_room
 from wfjax.exact.tuning import ROUNDING
 from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
+from wfjax.model.limits import HOURS_NOISE
 from wfjax.model.pairs import Flags, Floats, Indices
 from wfjax.model.ranking import group_order
 
 GATE = Gate(HOURS_MODEL)
-_NOISE = 1e-9
 
 
 def round_plan(instance: Instance, fractional: Stints, hour_price: Floats) -> Stints:
@@ -64,32 +64,32 @@ class _Draft:
         for index, asked, worker, job, least, speed in zip(*(column.tolist() for column in columns), strict=True):
             need = self._need[job] / speed
             hours = least if instance.is_crewed[job] else max(min(asked, self._room[worker], need), least)
-            if instance.is_strict and _NOISE < need - hours < instance.min_hours and not instance.is_crewed[job]:
+            if instance.is_strict and HOURS_NOISE < need - hours < instance.min_hours and not instance.is_crewed[job]:
                 # Leave no rest that is too short to book.
                 hours = need if need <= self._room[worker] else max(need - least, least)
-            fits = self._slots[worker] > 0 and _NOISE < hours <= self._room[worker] + _NOISE
-            overbooks = instance.is_capped[job] and hours > need + _NOISE
-            if fits and not overbooks and asked >= least / 2 and self._need[job] > _NOISE:
+            fits = self._slots[worker] > 0 and HOURS_NOISE < hours <= self._room[worker] + HOURS_NOISE
+            overbooks = instance.is_capped[job] and hours > need + HOURS_NOISE
+            if fits and not overbooks and asked >= least / 2 and self._need[job] > HOURS_NOISE:
                 self._book(index, hours)
 
     def fill(self, hour_price: Floats) -> None:
         """The longest needs first, while there is still room for them. A batch of jobs chooses at once."""
-        pairs, short = self._instance.pairs, np.flatnonzero(self._need > _NOISE)
+        pairs, short = self._instance.pairs, np.flatnonzero(self._need > HOURS_NOISE)
         if not len(short):
             return
-        usable = np.flatnonzero((self._need > _NOISE)[pairs.job] & (self._room > _NOISE)[pairs.worker])
+        usable = np.flatnonzero((self._need > HOURS_NOISE)[pairs.job] & (self._room > HOURS_NOISE)[pairs.worker])
         usable = usable[group_order(pairs.job[usable])]
         starts = np.searchsorted(pairs.job[usable], np.arange(len(self._need) + 1)).tolist()
         for batch in np.array_split(short[np.argsort(-self._need[short], kind="stable")], math.isqrt(len(short))):
             choices = {job: usable[starts[job] : starts[job + 1]] for job in batch.tolist()}
             self._fill_jobs(np.concatenate([_sample(own, job) for job, own in choices.items()]), hour_price)
-            if left := [own for job, own in choices.items() if self._need[job] > _NOISE]:
+            if left := [own for job, own in choices.items() if self._need[job] > HOURS_NOISE]:
                 self._fill_jobs(np.concatenate(left), hour_price)
 
     def _fill_jobs(self, choices: Indices, hour_price: Floats) -> None:
         """In each round every job asks for its cheapest stint, and gets it if the worker still has room."""
         pairs = self._instance.pairs
-        while len(choices := choices[self._need[pairs.job[choices]] > _NOISE]):
+        while len(choices := choices[self._need[pairs.job[choices]] > HOURS_NOISE]):
             offers, price = self._offers(choices, hour_price)
             if not len(price):
                 return
@@ -98,7 +98,7 @@ class _Draft:
             asked = offers.take(cheapest)
             asked = asked.take(np.argsort(-asked.hours, kind="stable"))
             for pair, worker, hours in zip(asked.pair, pairs.worker[asked.pair], asked.hours, strict=True):
-                if hours <= self._room[worker] + _NOISE and (self._slots[worker] > 0 or self._is_used[pair]):
+                if hours <= self._room[worker] + HOURS_NOISE and (self._slots[worker] > 0 or self._is_used[pair]):
                     self._book(pair, hours)
 
     def _offers(self, choices: Indices, hour_price: Floats) -> tuple[Stints, Floats]:
@@ -107,10 +107,10 @@ class _Draft:
         least, speed, is_new = instance.shortest[choices], instance.speed[choices], ~self._is_used[choices]
         room, need, is_crewed = self._room[pairs.worker], self._need[pairs.job] / speed, instance.is_crewed[pairs.job]
         hours = np.where(is_crewed, least * is_new, np.maximum(np.minimum(room, need), least * is_new))
-        fits = (hours > _NOISE) & (hours <= room + _NOISE) & ((self._slots[pairs.worker] > 0) | ~is_new)
-        fits &= (hours <= need + _NOISE) | ~instance.is_capped[pairs.job]
+        fits = (hours > HOURS_NOISE) & (hours <= room + HOURS_NOISE) & ((self._slots[pairs.worker] > 0) | ~is_new)
+        fits &= (hours <= need + HOURS_NOISE) | ~instance.is_capped[pairs.job]
         cost = pairs.cost * is_new + self._hire[pairs.worker] + (pairs.rate + hour_price[pairs.worker]) * hours
-        price = cost / (np.minimum(hours + _NOISE, need) * speed)
+        price = cost / (np.minimum(hours + HOURS_NOISE, need) * speed)
         price[(hours < need) & (need - hours < least) & ~is_crewed] *= ROUNDING.awkward
         return Stints(choices[fits], hours[fits]), price[fits]
 

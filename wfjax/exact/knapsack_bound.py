@@ -23,6 +23,11 @@ class Loads(NamedTuple):
     staff: Staff
     pair_extra: Floats  # per pair: no more than what using it adds to the bound; infinite if no load holds it
 
+    @property
+    def finite_extra(self) -> Floats:
+        """For ranking pairs."""
+        return np.minimum(self.pair_extra, self.pair_extra.max(initial=0, where=self.pair_extra < np.inf))
+
 
 class ExactLoads:
     """For an instance with a `unit`. Limits on jobs per worker and loose floors are priced, and not packed."""
@@ -47,7 +52,7 @@ class ExactLoads:
         best_gain = self.knapsacks.pack(gains).gain
         staff = offer.staff(instance, best_gain)
         regret = np.maximum(best_gain[owner] - self.knapsacks.gain_with_each_pair(gains), 0) + staff.hiring[owner]
-        pair_extra = (1 - ROUNDING) * regret - ROUNDING * best_gain[owner]
+        pair_extra = (1 - ROUNDING) * regret - ROUNDING * np.abs(best_gain[owner])
         return Loads(staff.bound + instance.offset, offer, staff, pair_extra)
 
     def gains(self, offer: Offer) -> Gains:

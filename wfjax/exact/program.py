@@ -10,10 +10,10 @@ import numpy as np
 
 from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
+from wfjax.model.limits import HOURS_NOISE
 from wfjax.model.pairs import Flags, Floats, Indices
 
 GATE = Gate(HOURS_MODEL)
-_NOISE = 1e-9
 
 
 class Entries(NamedTuple):
@@ -64,7 +64,7 @@ class Formulation:
         shortest, longest = instance.shortest[self.chosen], instance.longest[self.chosen]
 
         is_rewarded = pairs.cost < 0  # by a change cost, which even the shortest stint earns in full
-        is_fixed = longest <= np.where(is_rewarded, 0, instance.unit).clip(shortest) + _NOISE
+        is_fixed = longest <= np.where(is_rewarded, 0, instance.unit).clip(shortest) + HOURS_NOISE
         needs_switch = (pairs.cost != 0) | (shortest > 0) | instance.is_counted[pairs.worker]
         self._is_switch = is_rewarded if relaxed else needs_switch
         self._varies = np.flatnonzero(self._is_switch & ~is_fixed)
@@ -178,7 +178,7 @@ class Formulation:
         hours = np.minimum(hours, instance.longest)[self.chosen]
         hired = instance.committed.copy()
         hired[instance.pairs.worker[stints.pair]] = True
-        first = np.where(self._is_switch, hours > 0, hours / np.maximum(self._first_hours, _NOISE))
+        first = np.where(self._is_switch, hours > 0, hours / np.maximum(self._first_hours, HOURS_NOISE))
         further = np.maximum((hours - self._first_hours)[self._varies], 0)
         owing = instance.owing(stints)[self._floored]
         return np.concatenate([instance.lacking(stints), owing, hired[self._is_hired], first, further])
@@ -190,7 +190,7 @@ class Formulation:
             first = np.where(self._is_switch, first.round(), first)
         hours = first * self._first_hours
         hours[self._varies] += further * (first[self._varies] > 0)
-        return Stints(self.chosen, hours).take(hours > _NOISE)
+        return Stints(self.chosen, hours).take(hours > HOURS_NOISE)
 
     def lacking(self, columns: Floats) -> Floats:
         """Per job: the hours that a solution leaves uncovered."""

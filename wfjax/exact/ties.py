@@ -14,11 +14,10 @@ from wfjax.exact.timing import hours_program
 from wfjax.exact.tuning import TIES
 from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
-from wfjax.model.limits import HOURS_TOLERANCE, SLIVER
+from wfjax.model.limits import HOURS_NOISE, HOURS_TOLERANCE, SLIVER
 from wfjax.model.pairs import Flags, Floats, Indices
 
 GATE = Gate(HOURS_MODEL)
-_NOISE = 1e-9  # hours
 
 
 class _Columns(NamedTuple):
@@ -87,16 +86,18 @@ def _dive(
     highs.ask(go_on)
     pair, place = np.unique(columns.pair, return_inverse=True)
     worker, was_used = instance.pairs.worker[pair], np.bincount(place, given) > 0
-    least = np.minimum(given, instance.shortest[columns.pair] * given / np.bincount(place, given).clip(_NOISE)[place])
+    least = np.minimum(
+        given, instance.shortest[columns.pair] * given / np.bincount(place, given).clip(HOURS_NOISE)[place]
+    )
     for _ in range(TIES.rounds):
         finding = highs.run(presolve="off")
         if finding.status != "optimal" or finding.columns is None:
             return None
         hours = np.bincount(place, finding.columns).astype(float)
-        is_used = hours > _NOISE
+        is_used = hours > HOURS_NOISE
         has_too_many = np.bincount(worker, is_used, len(instance.slots)) > instance.slots
-        is_faulty = is_used & ((hours < instance.shortest[pair] - _NOISE) | (has_too_many[worker] & ~was_used))
-        is_split = columns.is_whole & (finding.columns > lower + _NOISE) & (finding.columns < upper - _NOISE)
+        is_faulty = is_used & ((hours < instance.shortest[pair] - HOURS_NOISE) | (has_too_many[worker] & ~was_used))
+        is_split = columns.is_whole & (finding.columns > lower + HOURS_NOISE) & (finding.columns < upper - HOURS_NOISE)
         faulty = is_faulty[place] | is_split
         if not faulty.any():
             return Stints(pair, hours).take(is_used)

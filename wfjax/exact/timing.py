@@ -5,11 +5,10 @@ import numpy as np
 from wfjax.exact.highs import Highs
 from wfjax.exact.program import Entries, Formulation, Program
 from wfjax.model.instance import Instance, Stints, joined
-from wfjax.model.limits import HOURS_TOLERANCE, SLIVER
+from wfjax.model.limits import HOURS_NOISE, HOURS_TOLERANCE, SLIVER
 from wfjax.model.pairs import Floats, Indices
 from wfjax.model.ranking import ranked
 
-_NOISE = 1e-9
 _MOST_OF_TOLERANCE = 0.85 * HOURS_TOLERANCE  # HiGHS may take a tenth of it too
 _RATE_RANGE = 1e9
 _BLUR = 1e-5  # hours that are only HiGHS's tolerance
@@ -21,18 +20,18 @@ def trim(instance: Instance, stints: Stints) -> Stints:
     speed, shortest = instance.speed[stints.pair], instance.shortest[stints.pair]
     hours = np.where(instance.is_crewed[pairs.job], shortest, stints.hours)
     surplus = np.bincount(pairs.job, hours * speed, len(instance.demand)) - instance.demand
-    over = np.flatnonzero(surplus[pairs.job] > _NOISE)
+    over = np.flatnonzero(surplus[pairs.job] > HOURS_NOISE)
     # A pair with a negative cost is one that a change cost asks to keep.
     for index in over[np.argsort(-pairs.cost[over], kind="stable")]:
         covered = hours[index] * speed[index]
-        if covered <= surplus[pairs.job[index]] + _NOISE and pairs.cost[index] >= 0:
+        if covered <= surplus[pairs.job[index]] + HOURS_NOISE and pairs.cost[index] >= 0:
             surplus[pairs.job[index]] -= covered
             hours[index] = 0
     for index in over[np.argsort(-(pairs.rate / speed)[over], kind="stable")]:
         cut = max(min(surplus[pairs.job[index]] / speed[index], hours[index] - shortest[index]), 0)
         surplus[pairs.job[index]] -= cut * speed[index]
         hours[index] -= cut
-    return Stints(stints.pair, hours).take(hours * np.maximum(speed, 1) > _NOISE)
+    return Stints(stints.pair, hours).take(hours * np.maximum(speed, 1) > HOURS_NOISE)
 
 
 def with_slivers(instance: Instance, stints: Stints) -> Stints:
@@ -67,7 +66,7 @@ def retime(
         upper=program.upper + slack * ~is_crewed, least=program.least - slack, limit=program.limit + slack
     )
     hours = Highs(program, _ceiling(program.cost)).run().columns
-    return None if hours is None else Stints(stints.pair, hours).take(hours > _NOISE)
+    return None if hours is None else Stints(stints.pair, hours).take(hours > HOURS_NOISE)
 
 
 def hours_program(instance: Instance, pair: Indices, lacking: Floats, owing: Floats | float = 0) -> Program:
@@ -99,7 +98,7 @@ def settle(instance: Instance, formulation: Formulation, columns: Floats) -> Sti
     if instance.unit > _BLUR:
         lacking, owing = _in_whole_units(instance, lacking), _in_whole_units(instance, owing)
         whole = Stints(stints.pair, _in_whole_units(instance, stints.hours))
-        if np.abs(whole.hours - stints.hours).max(initial=0) < _NOISE:
+        if np.abs(whole.hours - stints.hours).max(initial=0) < HOURS_NOISE:
             return whole.take(whole.hours > 0)
     timed = retime(instance, stints, lacking, owing)
     if timed is None and (lacking.any() or owing.any()):

@@ -48,6 +48,7 @@ class _Guide(NamedTuple):
 class _Rounding(NamedTuple):
     enough_choices: int = 64  # a job with many more first tries a sample of them
     awkward: float = 1.5  # how much dearer a stint looks if it wastes hours or leaves its job unfinished
+    extra_workers: float = 1.05  # times `max_workers`; a fractional plan with more is no use to round
     chain_workers: int = 300  # that the search for one ejection chain looks at; nearly all chains are short
     failed_chains: int = 10  # after so many, the plan is too tight for chains to complete it
 
@@ -82,7 +83,7 @@ class _Neighbourhoods(NamedTuple):
 
 class _Ties(NamedTuple):
     nudge: float = 1e-5  # of a usual price: above HiGHS's tolerance, and below any difference that a user would state
-    rounds: int = 30  # nearly all passes end in a few
+    rounds: int = 60  # most passes end in a few, and one over thousands of stints in about thirty
     overrun: float = 0.03  # of a solve's time, by which the pass may go past its limit
     most_steps: int = 20_000  # without a time limit; each takes under a millisecond
     least_difference: float = 0.05  # of two loads, for which a stint is cut in two

@@ -24,4 +24,5 @@ MAX_HINTS = 20  # faults that get a nearest-name search, which reads every name
 
 # The one rule for what is feasible: a plan may miss each limit on hours by this much, and every bound allows for that.
 HOURS_TOLERANCE = 1e-6
+HOURS_NOISE = 1e-9  # what float sums and solvers leave, far inside that tolerance
 SLIVER = 1e-8  # hours: the stint that keeps a pair of the start, where no `min_hours` asks for more

@@ -24,8 +24,7 @@ from wfjax.model.rules import broken_rules, plan_cost
 from wfjax.runtime.control import Allowance, Control
 
 NO_RUN = 2**62  # in place of a seed, for a plan that belongs to no run and yields to any that is as good
-_NEAR_GAP = 0.015
-_MOST_SAMPLES = 48
+_MOST_SAMPLES = 48  # of a run; older ones are from a hotter search
 
 
 class Found(NamedTuple):
@@ -113,10 +112,6 @@ class Task:
         """Infinite where the bound is a worth of 0."""
         gap = relative_gap(self.shown(cost), self.shown(bound), maximize=self.instance.top is not None)
         return math.inf if gap is None else gap
-
-    def is_near(self, found: Found | None, bound: float | None) -> bool:
-        """So near the bound that the LP must be nearly whole."""
-        return found is not None and found.is_full and bound is not None and self.gap(found.cost, bound) <= _NEAR_GAP
 
     def charge(self, found: Found) -> float:
         if not self.options.change_cost:

@@ -13,6 +13,7 @@ class _TimeShares(NamedTuple):
     staffs: float = 0.25  # the colony can only polish the staff that it is given
     bundles: float = 0.25  # nearly always done far sooner
     tiny_proof: float = 0.5  # the colony can find such a plan in the rest
+    late_test: float = 0.3  # of a search without a plan, after which one may well not exist
     colony_before_proof: float = 0.3  # with `prove`, HiGHS makes better use of the time
 
 
@@ -26,6 +27,7 @@ class _Effort(NamedTuple):
     near_patience: int = 5_000  # pivots without a gain, for a plan near the bound, where MILPs do well
     far_patience: int = 1_000  # and for any other
     proof_nodes: int = 200  # most proofs that are in reach need fewer
+    obstacle_pivots: int = 20_000  # of the LP that looks for a reason why there is no plan
     climb_seconds: float = 0.5  # that the cells of the knapsacks may add up to
     auction_seconds: float = 1  # and those of the auction, which has plans to show for them
     auction_patience: int = 4  # rounds without a gain, with or without a clock
@@ -84,9 +86,11 @@ class _Balance(NamedTuple):
     probes: int = 8  # each halves the range of peaks, on a log scale
     probe_iterations: int = 40  # a probe only needs any plan
     nodes: int = 500  # of the MILP for the peak, whose LP is weak
+    worth_another: float = 0.2  # of the time limit, left over once the cost is proved but the peak is not
     milp_pairs: tuple[int, int] = (60, 1000)  # up to which HiGHS goes before the probes, and after them
 
 
+NEAR_GAP = 0.015  # within this of the bound, the LP is nearly whole, and MILPs do well
 CLOSING_CHECKS = 3  # the time that it takes to check a result and hand it over, in checks of its plan
 
 SHARES = _TimeShares()

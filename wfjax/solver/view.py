@@ -14,7 +14,7 @@ from wfjax.model.options import Options
 from wfjax.model.result import Obstacle
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.task import Found, Step, Task, Trails
-from wfjax.solver.tuning import EFFORT
+from wfjax.solver.tuning import EFFORT, NEAR_GAP
 
 _NEARLY = 1 - 1e-6  # a partial plan's bound allows a hair more of shortfall, and so never quite meets it
 
@@ -156,7 +156,12 @@ class View:
 
     @property
     def is_near_bound(self) -> bool:
-        return self.task.is_near(self.best, self.known.bound)
+        return self.is_near(self.best, self.known.bound)
+
+    def is_near(self, found: Found | None, bound: float | None) -> bool:
+        if found is None or not found.is_full or bound is None:
+            return False
+        return self.task.gap(found.cost, bound) <= NEAR_GAP
 
     @property
     def milp_bound(self) -> float | None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import closing
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,15 +40,16 @@ class WholeMilp:
 
     def __init__(self, view: View, best: Found | None, seed: int | None) -> None:
         self._view, self._task, self._seed, self.best = view, view.task, seed, best
+        self._adopted: Found | None = None
         self.parts = independent_parts(view.instance) if best and best.is_full else [whole_of(view.instance)]
         self._bounds = [
             max((one.staff.bound_of(part) for one in self._priced), default=-math.inf) for part in self.parts
         ]
 
     def adopt(self, found: Found | None) -> None:
-        """Go on from another source's plan, if that is better."""
+        """Go on from another source's plan, if that is better. HiGHS hears of it if it is at work in a child."""
         if found is not None and found.beats(self.best):
-            self.best, self._seed = found, found.seed
+            self.best, self._adopted, self._seed = found, found, found.seed
 
     def gap(self, index: int) -> float:
         """What may still be gained on a part. It is 0 once that is proved, and infinite without a full plan."""
@@ -115,7 +116,7 @@ class WholeMilp:
         uncovered, ceiling = (given.uncovered, self.cost(index)) if given else (0, math.inf)
         program = formulation.program(Shortfall(uncovered + _BLUR if uncovered else 0))
         start = formulation.columns(part.own(given.stints)) if given else None
-        order = Order(program, start, {"step": money.step, **settings}, self._better_starts(part, formulation))
+        order = Order(program, start, {"step": money.step, **settings}, partial(self._better_start, part, formulation))
         with closing(run(order)) as findings:
             for finding in findings:
                 if finding is None:
@@ -132,19 +133,12 @@ class WholeMilp:
                     self._bounds[index] = max(self._bounds[index], bound)
                     yield Update(found, self._bound())
 
-    def _better_starts(self, part: Part, formulation: Formulation) -> Callable[[], Floats | None]:
-        """Each plan that is adopted while HiGHS is at work, once."""
-        told = self.best
-
-        def better_start() -> Floats | None:
-            nonlocal told
-            if self.best is None or self.best is told:
-                return None
-            told = self.best
-            stints = part.own(told.stints)
-            return formulation.columns(stints) if np.isin(stints.pair, formulation.chosen).all() else None
-
-        return better_start
+    def _better_start(self, part: Part, formulation: Formulation) -> Floats | None:
+        """The plan that was adopted last, once."""
+        adopted, self._adopted = self._adopted, None
+        if adopted is None or not np.isin((stints := part.own(adopted.stints)).pair, formulation.chosen).all():
+            return None
+        return formulation.columns(stints)
 
     def _bound(self) -> float:
         money, offset = self._task.money, self._task.instance.offset

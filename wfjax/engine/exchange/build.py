@@ -6,8 +6,7 @@ from jax import Array, lax
 from wfjax.engine.arrays import at, fold, repeat
 from wfjax.engine.chance import branch, draw, exponential
 from wfjax.engine.exchange.state import Board, StoredAnts, held, hours_for, load
-
-_TRAIL = 0.1  # what a pair that all ants use is worth to a new ant, in assignments
+from wfjax.engine.tuning import TRADES
 
 
 def build(board: Board, like: StoredAnts, pheromone: Array, key: Array, heat: Array, price: Array) -> StoredAnts:
@@ -18,7 +17,7 @@ def build(board: Board, like: StoredAnts, pheromone: Array, key: Array, heat: Ar
     (count, depth, seats), workers = like.slots.shape, like.price.shape[1]
     guide, seat = board.guide, jnp.arange(seats)
     trail = jnp.zeros(workers).at[guide.shortlist].max(pheromone, mode="promise_in_bounds")
-    reluctance = board.reluctance - guide.a * _TRAIL * trail - heat * exponential(draw(key, count, workers))
+    reluctance = board.reluctance - guide.a * TRADES.trail * trail - heat * exponential(draw(key, count, workers))
     worker = lax.top_k(-reluctance, seats)[1]
     worker = jnp.where(seat < board.seats, worker, workers - 1)  # the last worker is always padding
     max_slots = at(board.max_slots, worker)
@@ -35,7 +34,9 @@ def build(board: Board, like: StoredAnts, pheromone: Array, key: Array, heat: Ar
         if (rate := board.hourly(worker, job)) is not None:
             change += rate * hours
         scent = jnp.zeros(workers).at[guide.shortlist[job]].max(pheromone[job], mode="promise_in_bounds")
-        change -= guide.a * _TRAIL * at(scent, worker) + heat * exponential(draw(branch(key, index + 1), count, seats))
+        change -= guide.a * TRADES.trail * at(scent, worker) + heat * exponential(
+            draw(branch(key, index + 1), count, seats)
+        )
         is_open = filled < max_slots
         if board.is_teamed is not None:
             is_open &= held(board, slots, job) == 0

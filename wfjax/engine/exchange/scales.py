@@ -8,9 +8,6 @@ from wfjax.engine.shortlists import NOISE, Shortlists
 from wfjax.engine.tuning import LISTS, TRADES
 from wfjax.model.instance import Instance, Stints
 
-_RIVALS = 8  # the top of each shortlist sets the scales of money
-_LEAST_SCALE = 0.05  # without any heat, the ants could not leave a plateau
-
 
 class Scales(NamedTuple):
     money: float  # what an assignment is worth to the search; 1 on the board
@@ -27,8 +24,8 @@ def money_scales(instance: Instance, lists: Shortlists, fractional: Stints | Non
     typical, grain = _typical_cost(instance, lists, stint)
     split = 1.0 if fractional is None else float(np.mean(fractional.hours < 0.999 * instance.longest[fractional.pair]))
     regret = _next_regret(lists, LISTS.outlier * typical)
-    warmth = max(regret / typical, split / TRADES.much_split, _LEAST_SCALE)
-    return Scales(typical, grain / typical or _LEAST_SCALE, min(warmth, 1))
+    warmth = max(regret / typical, split / TRADES.much_split, TRADES.least_scale)
+    return Scales(typical, grain / typical or TRADES.least_scale, min(warmth, 1))
 
 
 def _next_regret(lists: Shortlists, most: float) -> float:
@@ -41,7 +38,7 @@ def _next_regret(lists: Shortlists, most: float) -> float:
 
 def _typical_cost(instance: Instance, lists: Shortlists, stint: float) -> tuple[float, float]:
     """What a promising assignment costs, and how much such assignments differ."""
-    job, rank = np.nonzero(lists.is_listed[:, :_RIVALS])
+    job, rank = np.nonzero(lists.is_listed[:, : TRADES.rivals])
     pairs = instance.pairs.take(lists.pairs(lists.workers[job, rank], job))
     hire_share = instance.hire[pairs.worker] * np.minimum(stint / instance.hours[pairs.worker], 1)
     pairs = pairs._replace(cost=pairs.cost + hire_share)

@@ -11,8 +11,6 @@ from wfjax.engine.tuning import LISTS, SHARES
 from wfjax.model.instance import Instance
 from wfjax.model.pairs import Floats, Indices
 
-_MOST_AT_FAULT = 0.2  # of the workers, however few they are
-
 
 class Stakes(NamedTuple):
     money: float  # in a usual move
@@ -31,8 +29,8 @@ def schedule(instance: Instance, stakes: Stakes, used: int, dearest: float) -> A
         rise=SHARES.rises[bool(instance.hire.any())],
         least_rise=SHARES.least_rise,
         changes=PASSES,
-        early_at_fault=min(SHARES.at_fault[0] / used, _MOST_AT_FAULT),
-        late_at_fault=min(SHARES.at_fault[1] / used, _MOST_AT_FAULT),
+        early_at_fault=min(SHARES.at_fault[0] / used, SHARES.most_at_fault),
+        late_at_fault=min(SHARES.at_fault[1] / used, SHARES.most_at_fault),
         first_hire_fade=first_fade,
         last_hire_fade=last_fade,
         dearest=dearest,

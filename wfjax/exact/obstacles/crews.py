@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wfjax.exact.obstacles.wording import beside_pins, listed, worker_ids
+from wfjax.exact.obstacles.wording import MOST_OBSTACLES, beside_pins, listed, worker_ids
 from wfjax.model.errors import printable
 from wfjax.model.fields import amount
 from wfjax.model.instance import Instance
@@ -15,8 +15,6 @@ from wfjax.model.record import tidy
 from wfjax.model.result import Obstacle
 from wfjax.model.rules import crew_of, full_stint
 
-_MOST_NAMED = 100  # jobs; more would only repeat the cause
-
 
 def crew_obstacles(instance: Instance) -> Iterator[Obstacle]:
     """A job that nobody is qualified for is left to the test that names those."""
@@ -26,7 +24,7 @@ def crew_obstacles(instance: Instance) -> Iterator[Obstacle]:
     hands = np.minimum(np.bincount(instance.pairs.job, minlength=jobs), instance.seats)
     is_short = instance.is_crewed & (hands * instance.piece < instance.demand - HOURS_TOLERANCE)
     is_short &= np.bincount(pairs_of(problem).job, minlength=jobs) > 0
-    for job in np.flatnonzero(is_short)[:_MOST_NAMED].tolist():
+    for job in np.flatnonzero(is_short)[:MOST_OBSTACLES].tolist():
         yield _short_crew(instance, job, pairs_of(problem).worker[pairs_of(problem).job == job])
 
 

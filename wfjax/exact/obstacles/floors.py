@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wfjax.exact.obstacles.wording import beside_pins, listed, worker_ids
+from wfjax.exact.obstacles.wording import MOST_OBSTACLES, beside_pins, listed, worker_ids
 from wfjax.model.errors import printable
 from wfjax.model.fields import amount
 from wfjax.model.instance import Instance
@@ -13,14 +13,12 @@ from wfjax.model.pairs import Indices
 from wfjax.model.record import tidy
 from wfjax.model.result import Obstacle
 
-_MOST_NAMED = 100  # workers; more would only repeat the cause
-
 
 def floor_obstacles(instance: Instance) -> tuple[Obstacle, ...]:
     floored = np.flatnonzero(instance.floor)
     if not len(floored):
         return ()
-    alone = tuple(_out_of_reach(instance, floored))[:_MOST_NAMED]
+    alone = tuple(_out_of_reach(instance, floored))[:MOST_OBSTACLES]
     return (*_too_many(instance), *(alone or _too_little_work(instance, floored)))
 
 

@@ -7,7 +7,8 @@ from wfjax.model.instance import Instance
 from wfjax.model.pairs import Indices
 from wfjax.model.result import Obstacle
 
-_NAMED = 6
+MOST_OBSTACLES = 100  # of one kind; more would only repeat the cause
+_NAMED = 6  # ids in one message
 
 
 def clash(instance: Instance, kind: str) -> Obstacle:

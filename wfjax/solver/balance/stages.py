@@ -17,7 +17,6 @@ from wfjax.solver.sources import start, ties
 from wfjax.solver.tuning import BALANCE
 from wfjax.solver.view import Stage, Update, View
 
-_WORTH_ANOTHER = 0.2  # of the time limit, left over once the cost is proved but the peak is not
 _DONE_AFTER_FIRST, _DONE_AFTER_DESCENT = 0.25, 0.6
 _FIRST, _DESCENT = "looking for the best plan without balance", "lowering the peak load"
 
@@ -53,7 +52,9 @@ class BalancedRun:
             yield from self._descend(descent)
             if self.last is self.first or descent.peak < self.last.view.stage.peak:
                 yield from self._last_stage(descent)
-            has_time = self._allowance.seconds_left > _WORTH_ANOTHER * time_limit and not self._control.stop_reason
+            has_time = (
+                self._allowance.seconds_left > BALANCE.worth_another * time_limit and not self._control.stop_reason
+            )
             if descent.is_proved or not has_time or not self.last.view.is_settled or descent.is_exhausted:
                 return
 

@@ -6,13 +6,12 @@ from wfjax.engine.gates import fits_ants
 from wfjax.exact.flows import MaximumFlow
 from wfjax.exact.greedy import GATE, round_plan
 from wfjax.exact.timing import retime
+from wfjax.exact.tuning import ROUNDING
 from wfjax.model.instance import NO_STINTS, Stints
 from wfjax.model.pairs import Floats
 from wfjax.solver.sources.prices import is_lp_in_reach
 from wfjax.solver.tuning import SIZES
 from wfjax.solver.view import Source, Update, Updates, View
-
-_FEW_TOO_MANY = 1.05
 
 
 def _from_flow(view: View) -> Updates:
@@ -46,7 +45,7 @@ def _from_prices(view: View) -> Updates:
 def _is_staffable(view: View, stints: Stints) -> bool:
     """Whether it uses hardly more workers than a plan may."""
     used = len(np.unique(view.instance.pairs.worker[stints.pair]))
-    return used <= _FEW_TOO_MANY * view.instance.seats
+    return used <= ROUNDING.extra_workers * view.instance.seats
 
 
 def _is_large(view: View) -> bool:

@@ -56,8 +56,7 @@ def _is_wanted(view: View, guide: Relaxation) -> bool:
 
 
 def _guide(instance: Instance, guide: Relaxation, loads: Loads, hours: Floats) -> Relaxation:
-    usage, extra = hours / instance.longest, loads.pair_extra
-    extra = np.minimum(extra, extra.max(initial=0, where=extra < np.inf))
+    usage, extra = hours / instance.longest, loads.finite_extra
     regret = extra - GUIDE.usage_worth * np.median(extra) * usage
     pair = np.flatnonzero(usage > CLIMB.usage_weight)
     return guide._replace(pair_regret=regret.astype(np.float32), stints=Stints(pair, hours[pair]))
@@ -68,7 +67,7 @@ def _auction(view: View) -> Updates:
     instance, loads, guide = view.instance, view.known.loads, view.task.relaxation
     if not view.options.uses_exact_side or loads is None or guide is None or guide.stints is None:
         return
-    if not auction.loads_agree(instance, guide.stints):
+    if not math.isfinite(loads.bound) or not auction.loads_agree(instance, guide.stints):
         return
     bidding, allowance = auction.Auction(instance, loads), view.allow(SHARES.own_search)
     most_cells = math.inf if view.is_clocked else SIZES.knapsack_cells * EFFORT.auction_seconds * view.effort

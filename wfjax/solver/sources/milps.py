@@ -67,7 +67,7 @@ class _Work:
 
     def __init__(self, view: View, found: Found, most_pivots: int) -> None:
         self._view, self._found, self._most_work = view, found, view.effort * most_pivots
-        is_promising = view.task.is_near(found, view.milp_bound) or not found.is_full
+        is_promising = view.is_near(found, view.milp_bound) or not found.is_full
         self._patience = view.effort * (EFFORT.near_patience if is_promising else EFFORT.far_patience)
         self._work = self._gained_at = 0.0
 
@@ -123,7 +123,7 @@ class _Driver:
         task, bound = self._view.task, self._view.known.bound
         if not task.gains_on(origin, found):
             return 0
-        if bound is None or not origin.is_full or task.is_near(origin, bound):
+        if bound is None or not origin.is_full or self._view.is_near(origin, bound):
             return 1
         return (origin.cost - found.cost) / (origin.cost - bound)
 
@@ -132,7 +132,7 @@ class _Driver:
         trails = view.known.trails.get(view.options.seed if origin.seed is None else origin.seed)
         trails = trails or Trails(origin.stints.pair, ())
         trails = trails._replace(samples=view.known.samples + trails.samples)
-        if not view.is_clocked and not view.task.is_near(origin, view.milp_bound):
+        if not view.is_clocked and not view.is_near(origin, view.milp_bound):
             trails = trails._replace(samples=())  # no count of nodes keeps a MILP over several such plans short
         arguments = view.task, loop, origin, trails, clock.spell_seconds, view.seconds_left
         return _Spell(loop, origin, loop.work, milp_threads().submit(self._work, *arguments))
@@ -174,7 +174,7 @@ def beside_colony(cores: Cores) -> Source:
 
 def _before_colony(view: View) -> Updates:
     """All runs share what this finds, so no seed of theirs may steer it."""
-    if view.options.uses_exact_side and view.best and view.task.is_near(view.best, view.milp_bound):
+    if view.options.uses_exact_side and view.best and view.is_near(view.best, view.milp_bound):
         yield from _Driver(view).drive(_Work(view, view.best, EFFORT.first_pivots), range(1))
 
 

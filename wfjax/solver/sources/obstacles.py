@@ -16,14 +16,12 @@ from wfjax.model.features import HIRES, HOURS_MODEL, RATES, REWARDS, WORTH, Gate
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.reduction import stated_hours
-from wfjax.solver.tuning import SIZES
+from wfjax.solver.tuning import EFFORT, SHARES, SIZES
 from wfjax.solver.view import Source, Update, Updates, View
 
 _MONEY = frozenset({RATES, HIRES, WORTH, REWARDS})
 GATE = Gate(handles=HOURS_MODEL - _MONEY, ignores=_MONEY)
 _HURRIED_SECONDS = 0.5  # under this time limit, only the LP of a tiny problem is quick
-_MOST_PIVOTS = 20_000
-_LATE = 0.3  # of a search without a plan
 
 
 def _quick_tests(view: View) -> Updates:
@@ -46,14 +44,14 @@ def _late_test(view: View) -> Updates:
     instance, is_small = view.instance, len(view.instance.pairs.job) <= SIZES.quick_lp
     if _is_quick(view) or len(instance.pairs.job) > SIZES.largest_lp:
         return
-    while view.known.searched < (1 if is_small else _LATE):
+    while view.known.searched < (1 if is_small else SHARES.late_test):
         yield None
     if view.has_full_plan or view.known.obstacles:
         return
     if is_small:
         yield _lp_test(instance)
         return
-    findings = optimise_apart(Order(_any_solution(instance), None, {"simplex_iteration_limit": _MOST_PIVOTS}))
+    findings = optimise_apart(Order(_any_solution(instance), None, {"simplex_iteration_limit": EFFORT.obstacle_pivots}))
     with closing(findings):
         for finding in findings:
             if finding is None and (view.has_full_plan or view.control.stop_reason):

@@ -30,8 +30,8 @@ class Prover:
         self._view, self._cores = view, cores
         self.source = Source(_NAME, GATE, lambda _: self._rounds())
         # The first child starts now, on the core that the sources before the colony leave idle.
-        is_wanted = view.is_clocked and not view.is_settled and GATE.admits(view.instance.features)
-        self._spare = Child() if is_wanted and self._may_go_on and view.control.cores > 1 else None
+        is_likely = view.is_clocked and view.task.target is None and not view.is_settled and self._may_go_on
+        self._spare = Child() if is_likely and view.control.cores > 1 and view.task.relaxation else None
 
     def close(self) -> None:
         if self._spare:
