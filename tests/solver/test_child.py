@@ -28,9 +28,8 @@ def test_a_child_takes_up_a_plan_that_it_is_told_of_while_at_work():
     # With no node and no heuristic, HiGHS would not find that plan by itself.
     settings = {"mip_max_nodes": 1, "mip_heuristic_effort": 0.0, "presolve": "off"}
     with closing(Child().optimise(Order(program, None, settings, lambda: news.pop() if news else None))) as findings:
-        plans = [
-            finding.columns for finding in findings if (finding or time.sleep(0.01)) and finding.columns is not None
-        ]
+        heard = [finding or time.sleep(0.01) for finding in findings]
+    plans = [finding.columns for finding in heard if finding and finding.columns is not None]
     assert any(np.allclose(plan, told) for plan in plans)
     assert not highs_children()
 

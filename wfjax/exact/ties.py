@@ -86,9 +86,8 @@ def _dive(
     highs.ask(go_on)
     pair, place = np.unique(columns.pair, return_inverse=True)
     worker, was_used = instance.pairs.worker[pair], np.bincount(place, given) > 0
-    least = np.minimum(
-        given, instance.shortest[columns.pair] * given / np.bincount(place, given).clip(HOURS_NOISE)[place]
-    )
+    share_of_pair = given / np.bincount(place, given).clip(HOURS_NOISE)[place]
+    least = np.minimum(given, instance.shortest[columns.pair] * share_of_pair)
     for _ in range(TIES.rounds):
         finding = highs.run(presolve="off")
         if finding.status != "optimal" or finding.columns is None:

@@ -34,9 +34,8 @@ def build(board: Board, like: StoredAnts, pheromone: Array, key: Array, heat: Ar
         if (rate := board.hourly(worker, job)) is not None:
             change += rate * hours
         scent = jnp.zeros(workers).at[guide.shortlist[job]].max(pheromone[job], mode="promise_in_bounds")
-        change -= guide.a * TRADES.trail * at(scent, worker) + heat * exponential(
-            draw(branch(key, index + 1), count, seats)
-        )
+        chance = heat * exponential(draw(branch(key, index + 1), count, seats))
+        change -= guide.a * TRADES.trail * at(scent, worker) + chance
         is_open = filled < max_slots
         if board.is_teamed is not None:
             is_open &= held(board, slots, job) == 0

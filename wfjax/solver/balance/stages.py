@@ -52,9 +52,8 @@ class BalancedRun:
             yield from self._descend(descent)
             if self.last is self.first or descent.peak < self.last.view.stage.peak:
                 yield from self._last_stage(descent)
-            has_time = (
-                self._allowance.seconds_left > BALANCE.worth_another * time_limit and not self._control.stop_reason
-            )
+            has_time = self._allowance.seconds_left > BALANCE.worth_another * time_limit
+            has_time &= not self._control.stop_reason
             if descent.is_proved or not has_time or not self.last.view.is_settled or descent.is_exhausted:
                 return
 
