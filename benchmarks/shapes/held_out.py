@@ -93,3 +93,31 @@ def grants(random: Generator) -> wfjax.Problem:
     needs, able = spread(random, 0.9 * hours.sum(), 70, 10, sigma=0.5), random.random(grid) < 0.3
     rates = random.integers(30, 90, grid)
     return from_tables(hours, needs.clip(160), able, rates=rates, min_hours=160, max_jobs=3, maximize=True)
+
+
+@HELD_OUT.shape
+def wardens(random: Generator) -> wfjax.Problem:
+    """Wardens on a retainer, who look after the houses within reach of their homes, one or two to a house."""
+    distance = distances(random, 300, 450)
+    able = distance <= np.maximum(np.sort(distance, 0)[3], 0.11)
+    problem = from_tables(np.full(300, 14), np.full(450, 1), able, np.rint(30 * distance))
+    return with_rules(problem, crews=random.choice([1, 1, 2], 450), hire_cost=random.integers(90, 160, 300))
+
+
+@HELD_OUT.shape
+def lecturers(random: Generator) -> wfjax.Problem:
+    """The best match of whole modules, where every lecturer's hours must be nearly met and some are quicker."""
+    hours, grid = random.choice([20, 30, 40], 45), (45, 210)
+    needs, able = spread(random, 0.96 * hours.sum(), 210, sigma=0.35), by_skills(random, 45, 210, 9, 3)
+    durations = np.maximum(needs + random.integers(-1, 2, grid), 1)
+    problem = from_tables(hours, needs, able, random.integers(1, 10, grid), crew=1, maximize=True)
+    return with_rules(problem, durations=durations, min_total_hours=hours - 2)
+
+
+@HELD_OUT.shape
+def examiners(random: Generator) -> wfjax.Problem:
+    """Pairs of examiners by the hour, each of whom is owed most of their hours."""
+    hours, grid = random.choice([15, 25, 35], 70), (70, 180)
+    needs, able = spread(random, 0.9 * hours.sum(), 180, sigma=0.4), random.random(grid) < 0.15
+    problem = from_tables(hours, needs, able, rates=random.integers(20, 45, grid), crew=2, max_jobs=8)
+    return with_rules(problem, min_total_hours=hours * 7 // 10)

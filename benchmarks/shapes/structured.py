@@ -124,3 +124,20 @@ def standby(random: Generator) -> wfjax.Problem:
     able = random.random((250, 160)) < 0.06
     problem = from_tables(np.full(250, 99), np.full(160, 2), able, 0, crew=2, max_jobs=8)
     return with_rules(problem, hire_cost=random.integers(50, 100, 250))
+
+
+@STRUCTURED.shape
+def licences(random: Generator) -> wfjax.Problem:
+    """Two licensed people for each site, with a retainer for each person and a small fee for each site."""
+    grid = 150, 120
+    problem = from_tables(np.full(150, 400), np.full(120, 6), random.random(grid) < 0.1, random.integers(0, 12, grid))
+    return with_rules(problem, crews=np.full(120, 2), hire_cost=random.integers(80, 200, 150))
+
+
+@STRUCTURED.shape
+def teachers(random: Generator) -> wfjax.Problem:
+    """Everybody is booked almost in full, on at most three courses that may be shared."""
+    hours, grid = random.choice([16, 20, 24], 50), (50, 70)
+    needs, able = spread(random, 0.97 * hours.sum(), 70, 2, sigma=0.5), random.random(grid) < 0.25
+    problem = from_tables(hours, needs, able, random.integers(5, 60, grid), min_hours=4, max_jobs=3)
+    return with_rules(problem, min_total_hours=hours - 2)

@@ -11,18 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfjax.exact import knapsacks
 from wfjax.exact.knapsack_bound import ExactLoads, Loads
 from wfjax.exact.knapsacks import Gains
 from wfjax.exact.neighbourhoods import Sample
 from wfjax.exact.tuning import AUCTION
-from wfjax.model.features import SPLIT_JOBS, Gate
+from wfjax.model.features import HOURS_MODEL, SPEEDS, SPLIT_JOBS, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.pairs import Flags, Floats, Indices
 from wfjax.model.ranking import lowest_of_each, untied
 
-GATE = Gate(knapsacks.GATE.handles - {SPLIT_JOBS})
+GATE = Gate(HOURS_MODEL - {SPLIT_JOBS, SPEEDS})
 
 
 class Round(NamedTuple):

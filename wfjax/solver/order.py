@@ -34,9 +34,9 @@ def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] 
     with closing(proof.Prover(keeper.view, cores)) as prover:
         for source in GUIDING_SOURCES:
             yield from follow(source)
-        if keeper.view.is_clocked:
+        if is_clocked := keeper.view.is_clocked:
             yield from follow(ants, prover.source, milps.beside_colony(cores), obstacles.LATE_TEST)
-    if not keeper.view.is_clocked:
+    if not is_clocked:
         # Without a clock the sources take turns, so that the plan does not depend on their speeds.
         if not keeper.is_done:
             colony.prepare(keeper.view, cluster)

@@ -54,10 +54,10 @@ def _needs_cover(view: View) -> bool:
 
 def _search_with_weights(view: View) -> Updates:
     """Until it has gone as long without a gain as it took to get there, and for a step for each pair."""
-    instance = with_whole_jobs(view.instance)
-    if not instance.hire.any() or not weighting.GATE.admits(instance.features) or view.is_near_bound:
+    if not view.instance.hire.any() or view.known.obstacles or view.is_near_bound:
         return
-    if not _needs_cover(view) or view.known.obstacles:
+    instance = with_whole_jobs(view.instance)
+    if not weighting.GATE.admits(instance.features) or not _needs_cover(view):
         return
     search, allowance = weighting.WeightedSearch(instance), view.allow(SHARES.own_search)
     most_steps, gained_at = math.inf if view.is_clocked else EFFORT.weighted_steps * view.effort, 0
