@@ -45,8 +45,18 @@ def likely_staffs(instance: Instance, usage: Floats) -> list[Flags]:
         order = np.lexsort((-merit, instance.slots == 0, ~instance.committed))
         enough = np.searchsorted(np.cumsum(instance.hours[order]), instance.demand.sum() / instance.usual_speed) + 1
         size = max(int(enough), round(usage.sum()), int(np.count_nonzero(instance.committed)))
-        staffs.append(np.isin(np.arange(len(order)), order[: min(size, instance.seats)]))
+        staffs.append(_with_every_skill(instance, np.argsort(order), min(size, instance.seats)))
     return staffs
+
+
+def _with_every_skill(instance: Instance, place: Indices, size: int) -> Flags:
+    """So many workers in order of their place, and the next one for each job that suits too few, if there are seats."""
+    (worker, job), staff = instance.pairs[:2], place < size
+    is_short = np.bincount(job, staff[worker], len(instance.demand)) < instance.shares
+    pair = np.flatnonzero(is_short[job] & ~staff[worker])
+    widened = staff.copy()
+    widened[worker[pair[lowest_of_each(place[worker[pair]].astype(float), (job[pair],), 1)]]] = True
+    return widened if np.count_nonzero(widened) <= instance.seats else staff
 
 
 class StaffSearch:

@@ -56,6 +56,8 @@ class _Rounding(NamedTuple):
 class _Staffs(NamedTuple):
     laden: int = 5  # jobs that a usual worker can take; with fewer, moves of single jobs can change the staff
     lone_jobs: float = 0.08  # a first plan has hardly any, or far more; from here on, weights beat prices
+    pair_stake: float = 0.45  # of the hires; where the choice of pairs is worth more, prices do better
+    hiring_chance: float = 0.2  # where the staff can only pass an open place on; they often find room by that
     tenure: int = 6  # steps of the search with weights in which somebody who was let go is not hired again
     first_staffs: int = 12  # drawn from the climb's usage, which is too even to name one
     choices: int = 4  # of the staff, for each job, where the prices of a similar staff are known

@@ -18,11 +18,20 @@ GATE = Gate(HOURS_MODEL - {SPLIT_JOBS, SPEEDS, FLOORS})
 
 
 def fits_like_a_cover(instance: Instance, plan: Stints) -> bool:
-    """Whether many jobs suit nobody else on the plan's staff, though they suit others. Prices do not see that."""
+    """Whether many jobs suit nobody else on the plan's staff, and who is hired matters more than who does what."""
     job, is_staff = instance.pairs.job, instance.booked(plan) > 0
     on_staff = np.bincount(job, is_staff[instance.pairs.worker], len(instance.demand))
     is_lone = (on_staff <= instance.shares) & (np.bincount(job, minlength=len(on_staff)) > instance.shares)
-    return bool(is_lone.mean() >= STAFFS.lone_jobs)
+    hires = instance.hire[is_staff].sum()
+    return bool(is_lone.mean() >= STAFFS.lone_jobs and _cost_of_chance(instance) <= STAFFS.pair_stake * hires)
+
+
+def _cost_of_chance(instance: Instance) -> float:
+    """How much more the jobs would cost with workers drawn at random than with their cheapest ones."""
+    pairs, lowest = instance.pairs, np.full(len(instance.demand), np.inf)
+    hourly = (pairs.cost + pairs.rate * instance.longest) / instance.cover(slice(None), instance.longest)
+    np.minimum.at(lowest, pairs.job, hourly)
+    return float(np.median((hourly - lowest[pairs.job]) * instance.demand[pairs.job]) * len(lowest))
 
 
 class _Standing(NamedTuple):
@@ -72,18 +81,28 @@ class WeightedSearch:
                 return plan
 
     def _fill(self, job: int) -> None:
-        """One of the staff makes room for the job if they can. Otherwise somebody is hired for it."""
+        """One of the staff makes room for the job. If that only opens another, a newcomer may get one of the two."""
+        open_before = self._standing.open_places.clip(0)
+        if len(members := self._able(job, on_staff=True)):
+            self._load(self._random.choice(members))
+            open_now = self._standing.open_places.clip(0)
+            if open_now.sum() < open_before.sum() or self._random.random() > STAFFS.hiring_chance:
+                return
+            job = self._random.choice([job, *np.flatnonzero(open_now > open_before)])
+        if len(newcomers := self._able(job, on_staff=False)):
+            self._load(self._best_newcomer(newcomers, job))
+
+    def _able(self, job: int, *, on_staff: bool) -> Indices:
+        """The workers who could take the job and are not on call for it."""
         own = self._of_job[job]
         able = self._worker[own[~self._is_on_call[own]]]
-        is_staff = self._is_hired[able] | self._instance.committed[able]
-        if is_staff.any():
-            self._load(self._random.choice(able[is_staff]))
-        if self._standing.open_places[job] > 0 and not is_staff.all():
-            self._load(self._best_newcomer(able[~is_staff]))
+        return able[(self._is_hired[able] | self._instance.committed[able]) == on_staff]
 
-    def _best_newcomer(self, candidates: Indices) -> int:
+    def _best_newcomer(self, candidates: Indices, wanted: int) -> int:
         """Whoever fills most weight for the money, and has not just left."""
-        pair = np.flatnonzero((self._standing.open_places > 0)[self._job])
+        is_open = self._standing.open_places > 0
+        is_open[wanted] = True
+        pair = np.flatnonzero(is_open[self._job])
         worker, job = self._worker[pair], self._job[pair]
         weight = np.bincount(worker, self._weight[job])[candidates]
         cost = self._instance.hire[candidates] + np.bincount(worker, self._cost[pair] - self._lowest[job])[candidates]
