@@ -26,7 +26,8 @@ class Loads(NamedTuple):
     @property
     def finite_extra(self) -> Floats:
         """For ranking pairs."""
-        return np.minimum(self.pair_extra, self.pair_extra.max(initial=0, where=self.pair_extra < np.inf))
+        highest = float(self.pair_extra.max(initial=0, where=self.pair_extra < np.inf))
+        return np.minimum(self.pair_extra, highest)
 
 
 class ExactLoads:

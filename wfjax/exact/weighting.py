@@ -11,7 +11,7 @@ import numpy as np
 from wfjax.exact.tuning import STAFFS
 from wfjax.model.features import FLOORS, HOURS_MODEL, SPEEDS, SPLIT_JOBS, Gate
 from wfjax.model.instance import Instance, Stints
-from wfjax.model.pairs import Floats, Indices
+from wfjax.model.pairs import Flags, Floats, Indices
 from wfjax.model.ranking import group_order, ranked
 
 GATE = Gate(HOURS_MODEL - {SPLIT_JOBS, SPEEDS, FLOORS})
@@ -95,8 +95,9 @@ class WeightedSearch:
     def _able(self, job: int, *, on_staff: bool) -> Indices:
         """The workers who could take the job and are not on call for it."""
         own = self._of_job[job]
-        able = self._worker[own[~self._is_on_call[own]]]
-        return able[(self._is_hired[able] | self._instance.committed[able]) == on_staff]
+        able: Indices = self._worker[own[~self._is_on_call[own]]]
+        is_staff: Flags = self._is_hired[able] | self._instance.committed[able]
+        return able[is_staff if on_staff else ~is_staff]
 
     def _best_newcomer(self, candidates: Indices, wanted: int) -> int:
         """Whoever fills most weight for the money, and has not just left."""
