@@ -96,15 +96,6 @@ def grants(random: Generator) -> wfjax.Problem:
 
 
 @HELD_OUT.shape
-def wardens(random: Generator) -> wfjax.Problem:
-    """Wardens on a retainer, who look after the houses within reach of their homes, one or two to a house."""
-    distance = distances(random, 300, 450)
-    able = distance <= np.maximum(np.sort(distance, 0)[3], 0.11)
-    problem = from_tables(np.full(300, 14), np.full(450, 1), able, np.rint(30 * distance))
-    return with_rules(problem, crews=random.choice([1, 1, 2], 450), hire_cost=random.integers(90, 160, 300))
-
-
-@HELD_OUT.shape
 def lecturers(random: Generator) -> wfjax.Problem:
     """The best match of whole modules, where every lecturer's hours must be nearly met and some are quicker."""
     hours, grid = random.choice([20, 30, 40], 45), (45, 210)

@@ -141,3 +141,12 @@ def teachers(random: Generator) -> wfjax.Problem:
     needs, able = spread(random, 0.97 * hours.sum(), 70, 2, sigma=0.5), random.random(grid) < 0.25
     problem = from_tables(hours, needs, able, random.integers(5, 60, grid), min_hours=4, max_jobs=3)
     return with_rules(problem, min_total_hours=hours - 2)
+
+
+@STRUCTURED.shape
+def wardens(random: Generator) -> wfjax.Problem:
+    """Wardens on a retainer, who look after the houses within reach of their homes, one or two to a house."""
+    distance = distances(random, 300, 450)
+    able = distance <= np.maximum(np.sort(distance, 0)[3], 0.11)
+    problem = from_tables(np.full(300, 14), np.full(450, 1), able, np.rint(30 * distance))
+    return with_rules(problem, crews=random.choice([1, 1, 2], 450), hire_cost=random.integers(90, 160, 300))

@@ -14,6 +14,7 @@ from wfjax.solver.view import Source, Update
 QUICK_SOURCES = [obstacles.QUICK_TESTS, first_plans.FROM_FLOW, first_plans.BEFORE_PRICES]
 QUICK_SOURCES += [prices.LP, prices.CLIMB, first_plans.FROM_PRICES, proof.TINY]
 GUIDING_SOURCES = [bundles.BEAMS, staffs.WEIGHTS, staffs.STAFFS, knapsacks.KNAPSACKS, knapsacks.AUCTION]
+LONG_SEARCHES = [staffs.WEIGHTS, knapsacks.AUCTION]  # beside these, a proof can use a core that would be idle
 
 
 def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] = ()) -> Iterator[Progress]:
@@ -33,7 +34,7 @@ def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] 
     ants = colony.colony(keeper.view.options, cluster, cores)
     with closing(proof.Prover(keeper.view, cores)) as prover:
         for source in GUIDING_SOURCES:
-            yield from follow(source)
+            yield from follow(source, *(prover.before_colony if source in LONG_SEARCHES else ()))
         if is_clocked := keeper.view.is_clocked:
             yield from follow(ants, prover.source, milps.beside_colony(cores), obstacles.LATE_TEST)
     if not is_clocked:

@@ -40,11 +40,18 @@ class WholeMilp:
 
     def __init__(self, view: View, best: Found | None, seed: int | None) -> None:
         self._view, self._task, self._seed, self.best = view, view.task, seed, best
+        self._loads = view.known.loads
         self._adopted: Found | None = None
         self.parts = independent_parts(view.instance) if best and best.is_full else [whole_of(view.instance)]
         self._bounds = [
             max((one.staff.bound_of(part) for one in self._priced), default=-math.inf) for part in self.parts
         ]
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether the solve has since got its first full plan, or tighter prices."""
+        was_full = self.best is not None and self.best.is_full
+        return was_full != self._view.has_full_plan or self._loads is not self._view.known.loads
 
     def adopt(self, found: Found | None) -> None:
         """Go on from another source's plan, if that is better. HiGHS hears of it if it is at work in a child."""
@@ -57,6 +64,8 @@ class WholeMilp:
             return math.inf
         money, offset = self._task.money, self._task.instance.offset
         cost, bound = self.cost(index) + offset, money.round_up(self._bounds[index] + offset)
+        if len(self.parts) == 1 and self._view.is_clocked:  # other sources may have raised the bound meanwhile
+            bound = max(bound, self._view.known.bound or 0)
         return 0.0 if money.meets(cost, bound) else cost - bound
 
     def cost(self, index: int) -> float:
@@ -87,7 +96,7 @@ class WholeMilp:
 
     @cached_property
     def _priced(self) -> list[_Priced]:
-        relaxation, loads = self._task.relaxation, self._view.known.loads
+        relaxation, loads = self._task.relaxation, self._loads
         priced = [_Priced(loads.staff, loads.pair_extra)] if loads else []
         if relaxation is not None:
             priced.append(_Priced(relaxation.staff, pair_extras(self._task.instance, relaxation.prices)))

@@ -28,12 +28,16 @@ class Prover:
 
     def __init__(self, view: View, cores: Cores) -> None:
         self._view, self._cores = view, cores
-        self.source = Source(_NAME, GATE, lambda _: self._rounds())
-        # The first child starts now, on the core that the sources before the colony leave idle.
+        self._updates = self._rounds()
+        # Its work goes on from one leader to the next, so the keeper only gets to close a wrapper.
+        self.source = Source(_NAME, GATE, lambda _: (update for update in self._updates))
+        # The sources before the colony use one core. The first child starts now, on another.
         is_likely = view.is_clocked and view.task.target is None and not view.is_settled and self._may_go_on
         self._spare = Child() if is_likely and view.control.cores > 1 and view.task.relaxation else None
+        self.before_colony = [self.source] if self._spare else []
 
     def close(self) -> None:
+        self._updates.close()
         if self._spare:
             self._spare.close()
 
@@ -51,7 +55,7 @@ class Prover:
             is_quiet = best is not None and control.seconds - best.seconds >= PROOF.quiet
             is_quiet |= not due and view.known.searched >= PROOF.latest_start
             if best is not None and is_quiet and (control.seconds >= due or best is not judged):
-                if milp is None or milp.best is None or milp.best.is_full != best.is_full:
+                if milp is None or milp.is_outdated:
                     milp = WholeMilp(view, best, best.seed)
                 is_due, judged, began = control.seconds >= due, best, control.seconds
                 with self._cores.proving():

@@ -14,6 +14,8 @@ from wfjax.model.reduction import with_whole_jobs
 from wfjax.solver.tuning import EFFORT, SHARES
 from wfjax.solver.view import Source, Update, Updates, View
 
+_STEPS_BETWEEN_UPDATES = 50  # the keeper hears its helpers only after one
+
 
 def _search(view: View) -> Updates:
     """First a tighter bound than the LP's, which hires slivers of many workers. Then staffs that its prices favour."""
@@ -65,6 +67,8 @@ def _search_with_weights(view: View) -> Updates:
         if (stints := search.step()) is not None:
             gained_at = search.steps
             yield Update(view.task.assess(stints, "lp"))
+        elif search.steps % _STEPS_BETWEEN_UPDATES == 0:
+            yield Update()
 
 
 STAFFS = Source("the choice of staff", GATE, _search)
