@@ -23,8 +23,7 @@ def optimise_apart(order: Order) -> Findings:
     if len(order.program.entries.row) <= _SMALL_ENTRIES:
         yield from _on_thread(order)
     else:
-        with closing(Child()) as child:
-            yield from child.optimise(order)
+        yield from Child().optimise(order)
 
 
 def _on_thread(order: Order) -> Findings:

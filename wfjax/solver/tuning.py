@@ -70,7 +70,7 @@ class _Proof(NamedTuple):
     counted_gap: float = 0.03  # without a clock, a proof from further off would take longer than all else together
     counted_pairs: int = 100  # unless the problem is this small
     pairs_a_second: int = 4000  # with more, HiGHS does not finish the root
-    latest_start: float = 0.15  # of the colony's time; the first round waits no longer for quiet
+    latest_start: float = 0.15  # of the colony's time; at this point the first round begins, quiet or not
     quiet: float = 0.25  # seconds since the last better plan; until then, more pairs are about to be ruled out
 
 
