@@ -100,9 +100,6 @@ SWITCHES = {
     "its independent parts": function(
         whole_milp, "independent_parts", lambda instance: [parts.whole_of(instance)], lambda found, _: len(found) > 1
     ),
-    "telling it of better plans": function(
-        whole_milp.WholeMilp, "_better_start", lambda *_: None, lambda start, *_: start is not None
-    ),
     "usable hours": function(reduction, "_with_usable_hours", lambda given: given, lambda cut, given: cut is not given),
     "ants that move shares": function(pacing, "suits_shares", lambda *_: False, lambda suits, *_: suits),
     "ants that send hours round chains": function(pacing, "suits_chains", lambda *_: False, lambda suits, *_: suits),

@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from wfjax.model.errors import raise_faults
+from wfjax.model.limits import most_grid_cells
 from wfjax.model.options import EXCHANGE
 from wfjax.model.schema import WORKER_MAPS
 from wfjax.v1 import planner_pb2 as pb
 from wfjax_server.settings import Settings
 
 Request = pb.SolveRequest | pb.StudyRequest | pb.CheckRequest | pb.AnalyzeRequest
-
-_SMALL_GRID, _CELLS_EACH = 1 << 22, 16  # past both, the ants' tables hold only the pairs
 
 
 def admit(request: Request, settings: Settings) -> int:
@@ -41,7 +40,7 @@ def _search_bytes(problems: Sequence[pb.Problem], options: Sequence[pb.Options],
     pairs = max(map(_entries, problems), default=0)
     nodes, cells = sizes["workers"] + sizes["jobs"], sizes["workers"] * sizes["jobs"]
     if all(one.algorithm in ("", EXCHANGE) for one in options):  # only the paper's ants always hold full tables
-        cells = min(cells, max(_SMALL_GRID, _CELLS_EACH * pairs))
+        cells = min(cells, most_grid_cells(pairs))
     ant = 2000 * nodes + cells / 2
     return int(150 * pairs + 40 * cells + max(sizes["ants"], 20) * ant + 32 * sizes["runs"] * nodes)
 

@@ -17,10 +17,10 @@ from wfjax.engine.arrays import as_input, at, power_of_two, whole
 from wfjax.engine.bits import halves, index_bits
 from wfjax.engine.chance import mix
 from wfjax.engine.shortlists import Shortlists
+from wfjax.model.limits import most_grid_cells
 from wfjax.model.pairs import Indices
 
 _MARGIN = 16  # columns; rows whose length is a power of two would fight for the same lines of the cache
-_SMALL_GRID, _CELLS_EACH = 1 << 22, 16  # a grid is quicker, so it stays up to this size, or so many cells for each pair
 _MOST_EVICTIONS = 200
 
 
@@ -47,7 +47,7 @@ class Layout:
         worker, job = lists.places(slice(None))
         self._shape, self._staff, self._job_list = (workers, jobs + _MARGIN), len(lists.roster), lists.job_list
         self.index: PairIndex | None = None
-        if workers * jobs <= max(_SMALL_GRID, _CELLS_EACH * len(job)):
+        if workers * jobs <= most_grid_cells(len(job)):
             self._cell = worker * self._shape[1] + job
             return
         key, size = halves(worker, job), power_of_two(5 * len(job) // 2)

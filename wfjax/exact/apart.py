@@ -10,10 +10,8 @@ import subprocess
 import sys
 import threading
 from contextlib import closing, suppress
-from typing import Any
 
 from wfjax.exact.highs import Finding, Findings, Order, load
-from wfjax.model.pairs import Floats
 
 _SMALL_ENTRIES = 3000  # of a program whose LPs are all over in a moment
 
@@ -55,31 +53,29 @@ class Child:
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
             start_new_session=True,  # Ctrl-C is for the parent
         )
-        self._messages: queue.SimpleQueue[object] = queue.SimpleQueue()
+        self._orders: queue.SimpleQueue[Order | None] = queue.SimpleQueue()
         self._findings: queue.SimpleQueue[Finding] = queue.SimpleQueue()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
         threading.Thread(target=self._speak, daemon=True).start()
 
     def optimise(self, order: Order) -> Findings:
-        """As `optimise_apart`. The child also hears of the order's better starts."""
-        self._messages.put((order.program, order.start, order.settings))
+        """As `optimise_apart`."""
+        self._orders.put(order)
         with closing(self):
             while self._listener.is_alive() or not self._findings.empty():
-                if (start := order.better_start()) is not None:
-                    self._messages.put(start)
                 yield None if self._findings.empty() else self._findings.get()
 
     def close(self) -> None:
-        self._messages.put(None)
+        self._orders.put(None)
         self._process.kill()
         self._process.wait()
 
     def _speak(self) -> None:
         assert self._process.stdin
         with suppress(OSError), self._process.stdin as channel:
-            while (message := self._messages.get()) is not None:
-                pickle.dump(message, channel)
+            while (order := self._orders.get()) is not None:
+                pickle.dump(order, channel)
                 channel.flush()
 
     def _listen(self) -> None:
@@ -95,27 +91,22 @@ def _serve_parent() -> None:
     # HiGHS sometimes prints though told not to, so the findings get a channel of their own.
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
 
     def listen() -> None:
-        with suppress(EOFError, pickle.UnpicklingError), os.fdopen(os.dup(0), "rb") as orders:
+        with suppress(EOFError, pickle.UnpicklingError), os.fdopen(os.dup(0), "rb") as parent:
             while True:
-                messages.put(pickle.load(orders))
+                orders.put(pickle.load(parent))
         os._exit(0)  # the parent is gone
 
     def tell(finding: Finding) -> None:
         pickle.dump(finding, channel)
         channel.flush()
 
-    def latest_start() -> Floats | None:
-        starts = [messages.get() for _ in range(messages.qsize())]
-        return starts[-1] if starts else None
-
     threading.Thread(target=listen, daemon=True).start()
-    program, start, settings = messages.get()
+    program, start, settings = orders.get()
     highs = load(program, start)
     highs.tell(tell, lambda: True)
-    highs.hear(latest_start)
     tell(highs.run(**settings))
     os._exit(0)
 

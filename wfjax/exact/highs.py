@@ -35,7 +35,6 @@ class Order(NamedTuple):
     program: Program
     start: Floats | None
     settings: dict[str, Any]  # the arguments of `Highs.run`
-    better_start: Callable[[], Floats | None] = lambda: None  # asked meanwhile, for one that is new
 
 
 class Highs:
@@ -90,15 +89,6 @@ class Highs:
 
         self._highs.cbMipInterrupt.subscribe(on_bound)
         self._highs.cbMipImprovingSolution.subscribe(on_plan)
-
-    def hear(self, better_start: Callable[[], Floats | None]) -> None:
-        """A MILP asks this before each dive, and at some steps of its root. HiGHS checks what it is given."""
-
-        def on_question(event: Any) -> None:
-            if (columns := better_start()) is not None:
-                event.data_in.setSolution(columns)
-
-        self._highs.cbMipUserSolution.subscribe(on_question)
 
     def ask(self, go_on: Callable[[], bool]) -> None:
         """An LP asks this now and then during `run`, and stops when the answer is no."""

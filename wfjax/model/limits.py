@@ -26,3 +26,8 @@ MAX_HINTS = 20  # faults that get a nearest-name search, which reads every name
 HOURS_TOLERANCE = 1e-6
 HOURS_NOISE = 1e-9  # what float sums and solvers leave, far inside that tolerance
 SLIVER = 1e-8  # hours: the stint that keeps a pair of the start, where no `min_hours` asks for more
+
+
+def most_grid_cells(pairs: int) -> int:
+    """Up to here the ants' tables are grids of workers by jobs, which are quicker. Past it they hold only pairs."""
+    return max(1 << 22, 16 * pairs)

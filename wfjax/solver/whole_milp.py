@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import closing
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,7 +41,6 @@ class WholeMilp:
     def __init__(self, view: View, best: Found | None, seed: int | None) -> None:
         self._view, self._task, self._seed, self.best = view, view.task, seed, best
         self._loads = view.known.loads
-        self._adopted: Found | None = None
         self.parts = independent_parts(view.instance) if best and best.is_full else [whole_of(view.instance)]
         self._bounds = [
             max((one.staff.bound_of(part) for one in self._priced), default=-math.inf) for part in self.parts
@@ -54,9 +53,9 @@ class WholeMilp:
         return was_full != self._view.has_full_plan or self._loads is not self._view.known.loads
 
     def adopt(self, found: Found | None) -> None:
-        """Go on from another source's plan, if that is better. HiGHS hears of it if it is at work in a child."""
+        """Go on from another source's plan, if that is better."""
         if found is not None and found.beats(self.best):
-            self.best, self._adopted, self._seed = found, found, found.seed
+            self.best, self._seed = found, found.seed
 
     def gap(self, index: int) -> float:
         """What may still be gained on a part. It is 0 once that is proved, and infinite without a full plan."""
@@ -125,8 +124,7 @@ class WholeMilp:
         uncovered, ceiling = (given.uncovered, self.cost(index)) if given else (0, math.inf)
         program = formulation.program(Shortfall(uncovered + _BLUR if uncovered else 0))
         start = formulation.columns(part.own(given.stints)) if given else None
-        order = Order(program, start, {"step": money.step, **settings}, partial(self._better_start, part, formulation))
-        with closing(run(order)) as findings:
+        with closing(run(Order(program, start, {"step": money.step, **settings}))) as findings:
             for finding in findings:
                 if finding is None:
                     yield None
@@ -141,13 +139,6 @@ class WholeMilp:
                 else:
                     self._bounds[index] = max(self._bounds[index], bound)
                     yield Update(found, self._bound())
-
-    def _better_start(self, part: Part, formulation: Formulation) -> Floats | None:
-        """The plan that was adopted last, once."""
-        adopted, self._adopted = self._adopted, None
-        if adopted is None or not np.isin((stints := part.own(adopted.stints)).pair, formulation.chosen).all():
-            return None
-        return formulation.columns(stints)
 
     def _bound(self) -> float:
         money, offset = self._task.money, self._task.instance.offset

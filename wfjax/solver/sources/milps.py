@@ -130,10 +130,10 @@ class _Driver:
     def _begin(self, loop: Loop, origin: Found, clock: _Clock) -> _Spell:
         view = self._view
         trails = view.known.trails.get(view.options.seed if origin.seed is None else origin.seed)
-        trails = trails or Trails(origin.stints.pair, ())
-        trails = trails._replace(samples=view.known.samples + trails.samples)
-        if not view.is_clocked and not view.is_near(origin, view.milp_bound):
-            trails = trails._replace(samples=())  # no count of nodes keeps a MILP over several such plans short
+        scented, samples = trails or (origin.stints.pair, ())
+        # Far from the bound, no count of nodes keeps a MILP over several plans short.
+        may_merge = view.is_clocked or view.is_near(origin, view.milp_bound)
+        trails = Trails(scented, view.known.samples + samples if may_merge else ())
         arguments = view.task, loop, origin, trails, clock.spell_seconds, view.seconds_left
         return _Spell(loop, origin, loop.work, milp_threads().submit(self._work, *arguments))
 
