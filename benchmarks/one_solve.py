@@ -7,7 +7,7 @@ from shapes import make
 import wfjax
 from wfjax.report.canvas import COLOURS, styled
 
-_SECONDS = 2
+_SECONDS = 3
 _FINDERS = {"lp": ("the LP's prices", "s"), "milp": ("a MILP", "^"), "colony": ("the colony", "o")}
 
 
@@ -26,11 +26,12 @@ def draw(problem: wfjax.Problem) -> None:
     bound_line = [event.seconds for event in bounds], [event.lower_bound for event in bounds]
     axes.step(*bound_line, where="post", color="black", linestyle="--", label="the bound: no plan costs less")
     axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter("")
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.legend(frameon=False)
     figure.savefig(scratch("solve.png"), dpi=110)
 
 
 if __name__ == "__main__":
-    warm_up(whole := make("whole", 1))
-    draw(whole)
+    warm_up(contractors := make("contractors", 1))
+    draw(contractors)
