@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: test quick lint demo paper bench bench-all stubs
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile
 
 quick: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadfile $(QUICK)

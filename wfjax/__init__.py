@@ -6,7 +6,7 @@ from wfjax.formats.plans import read_plan
 from wfjax.formats.problems import read_problem, write_problem
 from wfjax.intercriteria.records import Analysis, Table
 from wfjax.model.check import Verdict, check
-from wfjax.model.entries import Job, Worker
+from wfjax.model.entries import Away, Job, Limit, Worker
 from wfjax.model.errors import InputError, InputNotice, WfjaxError
 from wfjax.model.generate import generate
 from wfjax.model.plan import Assignment
@@ -18,9 +18,11 @@ from wfjax.studies.records import StudyProgress, StudyResult
 __all__ = [
     "Analysis",
     "Assignment",
+    "Away",
     "InputError",
     "InputNotice",
     "Job",
+    "Limit",
     "Problem",
     "Progress",
     "Result",

@@ -3,12 +3,13 @@
 import numpy as np
 
 import wfjax
+from shapes.calendars import CALENDARS
 from shapes.everyday import EVERYDAY
 from shapes.held_out import HELD_OUT
 from shapes.structured import STRUCTURED
 
-FAMILIES = {"everyday": EVERYDAY, "structured": STRUCTURED, "held-out": HELD_OUT}
-SHAPES = EVERYDAY | STRUCTURED | HELD_OUT
+FAMILIES = {"everyday": EVERYDAY, "structured": STRUCTURED, "held-out": HELD_OUT, "calendars": CALENDARS}
+SHAPES = EVERYDAY | STRUCTURED | HELD_OUT | CALENDARS
 
 
 def make(name: str, seed: int) -> wfjax.Problem:

@@ -8,7 +8,7 @@ import typer
 import wfjax
 from wfjax.model.fields import amount, money_word
 from wfjax_cli.flags import AsJson, ProblemFile, Reading, Remote, with_groups
-from wfjax_cli.printing import print_json
+from wfjax_cli.printing import gap_tables, print_json, print_tables
 
 
 @with_groups(reading=Reading, remote=Remote)
@@ -27,6 +27,7 @@ def check(
     if as_json:
         print_json(verdict)
     else:
+        print_tables(*gap_tables(verdict))
         total = f"{money_word(rules.maximize)} {amount(verdict.cost)}"
         print(f"{'valid' if verdict.valid else 'not valid'}, {total}", *verdict.violations, sep="\n")
     raise typer.Exit(0 if verdict.valid else 1)

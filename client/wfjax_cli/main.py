@@ -13,6 +13,7 @@ from wfjax import __version__
 from wfjax.formats.cells.notices import READING_LOG
 from wfjax.model.errors import InputNotice, WfjaxError
 from wfjax_cli import STARTED, backup, check, convert, generate, health, icra, operations, serve, solve, study, template
+from wfjax_cli.notes import show_warning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command(cls=solve.SolveCommand)(solve.solve)
@@ -54,7 +55,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     warnings.simplefilter("default", InputNotice)
-    warnings.showwarning = _show_notice
+    warnings.showwarning = show_warning
     _show_how_files_are_read()
     status: Any = 0
     try:
@@ -77,10 +78,6 @@ def _ignore_service_links() -> None:
     for name, value in list(os.environ.items()):
         if name.startswith("WFJAX_") and name.endswith("_PORT") and value.startswith(("tcp://", "udp://", "sctp://")):
             del os.environ[name]
-
-
-def _show_notice(message: Any, *_: Any, **__: Any) -> None:
-    print(f"note: {message}", file=sys.stderr)
 
 
 def _show_how_files_are_read() -> None:

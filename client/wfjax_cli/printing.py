@@ -10,12 +10,13 @@ from rich.cells import cell_len
 from wfjax.formats.cells.json_text import to_json
 from wfjax.formats.icra_tables import pair_rows
 from wfjax.formats.study_tables import comparison_rows, standings, study_tables
-from wfjax.formats.tables.plan_tables import change_rows
+from wfjax.formats.tables.plan_tables import breach_rows, change_rows
 from wfjax.intercriteria.records import Analysis
+from wfjax.model.check import Verdict
 from wfjax.model.errors import printable
 from wfjax.model.fields import amount, figure_text, money_word
 from wfjax.model.record import Record
-from wfjax.model.result import Result
+from wfjax.model.result import Result, is_full
 from wfjax.studies.records import StudyResult, money_words
 
 
@@ -39,6 +40,17 @@ def print_table(rows: Sequence[Sequence[Any]], title: str = "") -> None:
     print("\n".join(lines), end="\n\n")
 
 
+def print_tables(*tables: list[list[Any]]) -> None:
+    """Those that have more than a header."""
+    for table in tables:
+        if len(table) > 1:
+            print_table(table)
+
+
+def gap_tables(outcome: Result | Verdict) -> list[list[list[Any]]]:
+    return [[["dropped job"], *([job] for job in outcome.dropped_jobs)], breach_rows(outcome.breaches)]
+
+
 def print_result(result: Result) -> None:
     rows: list[list[Any]] = [["worker", "hours", "jobs"]]
     for worker, group in groupby(result.assignments, lambda row: row.worker):
@@ -46,9 +58,7 @@ def print_result(result: Result) -> None:
         jobs = ", ".join(f"{row.job} ({figure_text(row.hours)} h)" for row in own)
         rows.append([worker, sum(row.hours for row in own), jobs])
     uncovered: list[list[Any]] = [["uncovered job", "hours"], *([row.job, row.hours] for row in result.uncovered)]
-    for table in rows, uncovered, change_rows(result):
-        if len(table) > 1:
-            print_table(table)
+    print_tables(rows, uncovered, *gap_tables(result), change_rows(result))
     word = money_word(result.maximize)
     if len(result.runs) > 1 and (costs := [run.cost for run in result.runs if run.cost is not None]):
         print(
@@ -90,4 +100,4 @@ def print_study(result: StudyResult) -> None:
 
 
 def exit_status(result: Result) -> int:
-    return 0 if result.status in ("optimal", "feasible") else 1
+    return 0 if is_full(result) else 1

@@ -20,6 +20,7 @@ from wfjax_cli.deadline import deadline_of, read_before, seconds_until
 from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, Threads, share, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.local import check_place, interruptible
+from wfjax_cli.notes import given_notes
 from wfjax_cli.operations import Detach, RequestId, print_submitted
 from wfjax_cli.printing import exit_status, print_json, print_result
 from wfjax_cli.sections import SectionedCommand
@@ -90,6 +91,7 @@ def solve(
         options = Options.from_dict(given)
         with interruptible(threads, deadline) as control:
             result = follow(run_solve(problem, options, control, cluster))
+    result = dataclasses.replace(result, notes=given_notes())
     (print_json if as_json else print_result)(result)
     write_plans(problem, result, out or ())
     raise typer.Exit(exit_status(result))
@@ -121,6 +123,9 @@ def _until_interrupted(events: Iterator[Any], problem: Problem, algorithm: str) 
             peak_load=peak_load(problem, best.assignments) if verdict.valid else None,
             maximize=problem.maximize,
             assignments=best.assignments if verdict.valid else (),
+            uncovered=verdict.uncovered if verdict.valid else (),
+            breaches=verdict.breaches if verdict.valid else (),
+            dropped_jobs=verdict.dropped_jobs if verdict.valid else (),
             search_seconds=best.seconds,
             algorithm=algorithm,
             device="server",

@@ -1,5 +1,6 @@
 """The operator's limits, checked on the message itself, before anything is allocated or compiled."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from wfjax.model.errors import raise_faults
@@ -42,11 +43,29 @@ def _search_bytes(problems: Sequence[pb.Problem], options: Sequence[pb.Options],
     if all(one.algorithm in ("", EXCHANGE) for one in options):  # only the paper's ants always hold full tables
         cells = min(cells, most_grid_cells(pairs))
     ant = 2000 * nodes + cells / 2
-    return int(150 * pairs + 40 * cells + max(sizes["ants"], 20) * ant + 32 * sizes["runs"] * nodes)
+    terms = max(map(_terms, problems), default=0)
+    return int(150 * pairs + 100 * terms + 40 * cells + max(sizes["ants"], 20) * ant + 32 * sizes["runs"] * nodes)
 
 
 def _entries(problem: pb.Problem) -> int:
-    return sum(len(getattr(worker, name)) for worker in problem.workers for name in WORKER_MAPS)
+    """A worker with a rate may be qualified for every job."""
+    listed = sum(len(getattr(worker, name)) for worker in problem.workers for name in WORKER_MAPS)
+    by_rate = sum(worker.HasField("rate") for worker in problem.workers)
+    return listed + (_skilled_pairs(problem) if by_rate else 0)
+
+
+def _skilled_pairs(problem: pb.Problem) -> int:
+    """At most. A job suits no more workers than have the rarest of its skills."""
+    rated = [worker for worker in problem.workers if worker.HasField("rate")]
+    holders = Counter(skill for worker in rated for skill in set(worker.skills))
+    return sum(min((holders[skill] for skill in job.skills), default=len(rated)) for job in problem.jobs)
+
+
+def _terms(problem: pb.Problem) -> int:
+    """Roughly, of its table of rows: a pair is in a few sums of each broad limit."""
+    broad = sum(not limit.workers and not limit.jobs for limit in problem.limits)
+    has_table = problem.limits or any(job.HasField("start") for job in problem.jobs)
+    return _entries(problem) * (4 + 4 * broad) if has_table else 0
 
 
 def _faults(sizes: dict[str, float], settings: Settings) -> Iterator[str]:

@@ -23,8 +23,10 @@ from wfjax_cli.main import app
 HERE = Path(__file__).parent
 # Each folder of samples was written by one release. Its study ran these algorithms.
 ALGORITHMS = {"version_1": "aco,aco-half", "with_rules": "aco-exchange,slow=aco-exchange:rho=0.99"}
-# A higher limit refuses nothing that a release took.
-RAISED_LIMITS = {
+# A higher limit, or an argument that is no longer required, refuses nothing that a release took.
+LOOSENED = {
+    "wfjax.Job(hours) at 1, required": "wfjax.Job(hours) at 1, None",
+    "wfjax.Worker(hours) at 1, required": "wfjax.Worker(hours) at 1, None",
     "wfjax serve --max-jobs, 5000, WFJAX_MAX_JOBS": "wfjax serve --max-jobs, 30000, WFJAX_MAX_JOBS",
     "wfjax serve --max-workers, 5000, WFJAX_MAX_WORKERS": "wfjax serve --max-workers, 30000, WFJAX_MAX_WORKERS",
 }
@@ -74,7 +76,7 @@ def surface():
 
 
 def test_names_signatures_and_flags_remain():
-    released = {RAISED_LIMITS.get(line, line) for line in (HERE / "surface.txt").read_text().splitlines()}
+    released = {LOOSENED.get(line, line) for line in (HERE / "surface.txt").read_text().splitlines()}
     assert released - set(surface()) == set()
 
 

@@ -12,26 +12,28 @@ import pytest
 from support import ROOT
 from support.problems import tiny
 from support.processes import Server
+from support.rotas import shop
 
 import wfjax
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.planner_pb2_grpc import PlannerStub
 from wfjax_client import AsyncClient, Client
 
-FIRST_RELEASE = "ef8b2bf"
+FIRST_RELEASE, WITHOUT_CALENDARS = "ef8b2bf", "6e3d6af"
 PLAIN = tiny([9, 9], {"x": 5}, [{"x": 3}, {"x": 4}])
 FIELD_999 = b"\xb8\x3e\x01"
 
 
 @pytest.fixture(scope="module")
 def released(tmp_path_factory):
-    """The environment in which a process imports the first release."""
-    archive = subprocess.run(
-        ["git", "archive", FIRST_RELEASE, "wfjax", "server", "client"], cwd=ROOT, capture_output=True
-    )
+    return environment_of(FIRST_RELEASE, tmp_path_factory.mktemp("released"))
+
+
+def environment_of(release, folder):
+    """The one in which a process imports that release."""
+    archive = subprocess.run(["git", "archive", release, "wfjax", "server", "client"], cwd=ROOT, capture_output=True)
     if archive.returncode:
         pytest.skip("this copy has no history")
-    folder = tmp_path_factory.mktemp("released")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
     return {"PYTHONPATH": ":".join(str(folder / part) for part in ("", "server", "client"))}
@@ -57,6 +59,17 @@ def test_this_client_notices_a_server_that_would_drop_fields(released, tmp_path)
             with pytest.raises(wfjax.InputError, match=f"{field}: the server at .* is too old"):
                 call()
         assert client.list_operations().operations == ()
+
+
+@pytest.mark.parametrize("release", [FIRST_RELEASE, WITHOUT_CALENDARS])
+def test_no_old_server_drops_dates_or_limits(release, tmp_path):
+    limited = PLAIN | {"limits": [{"each": ["worker"], "max": 3}]}
+    skilled = PLAIN | {"jobs": [PLAIN["jobs"][0] | {"skills": ["welder"]}]}
+    with Server(tmp_path, env=environment_of(release, tmp_path / "source")) as old, Client(old.address) as client:
+        for problem in limited, skilled, shop():
+            for call in client.solve, client.submit_solve, lambda problem: client.check(problem, []):
+                with pytest.raises(wfjax.InputError, match=r"too old|does not know"):
+                    call(problem)
 
 
 def test_this_client_works_with_a_released_server(released, tmp_path):

@@ -163,8 +163,8 @@ def test_a_source_cannot_write_to_the_keeper():
 
 @pytest.mark.parametrize("options", [{}, {"time_limit": 5}, {"prove": True}, {"exact": False}], ids=str)
 def test_every_source_skips_an_instance_with_a_feature_that_it_does_not_know(options, monkeypatch):
-    def with_new_rule(*arguments):
-        return dataclasses.replace(make_instance(*arguments), added_features=frozenset({"a new rule"}))
+    def with_new_rule(*arguments, **options):
+        return dataclasses.replace(make_instance(*arguments, **options), added_features=frozenset({"a new rule"}))
 
     monkeypatch.setattr("wfjax.solver.keeper.make_instance", with_new_rule)
     monkeypatch.setattr(Keeper, "take", lambda _, update, source: pytest.fail(f"{source} has worked on it"))
@@ -187,8 +187,15 @@ def test_every_field_of_a_problem_shows_as_a_feature():
         "rates": features.RATES,
         "durations": features.DURATIONS,
         "costs": features.SPLIT_JOBS,
+        "rate": features.RATES,
+        "max_crew": features.ROWS,
+        "shortage_rate": features.ROWS,
+        "drop_cost": features.ROWS,
+        "min_rest": features.OVERLAPS,
     }
     plain = tiny([9, 9], {"x": 5, "y": 3})
+    times = {"start": "2027-03-01T08:00", "end": "2027-03-01T16:00"}
+    changed_with = {"max_crew": {"crew": 1}, "min_rest": {"jobs": [job | times for job in plain["jobs"]]}}
 
     def for_each(kind, name, value):
         return {kind: [entry | {name: value} for entry in plain[kind]]}
@@ -198,4 +205,4 @@ def test_every_field_of_a_problem_shows_as_a_feature():
     changes += [(name, for_each("workers", name, 1)) for name in schema.WORKER_NUMBERS]
     changes += [(name, for_each("workers", name, {"x": 2})) for name in schema.WORKER_MAPS]
     for name, change in changes:
-        assert shown[name] in make_instance(as_problem(plain | change)).features, name
+        assert shown[name] in make_instance(as_problem(plain | changed_with.get(name, {}) | change)).features, name

@@ -7,11 +7,17 @@ import jax
 import pytest
 from support import INSTANCES
 from support.problems import TWENTY, transport
+from support.rotas import shop
 
 import wfjax
 from wfjax.runtime import exchange_tiles, paper_tiles
 from wfjax.runtime.programs import programs, trace
 
+ROTA = shop(
+    {"each": ["worker"], "count": "days_in_a_row", "min": 2, "price": 30},
+    {"each": ["worker"], "max_spread": 16},
+    days=20,
+)
 BOTH = pytest.mark.parametrize("algorithm", ["aco-half", "aco-exchange"])
 
 
@@ -30,7 +36,7 @@ def test_runs_sharded_over_host_devices_equal_those_on_one(algorithm):
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "problem"), [("aco-half", TWENTY), ("aco-exchange", TWENTY), ("aco-exchange", transport(0))]
+    ("algorithm", "problem"), [("aco-half", TWENTY), *(("aco-exchange", one) for one in (TWENTY, transport(0), ROTA))]
 )
 def test_each_kernel_lowers_for_cuda_without_workarounds_or_callbacks(algorithm, problem, monkeypatch):
     class Lowered(Exception):  # noqa: N818

@@ -125,8 +125,6 @@ def test_no_range_of_prices_gives_a_false_proof(options):
 def test_known_faults(shared):
     folder = shared / "faults"
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
-        if name.startswith("cal_"):
-            continue
         flags, status = expected.pop("flags"), int(expected.get("status") == "infeasible")
         done = run("solve", name, *flags, "--time-limit", 10, "--json", cwd=folder, status=status)
         result = json.loads(done.stdout)

@@ -76,8 +76,7 @@ def test_a_rate_for_each_worker_is_refused_where_it_would_fill_too_large_a_table
 def test_ants_find_the_same_plan_in_hashed_tables_as_in_grids(crew, monkeypatch):
     problem = large_firm(20, 60, 4) | {"crew": crew, "min_hours": 2}
     in_grids = wfjax.solve(problem, exact=False, iterations=8)
-    monkeypatch.setattr(pair_tables, "_SMALL_GRID", 0)
-    monkeypatch.setattr(pair_tables, "_CELLS_EACH", 0)
+    monkeypatch.setattr(pair_tables, "most_grid_cells", lambda pairs: 0)
     hashed = wfjax.solve(problem, exact=False, iterations=8)
     assert_valid(problem, hashed)
     assert hashed.assignments == in_grids.assignments

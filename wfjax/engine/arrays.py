@@ -11,7 +11,7 @@ import numpy as np
 from jax import Array, lax
 from numpy.typing import DTypeLike, NDArray
 
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 
 T = TypeVar("T")
 Index = Array | int

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wfjax.model.features import HOURS_MODEL, PAPER_MODEL, RATES, SPEEDS, SPLIT_JOBS, Gate
+from wfjax.model.features import HOURS_MODEL, PAPER_MODEL, RATES, SPEEDS, SPLIT_JOBS, TABLE_MODEL, Gate
 from wfjax.model.instance import Instance
 from wfjax.model.limits import MAX_ANT_SIDE, MAX_PAIRS
 from wfjax.model.options import EXCHANGE, Options
@@ -10,12 +10,12 @@ from wfjax.model.options import EXCHANGE, Options
 PAPER_ANTS = Gate(PAPER_MODEL)
 CHAIN_ANTS = Gate(frozenset({SPLIT_JOBS, RATES}))
 SHARE_ANTS = Gate(HOURS_MODEL - {SPLIT_JOBS, SPEEDS})
-TRADE_ANTS = Gate(HOURS_MODEL)
+EXCHANGE_ANTS = Gate(HOURS_MODEL | TABLE_MODEL)
 
 
 def gate_of(options: Options) -> Gate:
-    """Of the colony. Ants that trade take whatever the other two kinds of `aco-exchange` do not."""
-    return TRADE_ANTS if options.algorithm == EXCHANGE else PAPER_ANTS
+    """Of the colony. In `aco-exchange` a table has its own ants, and those that trade take whatever else is left."""
+    return EXCHANGE_ANTS if options.algorithm == EXCHANGE else PAPER_ANTS
 
 
 def fits_ants(instance: Instance) -> bool:

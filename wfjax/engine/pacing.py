@@ -7,6 +7,7 @@ import numpy as np
 from wfjax.engine.anneals import Anneals, Stage
 from wfjax.engine.chains.encoding import ChainEncoding, suits_chains
 from wfjax.engine.exchange.encoding import TradeEncoding
+from wfjax.engine.rows.encoding import RowEncoding
 from wfjax.engine.shares.encoding import ShareEncoding, suits_shares
 from wfjax.engine.shortlists import Advice
 from wfjax.engine.skeleton import Encoding
@@ -15,10 +16,13 @@ from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import MAX_ITERATIONS
 from wfjax.model.options import Options
 from wfjax.model.reduction import with_whole_jobs
+from wfjax.model.rows.instance import TableInstance
 
 
 def encode(instance: Instance, options: Options, advice: Advice, start: Stints | None) -> Encoding:
     """`start` is the user's. Without one, new ants are built from the LP's solution."""
+    if isinstance(instance, TableInstance):
+        return RowEncoding(instance, options, advice, start)
     whole_jobs = with_whole_jobs(instance) if instance.chooses_staff else instance
     if suits_shares(whole_jobs, options):
         return ShareEncoding(whole_jobs, options, advice, start)

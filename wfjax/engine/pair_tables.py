@@ -18,7 +18,7 @@ from wfjax.engine.bits import halves, index_bits
 from wfjax.engine.chance import mix
 from wfjax.engine.shortlists import Shortlists
 from wfjax.model.limits import most_grid_cells
-from wfjax.model.pairs import Indices
+from wfjax.model.numbers import Indices
 
 _MARGIN = 16  # columns; rows whose length is a power of two would fight for the same lines of the cache
 _MOST_EVICTIONS = 200

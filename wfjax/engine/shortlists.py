@@ -9,8 +9,8 @@ from wfjax.engine.arrays import as_input, real
 from wfjax.engine.pheromone import Guide
 from wfjax.engine.tuning import LISTS
 from wfjax.model.instance import Instance, Stints
+from wfjax.model.numbers import Floats, Indices
 from wfjax.model.options import Options
-from wfjax.model.pairs import Floats, Indices
 from wfjax.model.ranking import lowest, untied
 
 _MOST_CELLS = 1 << 17  # jobs x choices, where lists are widened
@@ -30,10 +30,12 @@ class Advice(NamedTuple):
 class Shortlists:
     """Workers and jobs are numbered by their places in `roster` and `job_list`, which leave out the idle ones."""
 
-    def __init__(self, instance: Instance, advice: Advice) -> None:
+    def __init__(self, instance: Instance, advice: Advice, job_list: Indices | None = None) -> None:
         self._instance = instance
-        self.roster, self.job_list = np.flatnonzero(instance.slots > 0), np.flatnonzero(instance.demand > 0)
-        self._worker_place, self._job_place = np.cumsum(instance.slots > 0) - 1, np.cumsum(instance.demand > 0) - 1
+        self.roster, self._worker_place = np.flatnonzero(instance.slots > 0), np.cumsum(instance.slots > 0) - 1
+        self.job_list = np.flatnonzero(instance.demand > 0) if job_list is None else job_list
+        self._job_place = np.zeros(len(instance.demand), np.intp)
+        self._job_place[self.job_list] = np.arange(len(self.job_list))
         self.hands = self._hands(advice.stints)
         self.choices = self._length(advice.stints)
         self.noise = NOISE * np.abs(advice.job_price * instance.demand)[self.job_list]  # in each job's regrets

@@ -100,6 +100,49 @@ class _Chains(NamedTuple):
     idle_weight: float = 0.15  # of the costs of arcs without hours, which decide what later chains can do
 
 
+class _Rows(NamedTuple):
+    meetings: int = 32
+    gpu_lanes: int = 1024
+    items: int = 16
+    choices: int = 64
+    longest_stretch: int = 6
+    steps: int = 4
+    row_rooms: tuple[int, ...] = (16, 32, 64, 96, 128)
+    flag_rooms: tuple[int, ...] = (8, 16, 32)
+    flip_room: int = 16
+    staff_luck: float = 0.3
+    leaver_parts: int = 4
+    staff_patience: int = 8
+    lane_work: float = 4
+    aims: tuple[int, ...] = (12, 12, 20, 20)
+    first_rise: float = 1.15
+    first_climbs: float = 0.3
+    relief: float = 0.3
+    loose_shares: tuple[float, float] = (0.4, 0.05)
+    wanted_share: float = 0.7
+    ejection_share: float = 0.15
+    suggested_share: float = 0.5
+    whole_share: float = 0.4
+    appeal_ranks: int = 8
+    rho: float = 0.93
+    usual_parts: int = 2
+    hour_steps: int = 64
+    band_steps: int = 8
+    rival_quantile: float = 0.25
+    heats: tuple[float, ...] = (0.01, 0.3, 0.15)
+    climbs: tuple[float, float] = (0.07, 0.002)
+    least_climb: float = 0.1
+    thermostat: float = 0.05
+    stiffness: float = 2
+    heaviest: float = 1000
+    cover_discount: float = 30
+    rise: float = 0.05
+    least_rise: float = 40
+    at_fault: tuple[float, float] = (0.2, 2)
+    hire_fades: tuple[float, float] = (0.5, 0.1)
+    longest_rounds: int = 30
+
+
 PACING = _Pacing()
 ANNEALS = _Anneals()
 COOLING = _Cooling()
@@ -108,3 +151,4 @@ LISTS = _Lists()
 TRADES = _Trades()
 SHARES = _Shares()
 CHAINS = _Chains()
+ROWS = _Rows()

@@ -7,8 +7,8 @@ import numpy as np
 
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_NOISE
+from wfjax.model.numbers import Floats, Indices
 from wfjax.model.options import Options
-from wfjax.model.pairs import Floats, Indices
 from wfjax.model.unit import common_unit
 
 _GENEROUS_PAIRS = 400  # past this, timing every plan by LP is dear, and false near misses get likely

@@ -11,7 +11,7 @@ import sys
 import threading
 from contextlib import closing, suppress
 
-from wfjax.exact.highs import Finding, Findings, Order, load
+from wfjax.exact.highs import Finding, Findings, Highs, Order, load
 
 _SMALL_ENTRIES = 3000  # of a program whose LPs are all over in a moment
 
@@ -31,7 +31,7 @@ def _on_thread(order: Order) -> Findings:
     def work() -> None:
         highs = load(order.program, order.start)
         highs.tell(findings.put, lambda: not is_closed.is_set() and threading.main_thread().is_alive())
-        findings.put(highs.run(**order.settings))
+        findings.put(_run(highs, order))
 
     worker = threading.Thread(target=work, name="wfjax-proof")
     worker.start()
@@ -40,6 +40,11 @@ def _on_thread(order: Order) -> Findings:
             yield None if findings.empty() else findings.get()
     finally:
         is_closed.set()
+
+
+def _run(highs: Highs, order: Order) -> Finding:
+    finding = highs.run(**order.settings)
+    return highs.with_prices(finding) if order.settings.get("solver") == "pdlp" else finding
 
 
 class Child:
@@ -104,10 +109,10 @@ def _serve_parent() -> None:
         channel.flush()
 
     threading.Thread(target=listen, daemon=True).start()
-    program, start, settings = orders.get()
-    highs = load(program, start)
+    order = orders.get()
+    highs = load(order.program, order.start)
     highs.tell(tell, lambda: True)
-    tell(highs.run(**settings))
+    tell(_run(highs, order))
     os._exit(0)
 
 

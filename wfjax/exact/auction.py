@@ -18,7 +18,7 @@ from wfjax.exact.tuning import AUCTION
 from wfjax.model.features import HOURS_MODEL, SPEEDS, SPLIT_JOBS, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.ranking import lowest_of_each, untied
 
 GATE = Gate(HOURS_MODEL - {SPLIT_JOBS, SPEEDS})

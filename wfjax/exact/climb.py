@@ -9,7 +9,7 @@ from wfjax.exact.relaxation import Prices
 from wfjax.exact.responses import Offer, Responder, Response, part_weights
 from wfjax.exact.tuning import CLIMB
 from wfjax.model.instance import Instance
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 
 
 class StepSchedule(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 from wfjax.exact.tuning import ROUNDING
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_NOISE
-from wfjax.model.pairs import Flags, Floats
+from wfjax.model.numbers import Flags, Floats
 from wfjax.model.ranking import group_order
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.pairs import Floats, Indices
+from wfjax.model.numbers import Floats, Indices
 
 _SHARING_ROUNDS = 8
 _FULL = 2**30  # SciPy's capacities have 32 bits

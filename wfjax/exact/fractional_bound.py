@@ -10,7 +10,7 @@ from wfjax.exact.relaxation import Prices, Relaxation, pair_values, relax
 from wfjax.exact.responses import FractionalLoads
 from wfjax.exact.tuning import CLIMB
 from wfjax.model.instance import Instance, Part
-from wfjax.model.pairs import Flags, Floats
+from wfjax.model.numbers import Flags, Floats
 from wfjax.model.ranking import lowest_of_each, untied
 
 
@@ -37,7 +37,7 @@ def fractional_climb(
 
 
 def _climb(
-    instance: Instance, core: Part, prices: Prices, stretch: tuple[float, float], spent: Callable[[], float]
+    instance: Instance, core: Part[Instance], prices: Prices, stretch: tuple[float, float], spent: Callable[[], float]
 ) -> tuple[Prices, Floats]:
     responder, usage = FractionalLoads(core.instance), np.zeros(len(instance.hours))
     steps = int(np.clip(CLIMB.step_pairs // len(core.pair), *CLIMB.steps))

@@ -10,7 +10,7 @@ from wfjax.exact.tuning import ROUNDING
 from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_NOISE
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.ranking import group_order
 
 GATE = Gate(HOURS_MODEL)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wfjax.exact.program import Program
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 
 Setting = bool | int | float | str
 
@@ -24,6 +24,7 @@ class Finding(NamedTuple):
     bound: float = -math.inf
     columns: Floats | None = None
     iterations: int = 0  # of the simplex method: a measure of work that no clock affects
+    prices: Floats | None = None  # of an LP in the background, whose columns then come even if they miss some rows
 
 
 Findings = Generator[Finding | None, None, None]
@@ -127,6 +128,18 @@ class Highs:
         if len(duals) != self._highs.getNumRow() or not np.isfinite(duals).all():  # HiGHS failed
             return np.zeros(self._highs.getNumRow())
         return np.asarray(np.maximum(-self.money * duals, self._lowest_prices))
+
+    def proof_prices(self) -> Floats:
+        """For an LP without a solution: prices on its rows at which no columns could pay."""
+        _, has_ray, ray = self._highs.getDualRay()
+        return -np.array(ray) if has_ray else np.zeros(self._highs.getNumRow())
+
+    def with_prices(self, finding: Finding) -> Finding:
+        if self._is_whole:
+            return finding
+        columns = np.array(self._highs.getSolution().col_value)
+        is_usable = len(columns) == self._highs.getNumCol() and np.isfinite(columns).all()
+        return finding._replace(prices=self.prices(), columns=columns if is_usable else None)
 
     def _run_on_one_thread(self) -> None:
         """Each calling thread has one scheduler, which keeps its first size. The host program may own it."""

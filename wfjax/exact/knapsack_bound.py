@@ -12,7 +12,7 @@ from wfjax.exact.knapsacks import Gains, Knapsacks
 from wfjax.exact.relaxation import ROUNDING, Staff
 from wfjax.exact.responses import Offer, Response, part_weights
 from wfjax.model.instance import Instance
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 
 
 class Loads(NamedTuple):

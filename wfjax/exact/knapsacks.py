@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from wfjax.model.features import HOURS_MODEL, SPEEDS, Gate
 from wfjax.model.instance import Instance, Stints
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 
 GATE = Gate(HOURS_MODEL - {SPEEDS})
 _CALL_CELLS = 4000  # what NumPy's calls on a table cost, beside its cells

@@ -7,7 +7,7 @@ import numpy as np
 from wfjax.exact.neighbourhoods import Links
 from wfjax.exact.tuning import TIES
 from wfjax.model.instance import Instance, Stints
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.reduction import pinned_hours
 
 _NOISE = 1e-9

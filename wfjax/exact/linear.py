@@ -11,7 +11,7 @@ from wfjax.exact.program import Formulation, Shortfall
 from wfjax.exact.relaxation import Prices
 from wfjax.exact.tuning import LP
 from wfjax.model.instance import Instance, Stints, joined
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.ranking import lowest_of_each
 
 _HEADROOM = 100  # the first ceiling on costs, over what a cheap pair usually costs

@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from wfjax.exact.formulations import formulate, settle
 from wfjax.exact.highs import Setting, load
 from wfjax.exact.neighbourhoods import Neighbourhood, Scene, related_workers, several_plans, whom_to_use
-from wfjax.exact.program import Formulation, Shortfall
-from wfjax.exact.timing import settle
+from wfjax.exact.program import Shortfall
+from wfjax.exact.rows.neighbourhoods import few_workers, has_days, stretch_of_days
 from wfjax.exact.tuning import NEIGHBOURHOODS
+from wfjax.model.features import HOURS_MODEL, TABLE_MODEL, TABLES, Gate
 from wfjax.model.instance import Instance, Stints, joined
+from wfjax.model.rows.instance import TableInstance
 
 _SHORTFALL_PRICE = 30  # for an uncovered hour, in dearest pairs
 _QUICK: dict[str, Setting] = {"mip_heuristic_run_feasibility_jump": False}
@@ -29,6 +32,7 @@ _SMALL = _QUICK | {
 class Kind(NamedTuple):
     """Of neighbourhood."""
 
+    gate: Gate
     generate: Callable[[Scene, float, Generator], Neighbourhood]
     is_ready: Callable[[Scene], bool]
     settings: dict[str, Setting]
@@ -40,9 +44,15 @@ def _has_samples(scene: Scene) -> bool:
 
 
 KINDS = {
-    "several plans": Kind(several_plans, _has_samples, _QUICK | {"mip_max_nodes": 100}, math.inf),
-    "related workers": Kind(related_workers, lambda _: True, _SMALL, NEIGHBOURHOODS.easy_pivots),
-    "whom to use": Kind(whom_to_use, lambda scene: scene.instance.chooses_staff, _SMALL, NEIGHBOURHOODS.easy_pivots),
+    "several plans": Kind(
+        Gate(HOURS_MODEL | TABLE_MODEL), several_plans, _has_samples, _QUICK | {"mip_max_nodes": 100}, math.inf
+    ),
+    "related workers": Kind(Gate(HOURS_MODEL), related_workers, lambda _: True, _SMALL, NEIGHBOURHOODS.easy_pivots),
+    "whom to use": Kind(
+        Gate(HOURS_MODEL), whom_to_use, lambda scene: scene.instance.chooses_staff, _SMALL, NEIGHBOURHOODS.easy_pivots
+    ),
+    "a few workers": Kind(TABLES, few_workers, lambda _: True, _SMALL, NEIGHBOURHOODS.easy_pivots),
+    "a stretch of days": Kind(TABLES, stretch_of_days, has_days, _SMALL, NEIGHBOURHOODS.easy_pivots),
 }
 
 
@@ -67,7 +77,8 @@ class Loop:
 
     def improve(self, scene: Scene, seconds: float = math.inf) -> Stints:
         """The plan after one small MILP. It is no worse than the scene's."""
-        ready = [record for record in self._records if record.kind.is_ready(scene)]
+        admitted = (record for record in self._records if record.kind.gate.admits(scene.instance.features))
+        ready = [record for record in admitted if record.kind.is_ready(scene)]
         record, began = min(ready, key=lambda record: record.turn), time.monotonic()
         kept, offered = record.kind.generate(scene, record.size, self._random)
         part = scene.instance.restrict(offered, kept)
@@ -97,16 +108,18 @@ class Loop:
 
 
 def _rank(part: Instance, plan: Stints) -> tuple[float, float, float]:
-    return round(float(part.owing(plan).sum()), 7), part.uncovered(plan), part.cost(plan)
+    return part.owed(plan), part.uncovered(plan), part.cost(plan)
 
 
 def _solve(
     part: Instance, start: Stints, step: float, settings: dict[str, Setting], seconds: float
 ) -> tuple[Stints | None, bool, int]:
     """The best plan found, whether it is proved to be the best, and the simplex iterations."""
-    if len(part.pairs.job) <= len(start.pair) and part.is_all_crews:
+    if not len(part.pairs.job) or (
+        len(part.pairs.job) <= len(start.pair) and not isinstance(part, TableInstance) and part.is_all_crews
+    ):
         return None, True, 0
-    formulation = Formulation(part)
+    formulation = formulate(part)
     highs = load(formulation.program(_shortfall(part, start)), formulation.columns(start))
     finding = highs.run(step, time_limit=seconds, **settings)
     found = None if finding.columns is None else settle(part, formulation, finding.columns)
@@ -115,9 +128,17 @@ def _solve(
 
 def _shortfall(part: Instance, start: Stints) -> Shortfall:
     """No more than the start's, and so dear that less of it always pays."""
-    uncovered, owed = float(part.lacking(start).sum()), float(part.owing(start).sum())
+    uncovered, owed = float(part.lacking(start).sum()), part.owed(start)
     if not uncovered and not owed:
         return Shortfall()
+    if isinstance(part, TableInstance):
+        price = _SHORTFALL_PRICE * (part.table.dearest or 1)
+        return Shortfall(
+            float(part.demand.sum()) if owed else uncovered,
+            price / min(uncovered or 1, 1),
+            owed,
+            2 * price * part.table.job_unit.max(),
+        )
     costs = np.abs(part.pairs.cost) + part.pairs.rate * part.longest + part.hire[part.pairs.worker]
     price = _SHORTFALL_PRICE * (float(costs.max()) or 1)
     return Shortfall(uncovered, price / min(uncovered or 1, 1), owed, price / min(owed or 1, 1))

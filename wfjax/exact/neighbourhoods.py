@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from wfjax.exact.tuning import NEIGHBOURHOODS
 from wfjax.model.instance import NO_STINTS, Instance, Stints
-from wfjax.model.pairs import Flags, Indices
+from wfjax.model.numbers import Flags, Indices
 from wfjax.model.ranking import group_order
 
 

@@ -4,18 +4,18 @@ import numpy as np
 
 from wfjax.model.features import HEAD_COUNT, HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Part
-from wfjax.model.pairs import Indices
+from wfjax.model.numbers import Indices
 from wfjax.model.ranking import group_order
 
 _GATE = Gate(HOURS_MODEL - {HEAD_COUNT})
 _FEWEST_PAIRS, _MOST_PARTS = 60, 200  # smaller parts go together, as each call of HiGHS has a cost of its own
 
 
-def whole_of(instance: Instance) -> Part:
+def whole_of(instance: Instance) -> Part[Instance]:
     return Part(instance, *(np.arange(len(by)) for by in (instance.pairs.job, instance.hours, instance.demand)))
 
 
-def independent_parts(instance: Instance) -> list[Part]:
+def independent_parts(instance: Instance) -> list[Part[Instance]]:
     """The smallest first. It is the whole alone, where a rule ties all workers together."""
     if not _GATE.admits(instance.features):
         return [whole_of(instance)]

@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wfjax.exact.formulations import AnyFormulation, formulate
 from wfjax.exact.highs import load
 from wfjax.exact.obstacles.work import least_hours
-from wfjax.exact.program import Entries, Formulation, Program, Shortfall
-from wfjax.model.features import LOAD_ROWS
+from wfjax.exact.program import Entries, Program, Shortfall
+from wfjax.model.features import LOAD_ROWS, ROWS
 from wfjax.model.instance import Instance, Stints
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 from wfjax.model.reduction import pinned_hours
 from wfjax.model.unit import common_unit
 
@@ -31,11 +32,12 @@ class Peaks:
         self._has_hours = np.flatnonzero(available)
         self._available, self._pinned = available[self._has_hours], pinned_hours(instance.problem)[self._has_hours]
         self._unit = common_unit(np.unique(instance.shortest).tolist()) if instance.is_all_crews else 0.0
-        self.leeway = min(instance.leeway.total / self._available.min(initial=np.inf), _MOST_LEEWAY)  # as a load
+        leeway = np.inf if ROWS in instance.features else instance.leeway.total / self._available.min(initial=np.inf)
+        self.leeway = min(leeway, _MOST_LEEWAY)  # as a load
 
-    def formulation(self) -> Formulation:
+    def formulation(self) -> AnyFormulation:
         """Of every plan, for `program`."""
-        return Formulation(self._instance, lenient=True)
+        return formulate(self._instance, lenient=True)
 
     def of(self, stints: Stints) -> float:
         booked = self._instance.booked(stints)[self._has_hours] + self._pinned
@@ -45,7 +47,7 @@ class Peaks:
         """From the pins and floors, and from the work spread over the workers with the most hours."""
         instance, floor = self._instance, self._instance.floor[self._has_hours]
         forced = float(((self._pinned + floor) / self._available).max(initial=0))
-        if self._uncovered or not len(instance.pairs.job):
+        if self._uncovered or not len(instance.pairs.job) or ROWS in instance.features:  # whose work may be optional
             return forced
         could_work = ((instance.slots > 0) | instance.committed)[self._has_hours]
         most_hours = np.sort(self._available[could_work])[::-1][: instance.seats].sum()
@@ -56,7 +58,7 @@ class Peaks:
         """And the LP's own hours, which are a plan where no rule counts stints."""
         if not 0 < len(self._instance.pairs.job) <= _LARGEST_LP_PAIRS:
             return 0.0, None
-        formulation = Formulation(self._instance, relaxed=True, lenient=True)
+        formulation = formulate(self._instance, relaxed=True, lenient=True)
         highs = load(self.program(formulation))
         highs.ask(go_on)
         finding = highs.run(simplex_iteration_limit=_MOST_PIVOTS)
@@ -66,7 +68,7 @@ class Peaks:
         """The same pairs, with the hours that give the lowest peak."""
         if self._instance.is_all_crews or not len(stints.pair):
             return stints
-        formulation = Formulation(self._instance, np.sort(stints.pair))
+        formulation = formulate(self._instance, np.sort(stints.pair))
         program, given = self.program(formulation), self.columns(formulation, stints)
         lower, upper = (np.where(program.whole, given, limit) for limit in (program.lower, program.upper))
         columns = load(program._replace(lower=lower, upper=upper, whole=np.zeros_like(program.whole))).run().columns
@@ -91,16 +93,16 @@ class Peaks:
     def _load(self, units: Floats) -> Floats:
         return np.asarray((units * self._unit + self._pinned) / self._available)
 
-    def program(self, formulation: Formulation) -> Program:
+    def program(self, formulation: AnyFormulation) -> Program:
         """The peak is the last column. Each worker's load gets a row, and so does the budget."""
         base = formulation.program(Shortfall(self._uncovered))
         rows, workers = len(base.limit), len(self._has_hours)
         peak = len(base.cost)  # its column
-        load_row = np.full(rows, -1)
-        load_row[formulation.hour_rows[self._has_hours]] = rows + np.arange(workers)
-        row, column, value = base.entries
-        is_booking = (load_row[row] >= 0) & (column >= formulation.first_pair_column)
-        terms = [base.entries, Entries(load_row[row[is_booking]], column[is_booking], value[is_booking])]
+        load_row = np.full(len(self._instance.hours), -1)
+        load_row[self._has_hours] = rows + np.arange(workers)
+        worker, column, hours = formulation.booking()
+        is_booking = (load_row[worker] >= 0) & (hours > 0)
+        terms = [base.entries, Entries(load_row[worker[is_booking]], column[is_booking], hours[is_booking])]
         terms.append(Entries(rows + np.arange(workers), np.full(workers, peak), -self._available))
         limit = np.append(base.limit, -self._pinned)
         if self._budget < np.inf:
@@ -118,8 +120,8 @@ class Peaks:
             limit=limit,
         )
 
-    def columns(self, formulation: Formulation, stints: Stints) -> Floats:
+    def columns(self, formulation: AnyFormulation, stints: Stints) -> Floats:
         return np.append(formulation.columns(stints), min(self.of(stints), 1))
 
-    def stints(self, formulation: Formulation, columns: Floats) -> Stints:
+    def stints(self, formulation: AnyFormulation, columns: Floats) -> Stints:
         return formulation.stints(columns[formulation.first_pair_column : -1])

@@ -11,7 +11,7 @@ import numpy as np
 from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_NOISE
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 
 GATE = Gate(HOURS_MODEL)
 
@@ -40,7 +40,7 @@ class Shortfall(NamedTuple):
     """How many hours may stay uncovered in all, and by how many the floors may be missed, each at a price."""
 
     most: float = 0.0
-    price: float = 0.0
+    price: float | Floats = 0.0
     most_owed: float = 0.0
     owed_price: float = 0.0
 
@@ -191,6 +191,11 @@ class Formulation:
         hours = first * self._first_hours
         hours[self._varies] += further * (first[self._varies] > 0)
         return Stints(self.chosen, hours).take(hours > HOURS_NOISE)
+
+    def booking(self) -> Entries:
+        """Each worker's hours, as a row over the columns."""
+        worker, hours = self._pairs.worker, np.append(self._first_hours, np.ones(len(self._varies)))
+        return Entries(np.append(worker, worker[self._varies]), np.append(self._first, self._further), hours)
 
     def lacking(self, columns: Floats) -> Floats:
         """Per job: the hours that a solution leaves uncovered."""

@@ -14,7 +14,7 @@ from wfjax.exact.tuning import GUIDE
 from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Part, Stints
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.ranking import lowest_of_each, ranked, untied
 
 GATE = Gate(HOURS_MODEL)
@@ -36,7 +36,7 @@ class Staff(NamedTuple):
     job_terms: Floats  # the bound is the sum of these and of the next
     worker_terms: Floats
 
-    def bound_of(self, part: Part) -> float:
+    def bound_of(self, part: Part[Instance]) -> float:
         """On a part that shares no worker, job or seat with the rest."""
         return float(self.job_terms[part.job].sum() + self.worker_terms[part.worker].sum())
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from wfjax.exact.relaxation import Staff, best_staff
 from wfjax.model.instance import Instance, Part, Stints
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 from wfjax.model.ranking import group_order
 
 
@@ -18,7 +18,7 @@ class Offer(NamedTuple):
     slot: Floats  # per worker: charged for each job that they take
     floor: Floats  # per worker: paid for each hour that they work
 
-    def of(self, part: Part) -> "Offer":
+    def of(self, part: Part[Instance]) -> "Offer":
         return Offer(self.job[part.job], self.stint[part.job], self.slot[part.worker], self.floor[part.worker])
 
     def idle_worth(self, instance: Instance) -> Floats:

@@ -15,7 +15,7 @@ from wfjax.exact.linear import Linear, solve_linear
 from wfjax.exact.relaxation import Prices
 from wfjax.exact.tuning import STAFFS
 from wfjax.model.instance import Instance
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.ranking import lowest_of_each
 
 _MOST_CELLS = 2_000_000  # workers x jobs, of which the search holds tables

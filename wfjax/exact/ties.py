@@ -15,7 +15,7 @@ from wfjax.exact.tuning import TIES
 from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_NOISE, HOURS_TOLERANCE, SLIVER
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 
 GATE = Gate(HOURS_MODEL)
 

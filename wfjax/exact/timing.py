@@ -6,7 +6,7 @@ from wfjax.exact.highs import Highs
 from wfjax.exact.program import Entries, Formulation, Program
 from wfjax.model.instance import Instance, Stints, joined
 from wfjax.model.limits import HOURS_NOISE, HOURS_TOLERANCE, SLIVER
-from wfjax.model.pairs import Floats, Indices
+from wfjax.model.numbers import Floats, Indices
 from wfjax.model.ranking import ranked
 
 _MOST_OF_TOLERANCE = 0.85 * HOURS_TOLERANCE  # HiGHS may take a tenth of it too
@@ -22,11 +22,13 @@ def trim(instance: Instance, stints: Stints) -> Stints:
     surplus = np.bincount(pairs.job, hours * speed, len(instance.demand)) - instance.demand
     over = np.flatnonzero(surplus[pairs.job] > HOURS_NOISE)
     # A pair with a negative cost is one that a change cost asks to keep.
-    for index in over[np.argsort(-pairs.cost[over], kind="stable")]:
+    cost = instance.one_off_cost[stints.pair]
+    for index in over[np.argsort(-cost[over], kind="stable")]:
         covered = hours[index] * speed[index]
-        if covered <= surplus[pairs.job[index]] + HOURS_NOISE and pairs.cost[index] >= 0:
+        if covered <= surplus[pairs.job[index]] + HOURS_NOISE and cost[index] >= 0:
             surplus[pairs.job[index]] -= covered
             hours[index] = 0
+    shortest = np.maximum(shortest, SLIVER * (cost < 0))
     for index in over[np.argsort(-(pairs.rate / speed)[over], kind="stable")]:
         cut = max(min(surplus[pairs.job[index]] / speed[index], hours[index] - shortest[index]), 0)
         surplus[pairs.job[index]] -= cut * speed[index]

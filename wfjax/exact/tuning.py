@@ -49,6 +49,9 @@ class _Rounding(NamedTuple):
     enough_choices: int = 64  # a job with many more first tries a sample of them
     awkward: float = 1.5  # how much dearer a stint looks if it wastes hours or leaves its job unfinished
     extra_workers: float = 1.05  # times `max_workers`; a fractional plan with more is no use to round
+    least_share: float = 0.02
+    boost: float = 1.5
+    hours_step: float = 0.25
     chain_workers: int = 300  # that the search for one ejection chain looks at; nearly all chains are short
     failed_chains: int = 10  # after so many, the plan is too tight for chains to complete it
 
@@ -80,11 +83,16 @@ class _Neighbourhoods(NamedTuple):
     least_share: float = 0.15  # of the best kind's work, so that a kind can recover
     fewest_samples: int = 6  # fewer plans have too little to choose from
     largest_plan: int = 1500  # in pairs; past this, even the root of a MILP over all workers may take long
+    core_factor: int = 4
+    stretches: tuple[int, ...] = (1, 2, 4, 7, 14)
+    aimed_shares: tuple[float, float] = (0.9, 0.4)
     own_pull: float = 5  # how much likelier a walk is to follow a pair that is in use
 
 
 class _Ties(NamedTuple):
     nudge: float = 1e-5  # of a usual price: above HiGHS's tolerance, and below any difference that a user would state
+    table_nudge: float = 1e-3  # of a table's lowest price, for each pair; the cost is checked again afterwards
+    largest_table: int = 2000  # stints; with more, one MILP over them all takes longer than a last pass should
     rounds: int = 60  # most passes end in a few, and one over thousands of stints in about thirty
     overrun: float = 0.03  # of a solve's time, by which the pass may go past its limit
     most_steps: int = 20_000  # without a time limit; each takes under a millisecond
@@ -92,7 +100,34 @@ class _Ties(NamedTuple):
     part_hours: float = 0.25  # such a part is a multiple of this, which a person can book
 
 
+class _Days(NamedTuple):
+    longest_row: int = 10
+    most_states: int = 250
+    most_cells: float = 3e7
+    most_axes: int = 4
+    corridor: int = 6
+    fine: float = 3
+    paths_each: int = 3
+    spare_paths: int = 4
+    master_share: float = 2
+    steps: tuple[int, int] = (200, 600)
+    weights: tuple[float, float] = (0.3, 0.03)
+    hard_stiffness: float = 4
+    cooling: float = 0.85
+    sure: float = 0.95
+    jitter: float = 0.05
+    off_doubt: float = 0.1
+    needed_axes: int = 2
+    cached_cells: int = 500_000
+
+
+class _TableLp(NamedTuple):
+    most_switched_stints: int = 500
+
+
+TABLE_LP = _TableLp()
 CLIMB = _Climb()
+DAYS = _Days()
 AUCTION = _Auction()
 LP = _Lp()
 GUIDE = _Guide()

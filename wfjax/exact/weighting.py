@@ -11,7 +11,7 @@ import numpy as np
 from wfjax.exact.tuning import STAFFS
 from wfjax.model.features import FLOORS, HOURS_MODEL, SPEEDS, SPLIT_JOBS, Gate
 from wfjax.model.instance import Instance, Stints
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.ranking import group_order, ranked
 
 GATE = Gate(HOURS_MODEL - {SPLIT_JOBS, SPEEDS, FLOORS})

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from wfjax.formats.cells.xlsx_writer import Look, Workbook, open_workbook
-from wfjax.formats.tables.plan_tables import change_rows, hours_grid, plan_views
+from wfjax.formats.tables.plan_tables import breach_rows, change_rows, hours_grid, plan_views
 from wfjax.model.problem import Problem
 from wfjax.model.result import Result
 
-VIEWS = ("summary", "assignments", "grid", "by worker", "by job", "changes")
+VIEWS = ("summary", "assignments", "grid", "by worker", "by job", "breaches", "changes")
 
 _LIST = Look(is_report=True, has_filter=True)
 _LIST_WITH_TOTALS = _LIST._replace(has_totals=True)
@@ -34,6 +34,8 @@ def write_plan_workbook(problem: Problem, result: Result, target: Path) -> None:
             book.add_table("grid", grid, _LIST_WITH_TOTALS._replace(is_grid=True, has_turned_header=is_wide))
         for name in "by worker", "by job":
             book.add_table(name, views[name], _LIST_WITH_TOTALS)
+        if result.breaches:
+            book.add_table("breaches", breach_rows(result.breaches), _LIST)
         if len(changes) > 1:
             book.add_table("changes", changes, _LIST)
         if result.assignments:

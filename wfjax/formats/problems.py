@@ -10,7 +10,7 @@ from wfjax.formats.cells.notices import noticing, notify
 from wfjax.formats.cells.opening import as_sheets, is_json, open_file
 from wfjax.formats.cells.sheet import Sheet
 from wfjax.formats.cells.xlsx_writer import write_workbook
-from wfjax.formats.tables.problem_sheets import one_sheet, problem_sheets, unfit_names
+from wfjax.formats.tables.problem_sheets import one_sheet, problem_sheets, unfit_fields, unfit_names
 from wfjax.formats.tables.problem_tables import problem_data
 from wfjax.formats.tables.roles import misspelt_table, table_of
 from wfjax.formats.tables.words import SETTINGS_SHEET
@@ -53,7 +53,7 @@ def write_problem(problem: ProblemLike, path: FilePath) -> None:
         write_text(target, problem_json(problem))
         return
     with blamed_on(target):
-        raise_faults(unfit_names(problem))
+        raise_faults(unfit_fields(problem) or unfit_names(problem))
     if target.suffix.lower() == ".xlsx":
         write_workbook(target, problem_sheets(problem))
     elif target.suffix:

@@ -10,7 +10,7 @@ from wfjax.intercriteria.records import Analysis, CriteriaPair, IcraRequest
 from wfjax.intercriteria.scale import label_of
 from wfjax.model.errors import InputError, quote
 from wfjax.model.limits import MAX_ICRA_WORK
-from wfjax.model.pairs import Floats, Indices
+from wfjax.model.numbers import Floats, Indices
 
 _TIE_SHARES = {"mu-biased": (1, 0), "unbiased": (0, 0), "nu-biased": (0, 1), "balanced": (0.5, 0.5)}  # of mu and nu
 _Combine = Callable[[Floats, int], Floats]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 
 SORTING_OBJECTS = 1500  # from here, sorting beats comparing every pair
 _THREADS = 2  # more would only wait for the interpreter

@@ -8,12 +8,12 @@ import numpy as np
 
 from wfjax.model.errors import InputError, quote, raise_faults, suggest
 from wfjax.model.fields import id_text, key_faults
-from wfjax.model.pairs import Floats, Indices
+from wfjax.model.numbers import Floats, Indices
 from wfjax.model.plan import as_plan
 from wfjax.model.schema import JOB_NUMBERS, PROBLEM_NUMBERS, WORKER_NUMBERS
 from wfjax.model.validation import size_faults
 
-_RULES = tuple(dict.fromkeys(["name", *PROBLEM_NUMBERS, "maximize", "pinned", *WORKER_NUMBERS]))
+_RULES = tuple(dict.fromkeys(["name", *PROBLEM_NUMBERS, "maximize", "pinned", "limits", *JOB_NUMBERS, *WORKER_NUMBERS]))
 _SIDES = dict.fromkeys(JOB_NUMBERS, "job") | dict.fromkeys(WORKER_NUMBERS, "worker")
 _MATRIX_FIX = "give workers x jobs as nested lists, a NumPy array, a SciPy sparse matrix or a data frame"
 _VECTOR_FIX = "give one number, or a list, array, dict or Series with one for each"

@@ -1,15 +1,17 @@
 """The one plan checker. Every plan passes through it before it leaves the product."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from wfjax.model.errors import quote
 from wfjax.model.fields import amount
+from wfjax.model.limit_sums import Excess, excesses
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.plan import Plan, as_plan
 from wfjax.model.problem import Problem, ProblemLike, as_problem
-from wfjax.model.record import Record, tidy
-from wfjax.model.rules import broken_rules, missing_hours, plan_cost, unmet_floors
+from wfjax.model.record import Record, money, tidy
+from wfjax.model.rules import assignment_costs, broken_basic_rules, dropped_jobs, missing_hours, unmet_floors
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +22,18 @@ class Shortfall(Record):
     hours: float
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Breach(Record):
+    """One sum that passes a limit with a price."""
+
+    limit: str  # its name, or else the limit in words
+    worker: str | None = None
+    job: str | None = None
+    period: str | None = None  # a date, or the first and the last with a slash between them
+    amount: float
+    cost: float
+
+
 @dataclass(frozen=True, slots=True)
 class Verdict(Record):
     """A plan's true cost (its worth, under `maximize`), and a sentence for each rule that it breaks."""
@@ -27,7 +41,18 @@ class Verdict(Record):
     valid: bool
     cost: float
     violations: tuple[str, ...] = ()
-    uncovered: tuple[Shortfall, ...] = ()
+    uncovered: tuple[Shortfall, ...] = ()  # with or without a price
+    breaches: tuple[Breach, ...] = ()
+    dropped_jobs: tuple[str, ...] = ()
+
+
+class _Gaps(NamedTuple):
+    """What a plan leaves undone or passes."""
+
+    missing: dict[str, float]  # hours, by job
+    unpriced: list[str]  # the jobs among those that may not be left short
+    dropped: list[str]
+    excesses: list[Excess]
 
 
 def check(problem: ProblemLike, plan: Any) -> Verdict:
@@ -37,14 +62,54 @@ def check(problem: ProblemLike, plan: Any) -> Verdict:
 
 def judge(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdict:
     """With `partial`, uncovered hours are reported but break no rule."""
-    violations = [*broken_rules(problem, plan), *unmet_floors(problem, plan)]
+    violations = [*broken_basic_rules(problem, plan), *unmet_floors(problem, plan)]
     booked = {(row.worker, row.job): row.hours for row in plan}
     violations += [
         f"{quote(pin.worker)} is pinned to {quote(pin.job)} for {amount(pin.hours)} h, which the plan does not keep"
         for pin in problem.pinned
         if abs(booked.get((pin.worker, pin.job), -1) - pin.hours) > HOURS_TOLERANCE
     ]
-    uncovered = tuple(Shortfall(job, tidy(round(hours, 9))) for job, hours in missing_hours(problem, plan).items())
+    gaps = _gaps(problem, plan)
+    violations += [str(excess) for excess in gaps.excesses if excess.scope.limit.price is None]
     if not partial:
-        violations += [f"{quote(row.job)} is not covered: it lacks {amount(row.hours)} h" for row in uncovered]
-    return Verdict(not violations, plan_cost(problem, plan), tuple(violations), uncovered)
+        violations += [f"{quote(job)} is not covered: it lacks {amount(gaps.missing[job])} h" for job in gaps.unpriced]
+    return Verdict(
+        valid=not violations,
+        cost=_cost(problem, plan, gaps),
+        violations=tuple(violations),
+        uncovered=tuple(Shortfall(job, tidy(round(hours, 9))) for job, hours in gaps.missing.items()),
+        breaches=tuple(_breach(excess) for excess in gaps.excesses if excess.scope.limit.price is not None),
+        dropped_jobs=tuple(gaps.dropped),
+    )
+
+
+def plan_cost(problem: Problem, plan: Plan) -> float:
+    """With `maximize` it is the plan's worth, from which hire costs and the prices of its gaps are taken off."""
+    may_be_left = any(job.shortage_rate or job.drop_cost for job in problem.jobs)
+    return _cost(problem, plan, _gaps(problem, plan) if may_be_left or problem.limits else _Gaps({}, [], [], []))
+
+
+def _gaps(problem: Problem, plan: Plan) -> _Gaps:
+    missing, dropped = missing_hours(problem, plan), dropped_jobs(problem, plan)
+    unpriced = [job.id for job in problem.jobs if job.id in missing and job.shortage_rate is None] if missing else []
+    return _Gaps(missing, unpriced, dropped, list(excesses(problem, plan, dropped, unpriced)))
+
+
+def _cost(problem: Problem, plan: Plan, gaps: _Gaps) -> float:
+    used, dropped, sign = {row.worker for row in plan}, set(gaps.dropped), -1 if problem.maximize else 1
+    charges = [worker.hire_cost for worker in problem.workers if worker.hire_cost and worker.id in used]
+    charges += [job.drop_cost for job in problem.jobs if job.drop_cost and job.id in dropped]
+    charges += [job.shortage_rate * gaps.missing.get(job.id, 0) for job in problem.jobs if job.shortage_rate]
+    charges += [(excess.scope.limit.price or 0) * excess.amount for excess in gaps.excesses]
+    return money(math.fsum([*assignment_costs(problem, plan), *(sign * charge for charge in charges)]))
+
+
+def _breach(excess: Excess) -> Breach:
+    return Breach(
+        limit=excess.scope.name,
+        worker=excess.worker,
+        job=excess.job,
+        period=excess.period,
+        amount=tidy(round(excess.amount, 9)),
+        cost=tidy(round((excess.scope.limit.price or 0) * excess.amount, 9)),
+    )

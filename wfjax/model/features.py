@@ -22,10 +22,14 @@ NO_OVERBOOKING = "no overbooking"
 WORTH = "maximize"
 REWARDS = "rewards"  # a pair has a negative cost, as one does that a change cost asks to keep
 LOAD_ROWS = "load rows"  # rows that tie the workers' hours together, such as one peak load for all
+ROWS = "rows"  # all its rules and costs are in a table of rows, and none of the above is shown but SPLIT_JOBS
+OVERLAPS = "overlaps"  # beside the rows, a worker's shifts must not overlap
+SPREADS = "spreads"  # some rows lie in a band
 
 PAPER_MODEL = frozenset({SPLIT_JOBS, RATES, MIN_HOURS, JOB_LIMITS, HEAD_COUNT})
-# These two sets are closed. A new feature joins each gate on its own, once that gate's code has been read for it.
+# These sets are closed. A new feature joins each gate on its own, once that gate's code has been read for it.
 HOURS_MODEL = PAPER_MODEL | {CREWS, HIRES, FLOORS, DURATIONS, SPEEDS, NO_OVERBOOKING, WORTH, REWARDS}
+TABLE_MODEL = frozenset({ROWS, SPLIT_JOBS, OVERLAPS, SPREADS})
 
 
 class Gate(NamedTuple):
@@ -33,10 +37,12 @@ class Gate(NamedTuple):
 
     handles: Features
     ignores: Features = frozenset()
+    needs: Features = frozenset()
 
     def admits(self, features: Features) -> bool:
-        return features <= self.handles | self.ignores
+        return self.needs <= features <= self.handles | self.ignores
 
 
 # With its pairs chosen, timing a plan is a network flow. So some cheapest plan books whole units of hours.
 FLOW = Gate(HOURS_MODEL - {SPEEDS})
+TABLES = Gate(TABLE_MODEL, needs=frozenset({ROWS}))

@@ -1,11 +1,13 @@
 """Checks of single values. Each yields its faults, so that a caller can report all at once."""
 
+import json
 import math
 from collections.abc import Collection, Iterator, Mapping
 from numbers import Real
 from typing import Any
 
 from wfjax.model.errors import printable, quote, suggest
+from wfjax.model.schema import Range
 
 
 class RepeatedKeys(dict[str, Any]):
@@ -35,6 +37,12 @@ def number_faults(
         yield f"{field}: must be a whole number, not {value}"
 
 
+def range_faults(place: str, value: Any, allowed: Range) -> Iterator[str]:
+    return number_faults(
+        place, value, allowed.most, least=allowed.least, whole=allowed.whole, positive=allowed.positive
+    )
+
+
 def text_faults(field: str, value: Any) -> Iterator[str]:
     if value is None:
         yield f"{field}: is missing; give a name"
@@ -44,6 +52,16 @@ def text_faults(field: str, value: Any) -> Iterator[str]:
         yield f"{field}: is empty; give a name"
     elif not value.isascii() and value.encode(errors="replace").decode() != value:
         yield f"{field}: {quote(value)} is not valid Unicode; type it again"
+
+
+def word_faults(field: str, words: Any) -> Iterator[str]:
+    if not isinstance(words, list | tuple | set | frozenset):
+        example = words[:80] if isinstance(words, str) else "night"
+        yield f"{field}: must be a list of words, as in {json.dumps([example])}"
+        return
+    for index, word in enumerate(words):
+        if not (type(word) is str and word.isascii() and word.strip()):
+            yield from text_faults(f"{field}[{index}]", word)
 
 
 def choice_faults(field: str, value: Any, choices: Collection[str]) -> Iterator[str]:
@@ -61,6 +79,11 @@ def key_faults(field: str, value: Mapping[Any, Any], known: Collection[str]) -> 
     for key in value:
         if key not in known:
             yield f"{field}: unknown key {quote(key)}{suggest(key, known) or '; the keys are ' + ', '.join(known)}"
+
+
+def place_of(field: str, index: int, name: Any) -> str:
+    """Where an entry is: by the user's own id, or by position if it has none."""
+    return f"{field}[{quote(name) if isinstance(name, str) and name.strip() else index}]"
 
 
 def amount(value: float) -> str:

@@ -9,7 +9,7 @@ from wfjax.model.entries import Job, Worker
 from wfjax.model.errors import raise_faults
 from wfjax.model.fields import number_faults
 from wfjax.model.limits import MAX_JOBS, MAX_SEED, MAX_WORKERS
-from wfjax.model.pairs import Flags, Indices
+from wfjax.model.numbers import Flags, Indices
 from wfjax.model.problem import Problem
 from wfjax.model.validation import size_faults
 
@@ -77,7 +77,7 @@ def generate(
     if maximize and not crew:  # a job that may be split can only earn by the hour
         staff = [dataclasses.replace(worker, costs={}, rates=worker.costs) for worker in staff]
     if wages:
-        staff = [dataclasses.replace(w, hire_cost=w.hours * int(random.integers(*_HOURLY_WAGES))) for w in staff]
+        staff = [dataclasses.replace(w, hire_cost=(w.hours or 0) * int(random.integers(*_HOURLY_WAGES))) for w in staff]
     if speeds:
         staff = [_with_durations(worker, needs, random) for worker in staff]
     if floors:

@@ -4,14 +4,15 @@ import dataclasses
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from wfjax.model import features
 from wfjax.model.features import FLOW, Features
 from wfjax.model.limits import HOURS_TOLERANCE, SLIVER
-from wfjax.model.pairs import Flags, Floats, Indices, Pairs
+from wfjax.model.numbers import Flags, Floats, Indices
+from wfjax.model.pairs import Pairs
 from wfjax.model.plan import Assignment, Plan
 from wfjax.model.problem import Problem
 from wfjax.model.record import money, tidy
@@ -51,10 +52,13 @@ class Leeway(NamedTuple):
         return float(self.worker.sum() + self.job.sum())
 
 
-class Part(NamedTuple):
+Kind = TypeVar("Kind", bound="Instance", covariant=True)
+
+
+class Part(NamedTuple, Generic[Kind]):
     """A smaller instance, and the larger one's index of each of its pairs, workers and jobs."""
 
-    instance: "Instance"
+    instance: Kind
     pair: Indices
     worker: Indices
     job: Indices
@@ -256,7 +260,7 @@ class Instance:
         """Whether using a worker takes a seat or a hire cost."""
         return self.has_bench or bool(self.hire.any())
 
-    def restrict(self, offered: Indices, kept: Stints = NO_STINTS) -> Part:
+    def restrict(self, offered: Indices, kept: Stints = NO_STINTS) -> "Part[Instance]":
         """What the kept stints leave to the offered pairs, which must be in order. Its offset is 0.
 
         It has only the workers and the jobs of those pairs that can still be used.
@@ -340,6 +344,20 @@ class Instance:
         short = self.floor - self.booked(stints)
         stretch = _NEARLY * HOURS_TOLERANCE * self._crew_shares(stints) if features.FLOORS in self.features else 0
         return np.where(short > HOURS_TOLERANCE + stretch, short, 0)
+
+    def owed(self, stints: Stints) -> float:
+        """By how much a plan misses the rules that a draft may miss."""
+        return round(float(self.owing(stints).sum()), 7)
+
+    @property
+    def one_off_cost(self) -> Floats:
+        """Per pair."""
+        return self.pairs.cost
+
+    @property
+    def least_cost(self) -> float:
+        """No plan costs less."""
+        return 0.0
 
     def plan(self, stints: Stints) -> Plan:
         """The whole plan, pins included, in the problem's own order."""

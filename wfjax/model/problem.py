@@ -1,39 +1,49 @@
 """The planning problem of Eq. 1 to 7, with the rules that real ones add. A `Problem` that exists is valid."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from wfjax.model.arrays import array_data
-from wfjax.model.entries import Job, ProblemFields, Worker, given_numbers
+from wfjax.model.entries import Away, Job, Limit, ProblemFields, Worker, given_fields, given_json, is_bare
 from wfjax.model.errors import InputError, raise_faults
-from wfjax.model.fields import RepeatedKeys, key_faults
-from wfjax.model.pairs import Pairs, collect_pairs
+from wfjax.model.fields import RepeatedKeys, key_faults, place_of
+from wfjax.model.pairs import pairs_of
 from wfjax.model.plan import as_plan
 from wfjax.model.record import tidy
-from wfjax.model.schema import JOB_NUMBERS, PROBLEM_NUMBERS, WORKER_MAPS, WORKER_NUMBERS
-from wfjax.model.validation import clash_faults, field_faults, place_of
+from wfjax.model.schema import CALENDAR_FIELDS, JOB_EXTRAS, LIMIT_FIELDS, PROBLEM_NUMBERS, WORKER_EXTRAS, WORKER_MAPS
+from wfjax.model.times import as_text
+from wfjax.model.validation import clash_faults, field_faults
 
 
 @dataclass(frozen=True, kw_only=True)
 class Problem(ProblemFields):
     """Workers, jobs and limits. A limit of None is no limit. Raises `InputError` with every fault."""
 
-    _pairs: ClassVar[Pairs]  # each problem's own prices as arrays; no field, so it is not compared or shown
-
     def __post_init__(self) -> None:
-        raise_faults(field_faults(self))
+        raise_faults([*self._read_dicts(), *field_faults(self)])
         # Copies, so that a later change to the caller's own lists cannot undo the validation.
         settled: dict[str, Any] = {
             "maximize": bool(self.maximize),
             "jobs": tuple(map(_settled_job, self.jobs)),
             "workers": tuple(map(_copy_of_worker, self.workers)),
             "pinned": as_plan(self.pinned),
+            "limits": tuple(Limit(**_settled(limit, LIMIT_FIELDS)) for limit in self.limits),
         }
-        for name, value in (settled | _tidied(self, PROBLEM_NUMBERS)).items():
+        for name, value in (settled | _settled(self, _SETTINGS)).items():
             object.__setattr__(self, name, value)
         raise_faults(clash_faults(self))
-        object.__setattr__(self, "_pairs", collect_pairs(self))
+        pairs_of(self)
+
+    def _read_dicts(self) -> list[str]:
+        """Put a record in the place of each dict among the entries. Returns the faults in their keys."""
+        faults: list[str] = []
+        for field, kind in ("jobs", Job), ("workers", Worker), ("limits", Limit):
+            if isinstance(rows := getattr(self, field), list | tuple):
+                entries = [_entry(kind, field, index, row, faults) for index, row in enumerate(rows)]
+                object.__setattr__(self, field, entries)
+        return faults
 
     @classmethod
     def from_dict(cls, data: Any) -> "Problem":
@@ -42,9 +52,6 @@ class Problem(ProblemFields):
             raise InputError("problem: must be an object with jobs and workers")
         faults = list(key_faults("problem", data, _KEYS))
         given = {key: data[key] for key in _KEYS if data.get(key) is not None}
-        for key, kind in ("jobs", Job), ("workers", Worker):
-            if isinstance(given.get(key), list | tuple):
-                given[key] = [_entry(kind, key, index, row, faults) for index, row in enumerate(given[key])]
         try:
             problem = cls(**given)
         except InputError as error:
@@ -79,36 +86,50 @@ class Problem(ProblemFields):
     def to_dict(self) -> dict[str, Any]:
         """Problem JSON, without the fields that are absent."""
         data: dict[str, Any] = {"name": self.name} if self.name else {}
-        data |= given_numbers(self, PROBLEM_NUMBERS) | ({"maximize": True} if self.maximize else {})
+        data |= given_fields(self, _SETTINGS) | ({"maximize": True} if self.maximize else {})
         data["jobs"] = [job.to_dict() for job in self.jobs]
         data["workers"] = [_worker_json(worker) for worker in self.workers]
-        return data | ({"pinned": [pin.to_dict() for pin in self.pinned]} if self.pinned else {})
+        return data | given_json(self, ("pinned", "limits"))
 
 
 ProblemLike = Problem | Mapping[str, Any]
 
 _ALWAYS_GIVEN = {"id", "hours"}  # and all that most jobs have
-_KEYS = ("name", *PROBLEM_NUMBERS, "maximize", "jobs", "workers", "pinned")
+_SETTINGS = (*PROBLEM_NUMBERS, *CALENDAR_FIELDS)
+_KEYS = ("name", *_SETTINGS, "maximize", "jobs", "workers", "pinned", "limits")
+_KEYS_OF = {kind: tuple(field.name for field in dataclasses.fields(kind)) for kind in (Job, Worker, Limit, Away)}
+_REQUIRED: dict[type, dict[str, None]] = {Job: {"id": None}, Worker: {"id": None}, Away: {"start": None, "end": None}}
 
 
-def _tidied(record: object, names: Iterable[str]) -> dict[str, Any]:
-    return {name: tidy(value) for name, value in given_numbers(record, names).items()}
+def _settled(record: object, names: Iterable[str]) -> dict[str, Any]:
+    """The given fields of a valid record, as plain and frozen values."""
+    return {name: _settled_value(name, value) for name, value in given_fields(record, names).items()}
+
+
+def _settled_value(name: str, value: Any) -> Any:
+    if name == "away":
+        return tuple(Away(as_text(entry.start), as_text(entry.end)) for entry in value)
+    if name in ("start", "end") or isinstance(value, str):
+        return as_text(value) if name in ("start", "end") else value
+    if isinstance(value, list | tuple | set | frozenset):
+        return tuple(value if isinstance(value, list | tuple) else sorted(value))
+    return tidy(value)
 
 
 def _settled_job(job: Job) -> Job:
     """The usual one is frozen and tidy already."""
-    if type(job) is Job and type(job.hours) is int and not given_numbers(job, JOB_NUMBERS):
+    if type(job) is Job and type(job.hours) is int and is_bare(job):
         return job
-    return Job(job.id, tidy(job.hours), **_tidied(job, JOB_NUMBERS))
+    return Job(job.id, **_settled(job, ("hours", *JOB_EXTRAS)))
 
 
 def _copy_of_worker(worker: Worker) -> Worker:
     maps: dict[str, Any] = {name: dict(getattr(worker, name, {})) for name in WORKER_MAPS}
-    return Worker(worker.id, tidy(worker.hours), **maps, **_tidied(worker, WORKER_NUMBERS))
+    return Worker(worker.id, **maps, **_settled(worker, ("hours", *WORKER_EXTRAS)))
 
 
 def _worker_json(worker: Worker) -> dict[str, Any]:
-    data = {"id": worker.id, "hours": worker.hours} | given_numbers(worker, WORKER_NUMBERS)
+    data = given_json(worker, ("id", "hours", *WORKER_EXTRAS))
     for name in WORKER_MAPS:
         if by_job := getattr(worker, name):
             data[name] = {job: tidy(value) for job, value in by_job.items()}
@@ -116,19 +137,18 @@ def _worker_json(worker: Worker) -> dict[str, Any]:
 
 
 def _entry(kind: Any, field: str, index: int, row: Any, faults: list[str]) -> Any:
-    if not isinstance(row, dict | Mapping):
-        return row
-    if type(row) is dict and row.keys() == _ALWAYS_GIVEN:
+    if type(row) is dict and row.keys() == _ALWAYS_GIVEN and kind in (Job, Worker):
         return kind(**row)
-    keys = kind.__match_args__
-    if row.keys() - keys or isinstance(row, RepeatedKeys):
-        faults += key_faults(place_of(field, index, row.get("id")), row, keys)
-    return kind(**{"id": None, "hours": None} | {key: value for key in keys if (value := row.get(key)) is not None})
-
-
-def pairs_of(problem: Problem) -> Pairs:
-    """All that are qualified. This is no method, so that it stays out of the public names."""
-    return problem._pairs
+    if type(row) is not kind and isinstance(row, Mapping):
+        keys = _KEYS_OF[kind]
+        if row.keys() - keys or isinstance(row, RepeatedKeys):
+            faults += key_faults(place_of(field, index, row.get("name" if kind is Limit else "id")), row, keys)
+        row = kind(**_REQUIRED.get(kind, {}) | {key: row[key] for key in keys if row.get(key) is not None})
+    if type(row) is Worker and isinstance(row.away, list | tuple) and row.away:
+        place = f"{place_of(field, index, row.id)}.away"
+        away = [_entry(Away, place, index, entry, faults) for index, entry in enumerate(row.away)]
+        return dataclasses.replace(row, away=away)
+    return row
 
 
 def as_problem(problem: object) -> Problem:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 
 
 def lowest_of_each(value: Floats, groups: tuple[Indices, ...], count: int) -> Flags:

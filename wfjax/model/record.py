@@ -18,7 +18,7 @@ class Record:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists, dicts and numbers, ready for `json.dumps`."""
-        return {field.name: _plain(getattr(self, field.name)) for field in dataclasses.fields(self)}
+        return {field.name: plain(getattr(self, field.name)) for field in dataclasses.fields(self)}
 
 
 def build(kind: type[R], data: Any) -> R:
@@ -48,15 +48,15 @@ def _same(value: Any) -> Any:
     return value
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, str | int | float):  # most values, and far quicker to tell than a mapping
         return value
     if isinstance(value, Record):
         return value.to_dict()
     if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     return value
 
 

@@ -6,21 +6,32 @@ import math
 import numpy as np
 
 from wfjax.model.features import FLOORS, HOURS_MODEL, REWARDS, Gate
-from wfjax.model.instance import Instance, plan_indices
+from wfjax.model.instance import Instance, Stints, plan_indices
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.pairs import Flags, Floats, Indices, Pairs
+from wfjax.model.numbers import Flags, Floats, Indices
+from wfjax.model.pairs import Pairs, pairs_of
 from wfjax.model.plan import Plan
-from wfjax.model.problem import Problem, pairs_of
-from wfjax.model.rules import assignment_costs, cover, crew_of, is_strict, most_jobs
+from wfjax.model.problem import Problem
+from wfjax.model.rows.compile import as_table_instance, needs_table, with_table
+from wfjax.model.rows.instance import TableInstance
+from wfjax.model.rules import assignment_costs, cover, crew_of, hours_of, is_strict, most_crew, most_jobs
 from wfjax.model.unit import common_unit
 
 _NOISE = 1e-13  # the share of a price that a subtraction may leave where it should leave 0
 _WHOLE_JOBS = Gate(HOURS_MODEL - {FLOORS, REWARDS})  # those two can make it pay to share a job
 
 
-def make_instance(problem: Problem, start: Plan = (), change_cost: float = 0, peak: float = 1) -> Instance:
+def make_instance(
+    problem: Problem, start: Plan = (), change_cost: float = 0, peak: float = 1, *, partial: bool = False
+) -> Instance:
     """`start` must name only workers and jobs of the problem, each pair once. No worker's load may pass `peak`."""
-    instance = _beside_pins(problem, peak)
+    instance = _beside_pins(problem, tuple(problem.pinned), peak)
+    if needs_table(problem):
+        whole, pins = whole_table(problem, start if change_cost else (), change_cost, peak, partial=partial)
+        offered = np.setdiff1d(np.flatnonzero((instance.demand > 0)[whole.pairs.job]), pins.pair)
+        part = whole.restrict(offered, pins).instance
+        slots = np.bincount(part.pairs.worker, minlength=len(instance.hours))
+        return as_table_instance(dataclasses.replace(instance, pairs=part.pairs, slots=slots), part.table)
     instance = _with_usable_pairs(instance)
     if problem.maximize:
         instance = _as_costs(instance)
@@ -31,18 +42,43 @@ def make_instance(problem: Problem, start: Plan = (), change_cost: float = 0, pe
     return _with_reachable_hours(instance) if peak < 1 and instance.is_all_crews else instance
 
 
-def pinned_hours(problem: Problem) -> Floats:
+def whole_table(
+    problem: Problem, start: Plan = (), change_cost: float = 0, peak: float = 1, *, partial: bool = False
+) -> tuple[TableInstance, Stints]:
+    """With a row for each sum that the problem states, and with the pins among its pairs. And those pins."""
+    instance = _beside_pins(problem, (), peak)
+    is_usable = instance.fits & (instance.demand > 0)[instance.pairs.job]
+    is_usable[instance.stints(tuple(problem.pinned)).pair] = True
+    instance = dataclasses.replace(instance, pairs=instance.pairs.take(is_usable))
+    pins, charged = instance.stints(tuple(problem.pinned)), _unpinned(problem, start)
+    whole = with_table(instance, pins, instance.stints(charged).pair, change_cost, partial=partial)
+    table = dataclasses.replace(whole.table, offset=whole.table.offset + change_cost * len(charged))
+    return as_table_instance(whole, table), pins
+
+
+def pinned_hours(problem: Problem, pins: Plan | None = None) -> Floats:
     """Per worker."""
-    pins = tuple(problem.pinned)
+    pins = tuple(problem.pinned) if pins is None else pins
     worker = plan_indices(problem, pins)[0] if pins else np.zeros(0, np.intp)
     return np.bincount(worker, [pin.hours for pin in pins], len(problem.workers)).astype(float)
 
 
-def stated_hours(problem: Problem, peak: float = 1) -> Floats:
+def stated_hours(problem: Problem, peak: float = 1, pins: Plan | None = None) -> Floats:
     """Per worker: the hours that the pins leave, whether or not a plan could use them."""
-    hours = np.array([worker.hours for worker in problem.workers], float)
-    left: Floats = np.maximum(peak * hours - pinned_hours(problem), 0)
+    hours = peak * np.array([worker.hours for worker in problem.workers], float)
+    if np.isnan(hours).any():
+        hours = np.where(np.isnan(hours), _ample_hours(problem), hours)
+    left: Floats = np.maximum(hours - pinned_hours(problem, pins), 0)
     return left
+
+
+def _ample_hours(problem: Problem) -> Floats:
+    """Per worker: more than all their jobs, their pins and their floor come to, for one whose hours are no limit."""
+    pairs = pairs_of(problem)
+    whole = np.array([hours_of(problem, job) for job in problem.jobs], float)[pairs.job]
+    stints = (whole if pairs.duration is None else pairs.duration) + (problem.min_hours or 0)
+    floors = np.array([worker.min_total_hours or 0 for worker in problem.workers], float)
+    return np.asarray(np.ceil(np.bincount(pairs.worker, stints, len(floors)) + floors + pinned_hours(problem)) + 1)
 
 
 def with_whole_jobs(instance: Instance) -> Instance:
@@ -68,19 +104,20 @@ def with_whole_jobs(instance: Instance) -> Instance:
     )
 
 
-def _beside_pins(problem: Problem, peak: float) -> Instance:
-    workers, jobs, pins = problem.workers, problem.jobs, tuple(problem.pinned)
+def _beside_pins(problem: Problem, pins: Plan, peak: float) -> Instance:
+    workers, jobs = problem.workers, problem.jobs
     pin_worker, pin_job = plan_indices(problem, pins)
-    pinned = pinned_hours(problem)
+    pinned = pinned_hours(problem, pins)
     held = np.bincount(pin_worker, minlength=len(workers))
     covers = [
         cover(problem, workers[i], jobs[j], pin.hours) for i, j, pin in zip(pin_worker, pin_job, pins, strict=True)
     ]
 
-    job_hours = np.array([job.hours for job in jobs], float)
-    crew = np.array([crew_of(problem, job) for job in jobs], np.intp)
-    demand = job_hours - np.bincount(pin_job, covers, len(jobs))
-    hours = stated_hours(problem, peak)
+    job_hours = np.array([hours_of(problem, job) for job in jobs], float)
+    crew, most = _crew_sizes(problem)
+    capacity = np.where(most == crew, job_hours, job_hours / crew.clip(1) * most)
+    demand = (capacity - np.bincount(pin_job, covers, len(jobs))).astype(float)
+    hours = stated_hours(problem, peak, pins)
     floor = _significant(np.array([worker.min_total_hours or 0 for worker in workers], float) - pinned)
     limits = (most_jobs(problem, worker) for worker in workers)
     free_jobs = np.array([len(jobs) if most is None else min(most, len(jobs)) for most in limits], np.intp) - held
@@ -106,6 +143,13 @@ def _beside_pins(problem: Problem, peak: float) -> Instance:
         offset=math.fsum([*hire[committed], *([] if problem.maximize else pinned_pay)]),
         top=math.fsum(pinned_pay) if problem.maximize else None,
     )
+
+
+def _crew_sizes(problem: Problem) -> tuple[Indices, Indices]:
+    """Per job: the shares that its hours are cut into, and the most that may be taken. Both are 0 without a crew."""
+    crews = (crew_of(problem, job) for job in problem.jobs)
+    shares = np.array([0 if crew is None else crew or 1 for crew in crews], np.intp)
+    return shares, np.array([most_crew(problem, job) or 0 for job in problem.jobs], np.intp)
 
 
 def _significant(hours: Floats) -> Floats:
@@ -179,12 +223,16 @@ def _less(best: Floats, own: Floats) -> Floats:
 
 def _with_change_cost(instance: Instance, start: Plan, change_cost: float) -> Instance:
     """Charge for the whole start, and pay it back on each pair that is kept."""
-    pins = {(pin.worker, pin.job) for pin in instance.problem.pinned}
-    charged = tuple(row for row in start if (row.worker, row.job) not in pins)
+    charged = _unpinned(instance.problem, start)
     cost = instance.pairs.cost.copy()
     cost[instance.stints(charged).pair] -= change_cost
     offset = instance.offset + change_cost * len(charged)
     return dataclasses.replace(instance, pairs=instance.pairs._replace(cost=cost), offset=offset)
+
+
+def _unpinned(problem: Problem, start: Plan) -> Plan:
+    pins = {(pin.worker, pin.job) for pin in problem.pinned}
+    return tuple(row for row in start if (row.worker, row.job) not in pins)
 
 
 def _with_usable_hours(instance: Instance) -> Instance:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wfjax.model.check import Shortfall
+from wfjax.model.check import Breach, Shortfall
 from wfjax.model.errors import InputError, quote
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 from wfjax.model.plan import Plan
 from wfjax.model.problem import ProblemLike, as_problem
 from wfjax.model.record import Record
@@ -55,12 +55,13 @@ class Run(Record):
 class Obstacle(Record):
     """One proved reason why no plan exists."""
 
-    kind: str  # unqualified, min_hours, hours, max_workers, slots, crew, min_total_hours, lp or milp
+    kind: str  # unqualified, min_hours, hours, max_workers, slots, crew, min_total_hours, limits, lp or milp
     message: str
     jobs: tuple[str, ...] = ()
     workers: tuple[str, ...] = ()
     needed: float | None = None  # hours, or a count for the kinds `slots` and `crew`
     available: float | None = None
+    limits: tuple[str, ...] = ()  # for the kind `limits`: the names of a few that cannot hold together
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +117,9 @@ class Result(Record):
     peak_load: float | None = None  # the largest share of a worker's hours that is booked
     unbalanced_cost: float | None = None  # with `balance`: that of the best plan found without it
     maximize: bool = False  # as in the problem
+    breaches: tuple[Breach, ...] = ()
+    dropped_jobs: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # from the command: what it assumed or passed over in the files
 
     def hours_array(self, problem: ProblemLike) -> Floats:
         """The plan's hours as a NumPy array of workers x jobs, in the problem's order."""
@@ -131,11 +135,15 @@ class Result(Record):
         return hours
 
 
+def is_full(result: Result) -> bool:
+    """Whether it has a plan that leaves nothing uncovered but at a price."""
+    return result.status in ("optimal", "feasible")
+
+
 def relative_gap(cost: float | None, bound: float | None, *, maximize: bool = False) -> float | None:
     if cost is None or bound is None:
         return None
-    if not maximize:
-        return max(cost - bound, 0) / cost if cost > 0 else 0.0
-    if cost >= bound:
+    lower, higher = (cost, bound) if maximize else (bound, cost)
+    if lower >= higher:
         return 0.0
-    return (bound - cost) / abs(bound) if bound else None
+    return (higher - lower) / abs(higher) if higher else None

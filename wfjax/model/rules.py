@@ -3,63 +3,103 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
-from wfjax.model.entries import Job, ProblemFields, Worker
+import numpy as np
+
+from wfjax.model.calendar import Calendar, calendar_of, rest_of
+from wfjax.model.entries import Job, ProblemFields, Worker, given_fields, is_bare
 from wfjax.model.errors import quote, suggest
 from wfjax.model.fields import amount
+from wfjax.model.limit_sums import excesses
 from wfjax.model.limits import HOURS_TOLERANCE, MAX_HINTS
+from wfjax.model.numbers import Indices
 from wfjax.model.plan import Plan
-from wfjax.model.record import money, tidy
-from wfjax.model.schema import WORKER_NUMBERS
+from wfjax.model.record import tidy
+from wfjax.model.schema import CALENDAR_FIELDS, JOB_EXTRAS, WORKER_EXTRAS
+from wfjax.model.times import has_time, instant, zone_of
 
 
 def added_rules(problem: ProblemFields) -> list[str]:
     """The names of the fields in use that the paper's model lacks."""
-    workers = problem.workers
-    is_used = {
-        "crew": any(crew_of(problem, job) for job in problem.jobs),
-        "maximize": problem.maximize,
-        "durations": any(worker.durations for worker in workers),
-    }
-    for name in WORKER_NUMBERS:
-        is_used[f"a worker's {name}"] = any(getattr(worker, name) is not None for worker in workers)
-    return [name for name, used in is_used.items() if used]
+    names = list(given_fields(problem, ("crew", "min_rest", *CALENDAR_FIELDS, "limits")))
+    names += ["maximize"] * problem.maximize + ["durations"] * any(worker.durations for worker in problem.workers)
+    for job in (job for job in problem.jobs if not is_bare(job)):
+        names += [name if name == "crew" else f"a job's {name}" for name in given_fields(job, JOB_EXTRAS)]
+    for worker in (worker for worker in problem.workers if not is_bare(worker)):
+        names += [f"a worker's {name}" for name in given_fields(worker, WORKER_EXTRAS)]
+    return list(dict.fromkeys(names))
+
+
+def balance_refusals(problem: ProblemFields) -> Iterator[str]:
+    for worker in [worker for worker in problem.workers if worker.hours is None][:1]:
+        yield (
+            f"balance: {quote(worker.id)} has no hours, and so no load; give every worker hours, or ask for even "
+            'work with a limit such as {"each": ["worker"], "max_spread": 4}'
+        )
 
 
 def is_strict(problem: ProblemFields) -> bool:
     """Whether extra hours would be a way of cheating, so that no job may be overbooked."""
-    return problem.maximize or any(worker.min_total_hours for worker in problem.workers)
+    return problem.maximize or bool(problem.limits) or any(worker.min_total_hours for worker in problem.workers)
 
 
-def crew_of(problem: ProblemFields, job: Job) -> int:
-    """0 for a job that may be split freely."""
-    return job.crew or problem.crew or 0
+def crew_of(problem: ProblemFields, job: Job) -> int | None:
+    """None for a job that may be split freely."""
+    if job.crew is not None:
+        return job.crew
+    return problem.crew or (1 if job.start and has_time(job.start) else None)
+
+
+def most_crew(problem: ProblemFields, job: Job) -> int | None:
+    return crew_of(problem, job) if job.max_crew is None else job.max_crew
+
+
+def hours_of(problem: ProblemFields, job: Job) -> float:
+    """Of all shares together. Those of a shift are each as long as the shift, unless it says otherwise."""
+    if job.hours is not None:
+        return job.hours
+    zone = zone_of(problem.time_zone)
+    return tidy((instant(job.end, zone) - instant(job.start, zone)) / 3600 * (crew_of(problem, job) or 1))
+
+
+def needed_hours(problem: ProblemFields, job: Job) -> float:
+    return 0 if job.crew == 0 else hours_of(problem, job)
 
 
 def most_jobs(problem: ProblemFields, worker: Worker) -> int | None:
     return problem.max_jobs if worker.max_jobs is None else worker.max_jobs
 
 
-def is_qualified(worker: Worker, job_id: str) -> bool:
-    return job_id in worker.costs or job_id in worker.rates or job_id in worker.durations
+def is_qualified(worker: Worker, job: Job) -> bool:
+    is_priced = job.id in worker.costs or job.id in worker.rates or job.id in worker.durations
+    return (is_priced or worker.rate is not None) and all(skill in worker.skills for skill in job.skills)
 
 
 def full_stint(problem: ProblemFields, worker: Worker, job: Job) -> float:
     """The worker's hours for a share of a crew, or else for the whole job."""
-    return max(worker.durations.get(job.id, job.hours) / (crew_of(problem, job) or 1), problem.min_hours or 0)
+    whole = worker.durations.get(job.id) or hours_of(problem, job)
+    return max(whole / (crew_of(problem, job) or 1), problem.min_hours or 0)
 
 
 def cover(problem: ProblemFields, worker: Worker | None, job: Job, hours: float) -> float:
     """How many of the job's own hours a stint covers."""
-    if crew := crew_of(problem, job):
-        return job.hours / crew
+    whole, crew = hours_of(problem, job), crew_of(problem, job)
+    if crew is not None:
+        return whole / (crew or 1)
     if worker is not None and job.id in worker.durations:
-        hours *= job.hours / worker.durations[job.id]
-    return min(hours, job.hours)
+        hours *= whole / worker.durations[job.id]
+    return min(hours, whole)
 
 
 def broken_rules(problem: ProblemFields, plan: Plan) -> Iterator[str]:
     """Every rule that the plan breaks, apart from those that further assignments could mend, and from the pins."""
+    yield from broken_basic_rules(problem, plan)
+    yield from (str(one) for one in excesses(problem, plan) if one.is_final and one.scope.limit.price is None)
+
+
+def broken_basic_rules(problem: ProblemFields, plan: Plan) -> Iterator[str]:
+    """The same without the problem's `limits`."""
     workers = {worker.id: worker for worker in problem.workers}
     jobs = {job.id: job for job in problem.jobs}
     strict, unknown = is_strict(problem), 0
@@ -77,19 +117,57 @@ def broken_rules(problem: ProblemFields, plan: Plan) -> Iterator[str]:
         if times > 1:
             yield f"{quote(worker)} is listed {times} times for {quote(job)}; merge the rows"
     for worker, hours in stints.items():
-        if (booked := math.fsum(hours)) > workers[worker].hours + HOURS_TOLERANCE:
-            yield f"{quote(worker)} is booked for {amount(booked)} h, but has {amount(workers[worker].hours)} hours"
+        booked, available = math.fsum(hours), workers[worker].hours
+        if available is not None and booked > available + HOURS_TOLERANCE:
+            yield f"{quote(worker)} is booked for {amount(booked)} h, but has {amount(available)} hours"
         if (most := most_jobs(problem, workers[worker])) is not None and len(hours) > most:
             yield f"{quote(worker)} has {len(hours)} jobs, but max_jobs is {most}"
     if problem.max_workers is not None and len(stints) > problem.max_workers:
         yield f"{len(stints)} workers are used, but max_workers is {problem.max_workers}"
-    if strict or any(crew_of(problem, job) for job in problem.jobs):
+    if strict or any(crew_of(problem, job) is not None for job in problem.jobs):
         yield from _overbooked_jobs(problem, plan, strict)
+    if calendar := calendar_of(problem):
+        yield from _broken_dates(problem, calendar, plan)
+
+
+def _broken_dates(problem: ProblemFields, calendar: Calendar, plan: Plan) -> Iterator[str]:
+    workers = {worker.id: index for index, worker in enumerate(problem.workers)}
+    jobs = {job.id: index for index, job in enumerate(problem.jobs)}
+    known = sorted({(workers[row.worker], jobs[row.job]) for row in plan if row.worker in workers and row.job in jobs})
+    yield from _days_not_worked(problem, calendar, *np.array(known, np.intp).reshape(-1, 2).T)
+    yield from _shifts_too_close(problem, calendar, known)
+
+
+def _days_not_worked(problem: ProblemFields, calendar: Calendar, worker: Indices, job: Indices) -> Iterator[str]:
+    for index in np.flatnonzero(~calendar.can_work(worker, job)):
+        who, what = quote(problem.workers[worker[index]].id), quote(problem.jobs[job[index]].id)
+        if not calendar.is_shift[job[index]]:
+            yield f"{who} has no working day in {what}"
+        elif calendar.is_away_for(worker[[index]], job[[index]])[0]:
+            yield f"{who} is away during {what}"
+        else:
+            yield f"{who} has {what}, which does not start on one of their workdays"
+
+
+def _shifts_too_close(problem: ProblemFields, calendar: Calendar, pairs: list[tuple[int, int]]) -> Iterator[str]:
+    shifts = sorted((worker, calendar.start[job], job) for worker, job in pairs if calendar.is_shift[job])
+    for (worker, _, earlier), (next_worker, start, later) in pairwise(shifts):
+        gap = start - calendar.end[earlier]
+        if worker != next_worker or gap >= calendar.rest[worker]:
+            continue
+        who = quote(problem.workers[worker].id)
+        both = f"{quote(problem.jobs[earlier].id)} and {quote(problem.jobs[later].id)}"
+        if gap < 0:
+            yield f"{who} has {both}, which overlap"
+        else:
+            rest = amount(rest_of(problem, problem.workers[worker]))
+            yield f"{who} has {amount(gap / 3600)} h between {both}, but min_rest is {rest}"
 
 
 def _stint_faults(problem: ProblemFields, worker: Worker, job: Job, hours: float, strict: bool) -> Iterator[str]:
-    if not is_qualified(worker, job.id):
-        yield f"{quote(worker.id)} is not qualified for {quote(job.id)}"
+    if not is_qualified(worker, job):
+        lacking = ", ".join(quote(skill) for skill in job.skills if skill not in worker.skills)
+        yield f"{quote(worker.id)} is not qualified for {quote(job.id)}" + f", which needs {lacking}" * bool(lacking)
     if rule := _rule_against(problem, worker, job, hours, strict):
         yield f"{quote(worker.id)} has {amount(hours)} h on {quote(job.id)}, but {rule}"
 
@@ -99,12 +177,12 @@ def _rule_against(problem: ProblemFields, worker: Worker, job: Job, hours: float
     if hours <= 0 or hours < (problem.min_hours or 0) - HOURS_TOLERANCE:
         return f"min_hours is {amount(problem.min_hours)}" if problem.min_hours else "hours must be above 0"
     crew = crew_of(problem, job)
-    if not crew and not strict:
+    if crew is None and not strict:
         return ""
-    if not job.hours:
+    if not hours_of(problem, job):
         return "the job needs nobody"
     full = full_stint(problem, worker, job)
-    if crew and abs(hours - full) > HOURS_TOLERANCE:
+    if crew is not None and abs(hours - full) > HOURS_TOLERANCE:
         return f"with a crew of {crew} that must be {amount(full)} h"
     return f"{amount(full)} h do all of it" if hours > full + HOURS_TOLERANCE else ""
 
@@ -112,11 +190,14 @@ def _rule_against(problem: ProblemFields, worker: Worker, job: Job, hours: float
 def _overbooked_jobs(problem: ProblemFields, plan: Plan, strict: bool) -> Iterator[str]:
     covers = _covers(problem, plan)
     for job in problem.jobs:
-        crew, hands = crew_of(problem, job), len(covers[job.id])
-        if crew and hands > crew:
-            yield f"{quote(job.id)} has {hands} workers, but its crew is {crew}"
-        elif strict and (extra := math.fsum(covers[job.id]) - job.hours) > HOURS_TOLERANCE:
-            cause = "maximize" if problem.maximize else "min_total_hours"
+        most, hands = most_crew(problem, job), len(covers[job.id])
+        if most is not None and hands > most:
+            field = "crew" if job.max_crew is None else "max_crew"
+            yield f"{quote(job.id)} has {hands} workers, but its {field} is {most}"
+        elif (
+            most is None and strict and (extra := math.fsum(covers[job.id]) - hours_of(problem, job)) > HOURS_TOLERANCE
+        ):
+            cause = "maximize" if problem.maximize else "a limit" if problem.limits else "min_total_hours"
             yield f"{quote(job.id)} is overbooked by {amount(extra)} h, which {cause} does not allow"
 
 
@@ -130,10 +211,18 @@ def unmet_floors(problem: ProblemFields, plan: Plan) -> Iterator[str]:
 
 
 def missing_hours(problem: ProblemFields, plan: Plan) -> dict[str, float]:
-    """The hours that each job still lacks, for the jobs that lack any."""
-    covers = _covers(problem, plan)
-    lacking = ((job.id, job.hours - math.fsum(covers[job.id])) for job in problem.jobs)
-    return {job: hours for job, hours in lacking if hours > HOURS_TOLERANCE}
+    """The hours that each job still lacks, for the jobs that lack any and are not dropped."""
+    covers, dropped = _covers(problem, plan), set(dropped_jobs(problem, plan))
+    lacking = ((job.id, needed_hours(problem, job) - math.fsum(covers[job.id])) for job in problem.jobs)
+    return {job: hours for job, hours in lacking if hours > HOURS_TOLERANCE and job not in dropped}
+
+
+def dropped_jobs(problem: ProblemFields, plan: Plan) -> list[str]:
+    """Those that may be dropped, if nobody works on them or on any other job of their project."""
+    optional = [job for job in problem.jobs if job.drop_cost is not None]
+    staffed = {row.job for row in plan} if optional else set()
+    begun = {job.project for job in optional if job.id in staffed} - {None}
+    return [job.id for job in optional if job.id not in staffed and job.project not in begun]
 
 
 def _covers(problem: ProblemFields, plan: Plan) -> dict[str, list[float]]:
@@ -166,15 +255,8 @@ def assignment_costs(problem: ProblemFields, plan: Plan) -> list[float]:
     """What each assignment costs, or is worth; 0 for one that the problem has no price for."""
     workers = {worker.id: worker for worker in problem.workers}
     return [
-        float(worker.costs.get(row.job, 0) + worker.rates.get(row.job, 0) * row.hours)
+        float(worker.costs.get(row.job, 0) + worker.rates.get(row.job, worker.rate or 0) * row.hours)
         if (worker := workers.get(row.worker))
         else 0.0
         for row in plan
     ]
-
-
-def plan_cost(problem: ProblemFields, plan: Plan) -> float:
-    """With `maximize` it is the plan's worth, from which hire costs are taken off."""
-    used, sign = {row.worker for row in plan}, -1 if problem.maximize else 1
-    hires = [sign * worker.hire_cost for worker in problem.workers if worker.hire_cost and worker.id in used]
-    return money(math.fsum([*assignment_costs(problem, plan), *hires]))

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from wfjax._version import __version__
 from wfjax.formats.icra_tables import pair_rows
 from wfjax.formats.study_tables import comparison_rows, significance_rows, standings, study_tables
-from wfjax.formats.tables.plan_tables import change_rows, plan_views
+from wfjax.formats.tables.plan_tables import breach_rows, change_rows, plan_views
 from wfjax.intercriteria.records import Analysis
 from wfjax.model.errors import printable
 from wfjax.model.fields import amount, figure_text, money_word
@@ -36,6 +36,7 @@ def plan_page(problem: Problem, result: Result) -> str:
         result=result,
         views=views,
         changes=changes,
+        breaches=breach_rows(result.breaches),
         figure=figure,
         money=money_word(problem.maximize),
     )

@@ -16,7 +16,8 @@ from wfjax.model.entries import Worker
 from wfjax.model.fields import amount, counted, money_word
 from wfjax.model.plan import Assignment
 from wfjax.model.problem import Problem
-from wfjax.model.result import Result
+from wfjax.model.result import Result, is_full
+from wfjax.model.rules import booked_hours
 from wfjax.report.canvas import short, styled
 
 # Light enough for black names. With more jobs than colours, all have the first.
@@ -55,7 +56,8 @@ def plan_figure(problem: Problem, result: Result) -> Figure:
     figure = Figure(figsize=(column_inches * columns, _FRAME_INCHES - _AXIS_INCHES + sum(heights) + legend_inches))
     panels = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
 
-    longest = max((worker.hours for worker in workers), default=0) or 1
+    booked = booked_hours(result.assignments)
+    longest = max((worker.hours or booked.get(worker.id, 0) for worker in workers), default=0) or 1
     letters_per_hour = (column_inches - _NAME_INCHES) / _LETTER_INCHES / longest
     for column, axes in enumerate(panels[-1].subplots(1, columns, squeeze=False)[0]):
         _draw_workers(axes, workers[column * rows : (column + 1) * rows], stints, fills, letters_per_hour)
@@ -73,7 +75,7 @@ def _title(problem: Problem, result: Result, used: int) -> str:
         facts.append(f"{money_word(problem.maximize)} {amount(round(result.cost, 4))}")
     if result.unbalanced_cost is not None:
         facts.append(f"peak load {result.peak_load:.1%}")
-    opening = "A partial plan: " if result.uncovered and result.assignments else ""
+    opening = "A partial plan: " if not is_full(result) and result.assignments else ""
     if result.uncovered:
         facts.append(f"{amount(round(sum(row.hours for row in result.uncovered), 2))} h uncovered")
     return opening + ", ".join(facts) + (f"; the first {_MOST_WORKERS} are shown" if used > _MOST_WORKERS else "")
@@ -89,7 +91,8 @@ def _job_fills(problem: Problem, result: Result) -> dict[str, str]:
 def _legend_keys(fills: dict[str, str], workers: list[Worker], uncovered: list[Shortfall]) -> list[Artist]:
     keys: list[Artist] = [Patch(facecolor=fill, label=short(job, _LONGEST_NAME)) for job, fill in fills.items()]
     keys = keys or [Patch(facecolor=_FILLS[0], label="booked, a piece for each job")]
-    keys.append(Patch(label="available", **_AVAILABLE))
+    if any(worker.hours is not None for worker in workers):
+        keys.append(Patch(label="available", **_AVAILABLE))
     if uncovered:
         keys.append(Patch(label="uncovered", **_UNCOVERED))
     if any(worker.min_total_hours for worker in workers):
@@ -110,7 +113,7 @@ def _draw_workers(
         if spans:
             colours = [fills.get(row.job, _FILLS[0]) for row in stints[worker.id]]
             axes.broken_barh(spans, (y - _BAR_HEIGHT / 2, _BAR_HEIGHT), facecolors=colours, edgecolor="white")
-    axes.barh(range(len(workers)), [worker.hours for worker in workers], _BAR_HEIGHT, **_AVAILABLE)
+    axes.barh(range(len(workers)), [worker.hours or 0 for worker in workers], _BAR_HEIGHT, **_AVAILABLE)
     floors = [(worker.min_total_hours, y + 0.38) for y, worker in enumerate(workers) if worker.min_total_hours]
     if floors:
         axes.plot(*zip(*floors, strict=True), **_FLOOR_MARK)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 from wfjax.report.canvas import COLOURS
 from wfjax.studies.improvements import seconds_at
 from wfjax.studies.records import Improvement, StudyResult, Trial, money_words

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 from wfjax.report.canvas import short, styled
 from wfjax.report.run_curves import Curve, curves_of, excess_label, line_style
 from wfjax.studies.records import StudyResult

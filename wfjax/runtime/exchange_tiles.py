@@ -29,11 +29,9 @@ _TRAIL_ITERATIONS = 16  # between two reports of the pheromone
 
 class ExchangeSearch:
     def __init__(self, task: Task, place: Place, control: Control, other_work: OtherWork | None) -> None:
-        self.task, self.place, self.control, options, guide = task, place, control, task.options, task.relaxation
+        self.task, self.place, self.control, options = task, place, control, task.options
         self.other_work = other_work if options.runs == 1 else None
-        assert guide is not None
-        advice = Advice(guide.pair_regret, guide.staff.regret, *guide.guiding_prices, guide.stints)
-        self.encoding = encoding = encode(task.instance, options, advice, task.start)
+        self.encoding = encoding = encode(task.instance, options, _advice(task), task.start)
         self.board, self.schedule = share(encoding.board, place), as_input(np.array(encoding.schedule, np.float32))
         threads = place.threads // options.runs // len(place.devices)
         self.pacing = Pacing(task.instance, options, encoding, threads, is_cpu=place.is_cpu)
@@ -165,6 +163,14 @@ class ExchangeTile:
         for index, run in enumerate(self.runs):
             scented = self._search.encoding.lists.trails(pheromone[divmod(index, self._shape[1])])
             run.trails = Trails(scented, tuple(run.samples))
+
+
+def _advice(task: Task) -> Advice:
+    if (guide := task.relaxation) is not None:
+        return Advice(guide.pair_regret, guide.staff.regret, *guide.guiding_prices, guide.stints)
+    assert task.row_guide is not None
+    by_worker, by_job = np.zeros(len(task.instance.hours)), np.zeros(len(task.instance.demand))
+    return Advice(task.row_guide.regret, by_worker, by_job, by_worker, task.row_guide.stints)
 
 
 def _lane(lane: tuple[int, int], array: Any) -> Any:

@@ -6,21 +6,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from wfjax.exact.formulations import retime
 from wfjax.exact.money import Money
 from wfjax.exact.neighbourhoods import Sample
 from wfjax.exact.relaxation import Relaxation
-from wfjax.exact.timing import retime, trim, with_slivers
-from wfjax.model.check import judge
+from wfjax.exact.rows.guide import RowGuide
+from wfjax.exact.timing import trim, with_slivers
+from wfjax.model.check import judge, plan_cost
 from wfjax.model.features import PAPER_MODEL, REWARDS
 from wfjax.model.guard import surely_keeps_rules
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_TOLERANCE, SLIVER
+from wfjax.model.numbers import Indices
 from wfjax.model.options import Options
-from wfjax.model.pairs import Indices
 from wfjax.model.plan import Plan
 from wfjax.model.record import money
 from wfjax.model.result import Iteration, relative_gap
-from wfjax.model.rules import broken_rules, plan_cost
+from wfjax.model.rules import broken_rules
 from wfjax.runtime.control import Allowance, Control
 
 NO_RUN = 2**62  # in place of a seed, for a plan that belongs to no run and yields to any that is as good
@@ -37,7 +39,7 @@ class Found(NamedTuple):
     seed: int | None = None  # of the run that it stems from; None for a plan that all runs share
     iteration: int = 1
     seconds: float = 0.0
-    owed: float = 0.0  # hours by which it misses the floors; then it is only a draft
+    owed: float = 0.0  # by how much it misses the floors, or the hard rows of a table; then it is only a draft
 
     @property
     def rank(self) -> tuple[float, float, float]:
@@ -76,6 +78,7 @@ class Task:
     start: Stints | None = None  # what fits of the user's start
     charged: Plan = ()  # the pairs of the start that cost something to give up
     relaxation: Relaxation | None = None
+    row_guide: RowGuide | None = None  # in its place, for a table of rows
     bound: float | None = None
     incumbent: Found | None = None  # a plan that every run begins with
     target: float | None = None  # where only one thing is asked: whether a plan costs at most this
@@ -85,7 +88,7 @@ class Task:
             stints = with_slivers(self.instance, trim(self.instance, stints.take(stints.hours > SLIVER)))
         else:
             stints = trim(self.instance, stints)
-        owed = round(float(self.instance.owing(stints).sum()), 7)
+        owed = self.instance.owed(stints)
         return Found(self.instance.uncovered(stints), self.instance.cost(stints), stints, found_by, owed=owed)
 
     def is_draft(self, found: Found) -> bool:
@@ -215,7 +218,7 @@ class RunLog:
         total, cost = self._totalled[1], None
         if rough_cost < math.inf:
             is_new = iteration == best.iteration and best is not self._task.incumbent
-            is_best = is_new or rough_cost <= best.cost * (1 + 1e-6)
+            is_best = is_new or rough_cost <= best.cost + 1e-6 * abs(best.cost)
             cost = total if is_best else float(f"{self._task.shown(rough_cost):.6g}")
         return Iteration(self.seed, iteration, cost, total, feasible_ants)
 

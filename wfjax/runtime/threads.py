@@ -2,7 +2,9 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+import queue
+import threading
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
@@ -66,3 +68,26 @@ def forget_threads() -> None:
     """For a forked child, which inherits the pools and none of their threads."""
     for pool in _search_threads, compile_threads, milp_threads:
         pool.cache_clear()
+
+
+def in_background(work: Callable[[Callable[[], bool]], Iterator[T]]) -> Generator[T | None, None, None]:
+    """What the work yields on a thread of its own, and None at once while there is nothing.
+
+    The work is given a function to ask whether to go on, which says no once this iterator is closed.
+    """
+    results: queue.SimpleQueue[T] = queue.SimpleQueue()
+    is_closed = threading.Event()
+
+    def run() -> None:
+        for result in work(lambda: not is_closed.is_set() and threading.main_thread().is_alive()):
+            results.put(result)
+
+    pool = ThreadPoolExecutor(1, "wfjax-source")
+    outcome = pool.submit(run)
+    try:
+        while not outcome.done() or not results.empty():
+            yield None if results.empty() else results.get()
+        outcome.result()
+    finally:
+        is_closed.set()
+        pool.shutdown(wait=False)

@@ -99,6 +99,8 @@ def make_result(keeper: Keeper) -> Result:
         changes=changes(options.start, plan, keeper.dropped) if options.start is not None and best else None,
         found_by=best.found_by if best else "",
         maximize=view.instance.problem.maximize,
+        breaches=verdict.breaches if verdict else (),
+        dropped_jobs=verdict.dropped_jobs if verdict else (),
     )
 
 

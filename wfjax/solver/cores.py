@@ -39,6 +39,11 @@ class Cores:
     def give_back(self) -> None:
         self._improving -= 1
 
+    @property
+    def may_prove(self) -> bool:
+        """Whether one more long search of the exact side may begin. The first always may."""
+        return self._proving < max(self._control.cores - 1, 1)
+
     @contextmanager
     def proving(self) -> Iterator[None]:
         self._proving += 1

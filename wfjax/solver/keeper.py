@@ -29,7 +29,7 @@ class Keeper:
         stage = stage or Stage()
         possible, impossible = possible_part(problem, options.start or ())
         fitting, unfit = fitting_part(problem, possible)
-        instance = make_instance(problem, possible, options.change_cost or 0, stage.peak)
+        instance = make_instance(problem, possible, options.change_cost or 0, stage.peak, partial=options.partial)
         raise_faults(size_refusals(instance, options))
         task = Task(instance, options, Money(instance), instance.stints(fitting) if fitting else None, charged=possible)
         if stage.target is not None:
@@ -89,8 +89,9 @@ class Keeper:
     def take(self, update: Update, source: str) -> None:
         known, step, money = self._known, update.step, self._known.task.money
         self._trails |= step.trails
+        task = dataclasses.replace(known.task, relaxation=update.relaxation) if update.relaxation else known.task
         self._known = known._replace(
-            task=dataclasses.replace(known.task, relaxation=update.relaxation) if update.relaxation else known.task,
+            task=dataclasses.replace(task, row_guide=update.row_guide) if update.row_guide else task,
             loads=update.loads or known.loads,
             samples=known.samples + update.samples,
             least_uncovered=max(known.least_uncovered, update.least_uncovered),
@@ -101,7 +102,7 @@ class Keeper:
             is_out_of_time=known.is_out_of_time if update.is_out_of_time is None else update.is_out_of_time,
         )
         if math.isfinite(update.bound):
-            self._raise_bound(max(money.round_up(update.bound), 0), source)
+            self._raise_bound(max(money.round_up(update.bound), known.task.instance.least_cost), source)
         if update.found is not None and update.replaces is not None:
             self._swap(update.replaces, update.found._replace(seconds=update.replaces.seconds))
         elif update.found is not None:

@@ -8,12 +8,34 @@ from wfjax.runtime.task import Cluster
 from wfjax.solver.answer import Reporter
 from wfjax.solver.cores import Cores
 from wfjax.solver.keeper import Keeper
-from wfjax.solver.sources import bundles, colony, first_plans, knapsacks, milps, obstacles, prices, proof, staffs
+from wfjax.solver.sources import (
+    bundles,
+    colony,
+    first_plans,
+    knapsacks,
+    milps,
+    obstacles,
+    prices,
+    proof,
+    rosters,
+    rows,
+    staffs,
+)
 from wfjax.solver.view import Source, Update
 
 QUICK_SOURCES = [obstacles.QUICK_TESTS, first_plans.FROM_FLOW, first_plans.BEFORE_PRICES]
-QUICK_SOURCES += [prices.LP, prices.CLIMB, first_plans.FROM_PRICES, proof.TINY]
-GUIDING_SOURCES = [bundles.BEAMS, staffs.WEIGHTS, staffs.STAFFS, knapsacks.KNAPSACKS, knapsacks.AUCTION]
+QUICK_SOURCES += [prices.LP, prices.CLIMB, first_plans.FROM_PRICES]
+QUICK_SOURCES += [rows.COUNTS, rows.QUICK_LP, proof.TINY, proof.OF_EASY_TABLE]
+GUIDING_SOURCES = [
+    rosters.BEFORE_COLONY,
+    rows.LEADING_LP,
+    rows.ROUNDING,
+    bundles.BEAMS,
+    staffs.WEIGHTS,
+    staffs.STAFFS,
+    knapsacks.KNAPSACKS,
+    knapsacks.AUCTION,
+]
 LONG_SEARCHES = [staffs.WEIGHTS, knapsacks.AUCTION]  # beside these, a proof can use a core that would be idle
 
 
@@ -36,7 +58,14 @@ def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] 
         for source in GUIDING_SOURCES:
             yield from follow(source, *(prover.before_colony if source in LONG_SEARCHES else ()))
         if is_clocked := keeper.view.is_clocked:
-            yield from follow(ants, prover.source, milps.beside_colony(cores), obstacles.LATE_TEST)
+            yield from follow(
+                ants,
+                prover.source,
+                rosters.beside_colony(cores),
+                rows.lp_beside_colony(cores),
+                milps.beside_colony(cores),
+                obstacles.LATE_TEST,
+            )
     if not is_clocked:
         # Without a clock the sources take turns, so that the plan does not depend on their speeds.
         if not keeper.is_done:

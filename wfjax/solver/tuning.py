@@ -7,6 +7,8 @@ class _TimeShares(NamedTuple):
     """Of the time that is left when a source begins."""
 
     lp: float = 0.4  # it often settles the problem, and guides all that follows
+    quick_lp: float = 0.1
+    explaining: float = 0.5
     climb: float = 0.12  # of each climb of prices; later steps add little
     long_climb: float = 0.25  # for one whose fewest steps need more
     own_search: float = 0.4  # of the auction, or the search with weights; while they gain, no other does as well
@@ -28,6 +30,8 @@ class _Effort(NamedTuple):
     far_patience: int = 1_000  # and for any other
     proof_nodes: int = 200  # most proofs that are in reach need fewer
     obstacle_pivots: int = 20_000  # of the LP that looks for a reason why there is no plan
+    quick_pivots: int = 4000
+    first_order_entries: float = 5e8
     climb_seconds: float = 0.5  # that the cells of the knapsacks may add up to
     auction_seconds: float = 1  # and those of the auction, which has plans to show for them
     auction_patience: int = 4  # rounds without a gain, with or without a clock
@@ -43,6 +47,9 @@ class _Sizes(NamedTuple):
     quick_lp: int = 400  # its LP with every row takes a few milliseconds
     largest_lp: int = 100_000  # of the LP that looks for a reason why there is no plan
     lp_rows_a_second: int = 12_000  # with more workers and jobs, it stops before its prices are of any use
+    quick_table_lp: int = 100_000
+    largest_table_lp: int = 3_000_000
+    small_table: int = 1000
     large: int = 300_000  # past this, prices come too late for a first plan, and a proof is out of reach
     bundles: int = 12_000  # that are listed in full; their LP takes a tenth of a second
     bundles_a_second: int = 150_000
@@ -63,6 +70,8 @@ class _Cores(NamedTuple):
 class _Proof(NamedTuple):
     reach: float = 30  # a gap times the pairs that a better plan could use; under this, HiGHS usually closes it
     first_budget: float = 0.3  # of the time that is left; a round that ends before its root does is lost
+    core: float = 2
+    core_share: float = 0.5
     promise: float = 0.15  # a proof's budget doubles if it has closed this share of its gap with the last one
     rest: float = 2  # after a round, in the time that it took
     least_seconds: float = 1  # as a child process takes time to start
@@ -90,6 +99,20 @@ class _Balance(NamedTuple):
     milp_pairs: tuple[int, int] = (60, 1000)  # up to which HiGHS goes before the probes, and after them
 
 
+class _Rosters(NamedTuple):
+    days_a_second: int = 400
+    counted_seconds: float = 12
+    entries_a_second: float = 3e8
+    root_rounds: tuple[int, int] = (40, 10)
+    root_share: float = 0.3
+    fewest_rounds: int = 5
+    dive_share: float = 0.5
+    dive_rounds: float = 2
+    fixed_shares: tuple[float, float] = (0.05, 0.5)
+    mending_patience: int = 12
+
+
+ROSTERS = _Rosters()
 NEAR_GAP = 0.015  # within this of the bound, the LP is nearly whole, and MILPs do well
 CLOSING_CHECKS = 3  # the time that it takes to check a result and hand it over, in checks of its plan
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from wfjax.exact.knapsack_bound import Loads
 from wfjax.exact.neighbourhoods import Sample
 from wfjax.exact.relaxation import Relaxation
+from wfjax.exact.rows.guide import RowGuide
 from wfjax.model.features import Gate
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
@@ -14,9 +15,9 @@ from wfjax.model.options import Options
 from wfjax.model.result import Obstacle
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.task import Found, Step, Task, Trails
-from wfjax.solver.tuning import EFFORT, NEAR_GAP
+from wfjax.solver.tuning import EFFORT, NEAR_GAP, SHARES
 
-_NEARLY = 1 - 1e-6  # a partial plan's bound allows a hair more of shortfall, and so never quite meets it
+_HAIR = 1e-6  # a partial plan's bound allows a hair more of shortfall, and so never quite meets it
 
 
 class Update(NamedTuple):
@@ -29,6 +30,7 @@ class Update(NamedTuple):
     obstacles: tuple[Obstacle, ...] = ()
     replaces: Found | None = None  # a plan of the keeper's that `found` is preferred to, though it costs the same
     relaxation: Relaxation | None = None
+    row_guide: RowGuide | None = None
     loads: Loads | None = None
     samples: tuple[Sample, ...] = ()
     step: Step = Step()  # of the colony
@@ -129,6 +131,11 @@ class View:
         return Allowance(self.control, share * self.seconds_left)
 
     @property
+    def may_explain(self) -> Callable[[], bool]:
+        """Says whether the search for a reason why there is no plan may go on."""
+        return self.allow(SHARES.explaining).lasts
+
+    @property
     def is_clocked(self) -> bool:
         return self.seconds_left < math.inf
 
@@ -140,6 +147,10 @@ class View:
     @property
     def is_brief(self) -> bool:
         return (self.options.iterations or math.inf) < EFFORT.brief_iterations
+
+    @property
+    def has_prices(self) -> bool:
+        return self.task.relaxation is not None or self.task.row_guide is not None
 
     @property
     def has_full_plan(self) -> bool:
@@ -183,4 +194,4 @@ class View:
             return bool(self.goal)
         if not self.options.partial or not len(self.instance.pairs.job) or known.least_uncovered == math.inf:
             return True
-        return best is not None and self.covers_most(best) and best.cost * _NEARLY <= known.partial_bound
+        return best is not None and self.covers_most(best) and best.cost - _HAIR * abs(best.cost) <= known.partial_bound

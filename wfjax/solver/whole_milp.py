@@ -8,15 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wfjax.exact.formulations import AnyFormulation, formulate, settle
 from wfjax.exact.highs import Finding, Findings, Order
-from wfjax.exact.obstacles.wording import clash
+from wfjax.exact.obstacles.clash import clash
 from wfjax.exact.parts import independent_parts, whole_of
-from wfjax.exact.program import Formulation, Shortfall
+from wfjax.exact.program import Shortfall
 from wfjax.exact.relaxation import Staff, pair_extras
-from wfjax.exact.timing import settle
-from wfjax.model.instance import Part, joined
-from wfjax.model.pairs import Floats, Indices
+from wfjax.model.instance import Instance, Part, joined
+from wfjax.model.numbers import Floats, Indices
+from wfjax.model.ranking import untied
 from wfjax.runtime.task import Found
+from wfjax.solver.tuning import PROOF
 from wfjax.solver.view import Update, Updates, View
 
 Runner = Callable[[Order], Findings]
@@ -80,6 +82,8 @@ class WholeMilp:
             ceiling = self._task.money.most_that_beats(self.cost(index) + offset) - offset
             for staff, pair_extra in self._priced:
                 is_open &= staff.bound_of(part) + pair_extra[part.pair] <= ceiling
+            if (guide := self._task.row_guide) is not None:
+                is_open &= guide.bound + guide.regret <= ceiling
             is_open[part.own(self.best.stints).pair] = True
         return np.flatnonzero(is_open)
 
@@ -90,7 +94,7 @@ class WholeMilp:
             before = self.best
             yield from self._cheapest(index, run, settings)
             # Money is scaled by the plan at hand. After one with a "never" price, the real prices need another look.
-            if self.best is None or self.best is before or (before and self.best.cost * _COLLAPSE >= before.cost):
+            if self.best is None or self.best is before or (before and abs(self.best.cost) * _COLLAPSE >= before.cost):
                 return
 
     @cached_property
@@ -101,9 +105,24 @@ class WholeMilp:
             priced.append(_Priced(relaxation.staff, pair_extras(self._task.instance, relaxation.prices)))
         return priced
 
+    def solve_core(self, run: Runner, settings: dict[str, Any]) -> Updates:
+        """For a table: on its LP's pairs and as many more of least regret, where HiGHS finds good plans far sooner.
+
+        A plan on any other pair costs at least the LP's bound and that pair's regret.
+        """
+        guide, pairs = self._task.row_guide, len(self._task.instance.pairs.job)
+        if guide is None or guide.columns is None:
+            return
+        is_used = guide.columns[:pairs] > _BLUR
+        order = np.argsort(untied(guide.regret, guide.regret) - is_used, kind="stable")
+        core, rest = np.split(order, [int(PROOF.core * np.count_nonzero(is_used))])
+        if len(rest) > len(core) and not self._view.options.partial:
+            self.best = None
+            yield from self._cheapest(0, run, settings, np.sort(core), guide.bound + guide.regret[rest].min())
+
     def _cover_most(self, run: Runner, settings: dict[str, Any]) -> Updates:
         instance = self._task.instance
-        formulation = Formulation(instance, lenient=True)
+        formulation = formulate(instance, lenient=True)
         program = formulation.program(Shortfall(float(instance.demand.sum())))
         is_shortfall = np.arange(len(program.cost)) < len(instance.demand)
         start = formulation.columns(self.best.stints) if self.best else None
@@ -113,14 +132,20 @@ class WholeMilp:
                     yield None
                     continue
                 least = math.inf if finding.status == "infeasible" and start is None else finding.bound
-                obstacles = (clash(instance, "milp"),) if least > _CLEAR_SHORTFALL else ()
+                obstacles = (
+                    clash(instance, "milp", self._view.may_explain)
+                    if least > _CLEAR_SHORTFALL and not self._view.known.obstacles
+                    else ()
+                )
                 found = self._plan(whole_of(instance), formulation, finding)
                 yield Update(found, least_uncovered=least, obstacles=obstacles)
 
-    def _cheapest(self, index: int, run: Runner, settings: dict[str, Any]) -> Updates:
-        """Among the plans that leave no more hours uncovered than the best."""
+    def _cheapest(
+        self, index: int, run: Runner, settings: dict[str, Any], core: Indices | None = None, outside: float = math.inf
+    ) -> Updates:
+        """Among the plans that leave no more hours uncovered than the best. `outside` bounds those past the `core`."""
         part, given, money = self.parts[index], self.best, self._task.money
-        formulation = Formulation(part.instance, self.open_pairs(index), lenient=True)
+        formulation = formulate(part.instance, self.open_pairs(index) if core is None else core, lenient=True)
         uncovered, ceiling = (given.uncovered, self.cost(index)) if given else (0, math.inf)
         program = formulation.program(Shortfall(uncovered + _BLUR if uncovered else 0))
         start = formulation.columns(part.own(given.stints)) if given else None
@@ -129,13 +154,13 @@ class WholeMilp:
                 if finding is None:
                     yield None
                     continue
-                found, bound = self._plan(part, formulation, finding), min(finding.bound, ceiling)
-                if finding.status == "optimal" and self.best is not None and not part.instance.grain:
+                found, bound = self._plan(part, formulation, finding), min(finding.bound, ceiling, outside)
+                if finding.status == "optimal" and self.best is not None and not part.instance.grain and core is None:
                     bound = money.forgiving(bound, self.cost(index) - bound)
                 if uncovered:
                     yield Update(found, partial_bound=bound + self._task.instance.offset)
-                elif finding.status == "infeasible" and given is None:
-                    yield Update(obstacles=(clash(part.instance, "milp"),))
+                elif finding.status == "infeasible" and given is None and core is None:
+                    yield Update(obstacles=clash(part.instance, "milp", self._view.may_explain))
                 else:
                     self._bounds[index] = max(self._bounds[index], bound)
                     yield Update(found, self._bound())
@@ -144,7 +169,7 @@ class WholeMilp:
         money, offset = self._task.money, self._task.instance.offset
         return offset + math.fsum(money.round_up(bound + offset) - offset for bound in self._bounds)
 
-    def _plan(self, part: Part, formulation: Formulation, finding: Finding) -> Found | None:
+    def _plan(self, part: Part[Instance], formulation: AnyFormulation, finding: Finding) -> Found | None:
         stints = None if finding.columns is None else settle(part.instance, formulation, finding.columns)
         if stints is None:
             return None

@@ -62,8 +62,8 @@ def _shortfall(view: View) -> str:
 
 
 def _partial_hint(view: View) -> str:
-    """Unmet floors rule out partial plans too."""
-    has_floors = any(obstacle.kind == "min_total_hours" for obstacle in view.known.obstacles)
+    """Unmet floors, and limits that ask for work whatever the jobs need, rule out partial plans too."""
+    has_floors = any(one.kind == "min_total_hours" or (one.limits and not one.jobs) for one in view.known.obstacles)
     if view.options.partial or view.options.algorithm != EXCHANGE or has_floors:
         return ""
     return " With partial (--partial), a plan covers as much as it can."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 from wfjax.model.record import money
 from wfjax.studies.records import WITHIN, Comparison, Significance, Trial
 from wfjax.studies.statistics import LEVEL, holm, signed_rank_sum, signed_rank_test

@@ -12,7 +12,7 @@ from wfjax.model.options import PAPER_QUARTERS, Options, SearchOptions
 from wfjax.model.problem import Problem, as_problem
 from wfjax.model.record import Record
 from wfjax.model.result import Run
-from wfjax.model.rules import added_rules
+from wfjax.model.rules import added_rules, balance_refusals
 
 _TUNABLE = ("iterations", "time_limit", "ants", "rho", "tau0", "a", "b", "sample")
 STUDY_RUNS = 30
@@ -73,7 +73,8 @@ class StudyRequest(Record):
         for name, problem in zip(self.problem_names, self.problems, strict=True):
             rules = added_rules(problem)
             refusals = (refusal for contender in self.algorithms for refusal in contender.options.refusals(rules))
-            faults += [f"problems[{quote(name)}]: {refusal}" for refusal in dict.fromkeys(refusals)]
+            unbalanced = balance_refusals(problem) if any(one.options.balances for one in self.algorithms) else ()
+            faults += [f"problems[{quote(name)}]: {refusal}" for refusal in dict.fromkeys([*refusals, *unbalanced])]
         raise_faults(faults)
 
     @property

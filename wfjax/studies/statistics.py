@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 from wfjax.studies.records import Ranking, Significance
 
 LEVEL = 0.05

@@ -10,7 +10,7 @@ import numpy as np
 from wfjax.intercriteria.analyse import analyse
 from wfjax.intercriteria.records import Analysis, IcraRequest, Table
 from wfjax.model.errors import InputError
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 from wfjax.studies.comparisons import compare
 from wfjax.studies.conclusion import conclusion
 from wfjax.studies.records import Ranking, Significance, StudyRequest, StudyResult, Trial

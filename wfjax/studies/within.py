@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 
 Duel = tuple[Floats, Floats]  # the two algorithms' runs on one problem
 

@@ -19,6 +19,7 @@ M = TypeVar("M", bound=Message)
 R = TypeVar("R", bound=Record)
 
 _WRAPPERS = {"Plan": "assignments", "Row": "values"}
+_ENTRIES = ("Job", "Worker", "Limit")  # a list that one of these lacks is absent, which is not the same as empty
 
 
 def to_message(kind: type[M], record: Any) -> M:
@@ -65,7 +66,7 @@ def _writer(descriptor: Any) -> Callable[[Any], dict[str, Any]]:
             record = {_WRAPPERS[descriptor.name]: record}
         get = record.get if isinstance(record, dict) else record.__getattribute__
         values = ((name, convert, get(name)) for name, convert in fields)
-        return {name: convert(value) for name, convert, value in values if value is not None and value != {}}
+        return {name: convert(value) for name, convert, value in values if value is not None and value not in ({}, ())}
 
     return write
 
@@ -74,7 +75,7 @@ def _writer(descriptor: Any) -> Callable[[Any], dict[str, Any]]:
 def _reader(descriptor: Any) -> Callable[[Any], Any]:
     number = (lambda x: None if math.isnan(x) else x) if descriptor.name == "Row" else tidy
     converters = {field.name: _over(field, _reader, number) for field in descriptor.fields}
-    unset = {field.name: _unset(field) for field in descriptor.fields}
+    unset = {} if descriptor.name in _ENTRIES else {field.name: _unset(field) for field in descriptor.fields}
 
     def read(message: Any) -> Any:
         values = unset | {field.name: converters[field.name](value) for field, value in message.ListFields()}

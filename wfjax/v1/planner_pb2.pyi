@@ -33,6 +33,11 @@ class Problem(_message.Message):
     PINNED_FIELD_NUMBER: _builtins.int
     CREW_FIELD_NUMBER: _builtins.int
     MAXIMIZE_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    TIME_ZONE_FIELD_NUMBER: _builtins.int
+    MIN_REST_FIELD_NUMBER: _builtins.int
+    LIMITS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """default: none"""
     min_hours: _builtins.float
@@ -45,6 +50,14 @@ class Problem(_message.Message):
     """for each job without its own; default: a job may be split freely"""
     maximize: _builtins.bool
     """prices are what assignments are worth, and the plan worth most wins"""
+    start: _builtins.str
+    """the calendar's first day, as in 2027-03-01; default: that of the first job"""
+    end: _builtins.str
+    """and its last"""
+    time_zone: _builtins.str
+    """an IANA name; default: the clocks never change"""
+    min_rest: _builtins.float
+    """hours between two shifts of one worker; default 0"""
     @_builtins.property
     def jobs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Job]: ...
     @_builtins.property
@@ -53,6 +66,8 @@ class Problem(_message.Message):
     def pinned(self) -> _containers.RepeatedCompositeFieldContainer[Global___Assignment]:
         """every plan keeps these as they are"""
 
+    @_builtins.property
+    def limits(self) -> _containers.RepeatedCompositeFieldContainer[Global___Limit]: ...
     def __init__(
         self,
         *,
@@ -65,27 +80,48 @@ class Problem(_message.Message):
         pinned: _abc.Iterable[Global___Assignment] | None = ...,
         crew: _builtins.int | None = ...,
         maximize: _builtins.bool = ...,
+        start: _builtins.str | None = ...,
+        end: _builtins.str | None = ...,
+        time_zone: _builtins.str | None = ...,
+        min_rest: _builtins.float | None = ...,
+        limits: _abc.Iterable[Global___Limit] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_max_jobs", b"_max_jobs", "_max_workers", b"_max_workers", "_min_hours", b"_min_hours", "crew", b"crew", "max_jobs", b"max_jobs", "max_workers", b"max_workers", "min_hours", b"min_hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_end", b"_end", "_max_jobs", b"_max_jobs", "_max_workers", b"_max_workers", "_min_hours", b"_min_hours", "_min_rest", b"_min_rest", "_start", b"_start", "_time_zone", b"_time_zone", "crew", b"crew", "end", b"end", "max_jobs", b"max_jobs", "max_workers", b"max_workers", "min_hours", b"min_hours", "min_rest", b"min_rest", "start", b"start", "time_zone", b"time_zone"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_max_jobs", b"_max_jobs", "_max_workers", b"_max_workers", "_min_hours", b"_min_hours", "crew", b"crew", "jobs", b"jobs", "max_jobs", b"max_jobs", "max_workers", b"max_workers", "maximize", b"maximize", "min_hours", b"min_hours", "name", b"name", "pinned", b"pinned", "workers", b"workers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_end", b"_end", "_max_jobs", b"_max_jobs", "_max_workers", b"_max_workers", "_min_hours", b"_min_hours", "_min_rest", b"_min_rest", "_start", b"_start", "_time_zone", b"_time_zone", "crew", b"crew", "end", b"end", "jobs", b"jobs", "limits", b"limits", "max_jobs", b"max_jobs", "max_workers", b"max_workers", "maximize", b"maximize", "min_hours", b"min_hours", "min_rest", b"min_rest", "name", b"name", "pinned", b"pinned", "start", b"start", "time_zone", b"time_zone", "workers", b"workers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__crew: _TypeAlias = _typing.Literal["crew"]  # noqa: Y015
     _WhichOneofArgType__crew: _TypeAlias = _typing.Literal["_crew", b"_crew"]  # noqa: Y015
+    _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
+    _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015
     _WhichOneofReturnType__max_jobs: _TypeAlias = _typing.Literal["max_jobs"]  # noqa: Y015
     _WhichOneofArgType__max_jobs: _TypeAlias = _typing.Literal["_max_jobs", b"_max_jobs"]  # noqa: Y015
     _WhichOneofReturnType__max_workers: _TypeAlias = _typing.Literal["max_workers"]  # noqa: Y015
     _WhichOneofArgType__max_workers: _TypeAlias = _typing.Literal["_max_workers", b"_max_workers"]  # noqa: Y015
     _WhichOneofReturnType__min_hours: _TypeAlias = _typing.Literal["min_hours"]  # noqa: Y015
     _WhichOneofArgType__min_hours: _TypeAlias = _typing.Literal["_min_hours", b"_min_hours"]  # noqa: Y015
+    _WhichOneofReturnType__min_rest: _TypeAlias = _typing.Literal["min_rest"]  # noqa: Y015
+    _WhichOneofArgType__min_rest: _TypeAlias = _typing.Literal["_min_rest", b"_min_rest"]  # noqa: Y015
+    _WhichOneofReturnType__start: _TypeAlias = _typing.Literal["start"]  # noqa: Y015
+    _WhichOneofArgType__start: _TypeAlias = _typing.Literal["_start", b"_start"]  # noqa: Y015
+    _WhichOneofReturnType__time_zone: _TypeAlias = _typing.Literal["time_zone"]  # noqa: Y015
+    _WhichOneofArgType__time_zone: _TypeAlias = _typing.Literal["_time_zone", b"_time_zone"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__crew) -> _WhichOneofReturnType__crew | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__end) -> _WhichOneofReturnType__end | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_jobs) -> _WhichOneofReturnType__max_jobs | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_workers) -> _WhichOneofReturnType__max_workers | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__min_hours) -> _WhichOneofReturnType__min_hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_rest) -> _WhichOneofReturnType__min_rest | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start) -> _WhichOneofReturnType__start | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__time_zone) -> _WhichOneofReturnType__time_zone | None: ...
 
 Global___Problem: _TypeAlias = Problem  # noqa: Y015
 
@@ -96,37 +132,97 @@ class Job(_message.Message):
     ID_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
     CREW_FIELD_NUMBER: _builtins.int
+    MAX_CREW_FIELD_NUMBER: _builtins.int
+    SKILLS_FIELD_NUMBER: _builtins.int
+    TAGS_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    SHORTAGE_RATE_FIELD_NUMBER: _builtins.int
+    DROP_COST_FIELD_NUMBER: _builtins.int
+    PROJECT_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """required"""
     hours: _builtins.float
-    """needed; required"""
+    """needed; required, but each share of a shift is its length by default"""
     crew: _builtins.int
-    """exactly so many workers do it, in equal shares; default: the problem's"""
+    """so many workers do it, in equal shares; default: the problem's, or 1 for a shift"""
+    max_crew: _builtins.int
+    """up to so many may take a share; default: the crew"""
+    start: _builtins.str
+    """a time for a shift, as in 2027-03-01T22:00, or a date; default: the whole calendar"""
+    end: _builtins.str
+    """the same; a date is included"""
+    shortage_rate: _builtins.float
+    """money for each hour that is left short; default: none may be"""
+    drop_cost: _builtins.float
+    """money for leaving it out altogether; default: it must be done"""
+    project: _builtins.str
+    """the jobs of one project are dropped together or not at all"""
+    @_builtins.property
+    def skills(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """a worker must have them all"""
+
+    @_builtins.property
+    def tags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """words by which limits choose it"""
+
     def __init__(
         self,
         *,
         id: _builtins.str = ...,
         hours: _builtins.float | None = ...,
         crew: _builtins.int | None = ...,
+        max_crew: _builtins.int | None = ...,
+        skills: _abc.Iterable[_builtins.str] | None = ...,
+        tags: _abc.Iterable[_builtins.str] | None = ...,
+        start: _builtins.str | None = ...,
+        end: _builtins.str | None = ...,
+        shortage_rate: _builtins.float | None = ...,
+        drop_cost: _builtins.float | None = ...,
+        project: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_hours", b"_hours", "crew", b"crew", "hours", b"hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_drop_cost", b"_drop_cost", "_end", b"_end", "_hours", b"_hours", "_max_crew", b"_max_crew", "_project", b"_project", "_shortage_rate", b"_shortage_rate", "_start", b"_start", "crew", b"crew", "drop_cost", b"drop_cost", "end", b"end", "hours", b"hours", "max_crew", b"max_crew", "project", b"project", "shortage_rate", b"shortage_rate", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_hours", b"_hours", "crew", b"crew", "hours", b"hours", "id", b"id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crew", b"_crew", "_drop_cost", b"_drop_cost", "_end", b"_end", "_hours", b"_hours", "_max_crew", b"_max_crew", "_project", b"_project", "_shortage_rate", b"_shortage_rate", "_start", b"_start", "crew", b"crew", "drop_cost", b"drop_cost", "end", b"end", "hours", b"hours", "id", b"id", "max_crew", b"max_crew", "project", b"project", "shortage_rate", b"shortage_rate", "skills", b"skills", "start", b"start", "tags", b"tags"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__crew: _TypeAlias = _typing.Literal["crew"]  # noqa: Y015
     _WhichOneofArgType__crew: _TypeAlias = _typing.Literal["_crew", b"_crew"]  # noqa: Y015
+    _WhichOneofReturnType__drop_cost: _TypeAlias = _typing.Literal["drop_cost"]  # noqa: Y015
+    _WhichOneofArgType__drop_cost: _TypeAlias = _typing.Literal["_drop_cost", b"_drop_cost"]  # noqa: Y015
+    _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
+    _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015
     _WhichOneofReturnType__hours: _TypeAlias = _typing.Literal["hours"]  # noqa: Y015
     _WhichOneofArgType__hours: _TypeAlias = _typing.Literal["_hours", b"_hours"]  # noqa: Y015
+    _WhichOneofReturnType__max_crew: _TypeAlias = _typing.Literal["max_crew"]  # noqa: Y015
+    _WhichOneofArgType__max_crew: _TypeAlias = _typing.Literal["_max_crew", b"_max_crew"]  # noqa: Y015
+    _WhichOneofReturnType__project: _TypeAlias = _typing.Literal["project"]  # noqa: Y015
+    _WhichOneofArgType__project: _TypeAlias = _typing.Literal["_project", b"_project"]  # noqa: Y015
+    _WhichOneofReturnType__shortage_rate: _TypeAlias = _typing.Literal["shortage_rate"]  # noqa: Y015
+    _WhichOneofArgType__shortage_rate: _TypeAlias = _typing.Literal["_shortage_rate", b"_shortage_rate"]  # noqa: Y015
+    _WhichOneofReturnType__start: _TypeAlias = _typing.Literal["start"]  # noqa: Y015
+    _WhichOneofArgType__start: _TypeAlias = _typing.Literal["_start", b"_start"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__crew) -> _WhichOneofReturnType__crew | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__drop_cost) -> _WhichOneofReturnType__drop_cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__end) -> _WhichOneofReturnType__end | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__hours) -> _WhichOneofReturnType__hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_crew) -> _WhichOneofReturnType__max_crew | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__project) -> _WhichOneofReturnType__project | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__shortage_rate) -> _WhichOneofReturnType__shortage_rate | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start) -> _WhichOneofReturnType__start | None: ...
 
 Global___Job: _TypeAlias = Job  # noqa: Y015
 
 @_typing.final
 class Worker(_message.Message):
-    """A worker is qualified for each job in costs, rates or durations."""
+    """A worker is qualified for each job in costs, rates or durations, or with a rate for every job, if they have its skills."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -198,15 +294,25 @@ class Worker(_message.Message):
     HIRE_COST_FIELD_NUMBER: _builtins.int
     MIN_TOTAL_HOURS_FIELD_NUMBER: _builtins.int
     MAX_JOBS_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    SKILLS_FIELD_NUMBER: _builtins.int
+    TAGS_FIELD_NUMBER: _builtins.int
+    MIN_REST_FIELD_NUMBER: _builtins.int
+    AWAY_FIELD_NUMBER: _builtins.int
+    WORKDAYS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """required"""
     hours: _builtins.float
-    """available; required"""
+    """available; required, but with a calendar no limit by default"""
     hire_cost: _builtins.float
     """money, paid once if the worker is used at all; default 0"""
     min_total_hours: _builtins.float
     """that the worker must get; default 0"""
     max_jobs: _builtins.int
+    """default: the problem's"""
+    rate: _builtins.float
+    """money for each hour of any job that is not in rates"""
+    min_rest: _builtins.float
     """default: the problem's"""
     @_builtins.property
     def costs(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
@@ -220,6 +326,18 @@ class Worker(_message.Message):
     def durations(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """by job id: this worker's hours for all of it; default: the job's own"""
 
+    @_builtins.property
+    def skills(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def tags(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """words by which limits choose them"""
+
+    @_builtins.property
+    def away(self) -> _containers.RepeatedCompositeFieldContainer[Global___Away]: ...
+    @_builtins.property
+    def workdays(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """from mon to sun; default: any day for shifts, and mon to fri for dated jobs"""
+
     def __init__(
         self,
         *,
@@ -231,10 +349,16 @@ class Worker(_message.Message):
         hire_cost: _builtins.float | None = ...,
         min_total_hours: _builtins.float | None = ...,
         max_jobs: _builtins.int | None = ...,
+        rate: _builtins.float | None = ...,
+        skills: _abc.Iterable[_builtins.str] | None = ...,
+        tags: _abc.Iterable[_builtins.str] | None = ...,
+        min_rest: _builtins.float | None = ...,
+        away: _abc.Iterable[Global___Away] | None = ...,
+        workdays: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_hire_cost", b"_hire_cost", "_hours", b"_hours", "_max_jobs", b"_max_jobs", "_min_total_hours", b"_min_total_hours", "hire_cost", b"hire_cost", "hours", b"hours", "max_jobs", b"max_jobs", "min_total_hours", b"min_total_hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_hire_cost", b"_hire_cost", "_hours", b"_hours", "_max_jobs", b"_max_jobs", "_min_rest", b"_min_rest", "_min_total_hours", b"_min_total_hours", "_rate", b"_rate", "hire_cost", b"hire_cost", "hours", b"hours", "max_jobs", b"max_jobs", "min_rest", b"min_rest", "min_total_hours", b"min_total_hours", "rate", b"rate"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hire_cost", b"_hire_cost", "_hours", b"_hours", "_max_jobs", b"_max_jobs", "_min_total_hours", b"_min_total_hours", "costs", b"costs", "durations", b"durations", "hire_cost", b"hire_cost", "hours", b"hours", "id", b"id", "max_jobs", b"max_jobs", "min_total_hours", b"min_total_hours", "rates", b"rates"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hire_cost", b"_hire_cost", "_hours", b"_hours", "_max_jobs", b"_max_jobs", "_min_rest", b"_min_rest", "_min_total_hours", b"_min_total_hours", "_rate", b"_rate", "away", b"away", "costs", b"costs", "durations", b"durations", "hire_cost", b"hire_cost", "hours", b"hours", "id", b"id", "max_jobs", b"max_jobs", "min_rest", b"min_rest", "min_total_hours", b"min_total_hours", "rate", b"rate", "rates", b"rates", "skills", b"skills", "tags", b"tags", "workdays", b"workdays"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__hire_cost: _TypeAlias = _typing.Literal["hire_cost"]  # noqa: Y015
     _WhichOneofArgType__hire_cost: _TypeAlias = _typing.Literal["_hire_cost", b"_hire_cost"]  # noqa: Y015
@@ -242,8 +366,12 @@ class Worker(_message.Message):
     _WhichOneofArgType__hours: _TypeAlias = _typing.Literal["_hours", b"_hours"]  # noqa: Y015
     _WhichOneofReturnType__max_jobs: _TypeAlias = _typing.Literal["max_jobs"]  # noqa: Y015
     _WhichOneofArgType__max_jobs: _TypeAlias = _typing.Literal["_max_jobs", b"_max_jobs"]  # noqa: Y015
+    _WhichOneofReturnType__min_rest: _TypeAlias = _typing.Literal["min_rest"]  # noqa: Y015
+    _WhichOneofArgType__min_rest: _TypeAlias = _typing.Literal["_min_rest", b"_min_rest"]  # noqa: Y015
     _WhichOneofReturnType__min_total_hours: _TypeAlias = _typing.Literal["min_total_hours"]  # noqa: Y015
     _WhichOneofArgType__min_total_hours: _TypeAlias = _typing.Literal["_min_total_hours", b"_min_total_hours"]  # noqa: Y015
+    _WhichOneofReturnType__rate: _TypeAlias = _typing.Literal["rate"]  # noqa: Y015
+    _WhichOneofArgType__rate: _TypeAlias = _typing.Literal["_rate", b"_rate"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__hire_cost) -> _WhichOneofReturnType__hire_cost | None: ...
     @_typing.overload
@@ -251,9 +379,131 @@ class Worker(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_jobs) -> _WhichOneofReturnType__max_jobs | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_rest) -> _WhichOneofReturnType__min_rest | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__min_total_hours) -> _WhichOneofReturnType__min_total_hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate) -> _WhichOneofReturnType__rate | None: ...
 
 Global___Worker: _TypeAlias = Worker  # noqa: Y015
+
+@_typing.final
+class Away(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    START_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    start: _builtins.str
+    """a date or a time; required"""
+    end: _builtins.str
+    """the same; a date is included"""
+    def __init__(
+        self,
+        *,
+        start: _builtins.str | None = ...,
+        end: _builtins.str | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_start", b"_start", "end", b"end", "start", b"start"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_end", b"_end", "_start", b"_start", "end", b"end", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__end: _TypeAlias = _typing.Literal["end"]  # noqa: Y015
+    _WhichOneofArgType__end: _TypeAlias = _typing.Literal["_end", b"_end"]  # noqa: Y015
+    _WhichOneofReturnType__start: _TypeAlias = _typing.Literal["start"]  # noqa: Y015
+    _WhichOneofArgType__start: _TypeAlias = _typing.Literal["_start", b"_start"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__end) -> _WhichOneofReturnType__end | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__start) -> _WhichOneofReturnType__start | None: ...
+
+Global___Away: _TypeAlias = Away  # noqa: Y015
+
+@_typing.final
+class Limit(_message.Message):
+    """For each worker and week, the hours of these workers on these jobs are at most max, or else each costs this price."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    WORKERS_FIELD_NUMBER: _builtins.int
+    JOBS_FIELD_NUMBER: _builtins.int
+    EACH_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    MIN_FIELD_NUMBER: _builtins.int
+    MAX_FIELD_NUMBER: _builtins.int
+    MAX_SPREAD_FIELD_NUMBER: _builtins.int
+    WHEN_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """default: the limit in words"""
+    count: _builtins.str
+    """hours (default), assignments, workers, days, weekends, days_in_a_row or days_off_in_a_row"""
+    min: _builtins.float
+    max: _builtins.float
+    max_spread: _builtins.float
+    """between the largest of the sums and the smallest"""
+    price: _builtins.float
+    """money for each unit over or under; default: the limit is never broken"""
+    @_builtins.property
+    def workers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """ids, tags or skills; default: all"""
+
+    @_builtins.property
+    def jobs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """ids, tags, skills or projects; default: all"""
+
+    @_builtins.property
+    def each(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """any of worker and job, and one of day, week, month and "N days"; default: one sum in all"""
+
+    @_builtins.property
+    def when(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """min holds only for a sum in which one of these workers has an assignment; default: always"""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str | None = ...,
+        workers: _abc.Iterable[_builtins.str] | None = ...,
+        jobs: _abc.Iterable[_builtins.str] | None = ...,
+        each: _abc.Iterable[_builtins.str] | None = ...,
+        count: _builtins.str | None = ...,
+        min: _builtins.float | None = ...,
+        max: _builtins.float | None = ...,
+        max_spread: _builtins.float | None = ...,
+        when: _abc.Iterable[_builtins.str] | None = ...,
+        price: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_count", b"_count", "_max", b"_max", "_max_spread", b"_max_spread", "_min", b"_min", "_name", b"_name", "_price", b"_price", "count", b"count", "max", b"max", "max_spread", b"max_spread", "min", b"min", "name", b"name", "price", b"price"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_count", b"_count", "_max", b"_max", "_max_spread", b"_max_spread", "_min", b"_min", "_name", b"_name", "_price", b"_price", "count", b"count", "each", b"each", "jobs", b"jobs", "max", b"max", "max_spread", b"max_spread", "min", b"min", "name", b"name", "price", b"price", "when", b"when", "workers", b"workers"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__count: _TypeAlias = _typing.Literal["count"]  # noqa: Y015
+    _WhichOneofArgType__count: _TypeAlias = _typing.Literal["_count", b"_count"]  # noqa: Y015
+    _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
+    _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015
+    _WhichOneofReturnType__max_spread: _TypeAlias = _typing.Literal["max_spread"]  # noqa: Y015
+    _WhichOneofArgType__max_spread: _TypeAlias = _typing.Literal["_max_spread", b"_max_spread"]  # noqa: Y015
+    _WhichOneofReturnType__min: _TypeAlias = _typing.Literal["min"]  # noqa: Y015
+    _WhichOneofArgType__min: _TypeAlias = _typing.Literal["_min", b"_min"]  # noqa: Y015
+    _WhichOneofReturnType__name: _TypeAlias = _typing.Literal["name"]  # noqa: Y015
+    _WhichOneofArgType__name: _TypeAlias = _typing.Literal["_name", b"_name"]  # noqa: Y015
+    _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+    _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__count) -> _WhichOneofReturnType__count | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max) -> _WhichOneofReturnType__max | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_spread) -> _WhichOneofReturnType__max_spread | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min) -> _WhichOneofReturnType__min | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__name) -> _WhichOneofReturnType__name | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+
+Global___Limit: _TypeAlias = Limit  # noqa: Y015
 
 @_typing.final
 class Assignment(_message.Message):
@@ -678,8 +928,9 @@ class Obstacle(_message.Message):
     WORKERS_FIELD_NUMBER: _builtins.int
     NEEDED_FIELD_NUMBER: _builtins.int
     AVAILABLE_FIELD_NUMBER: _builtins.int
+    LIMITS_FIELD_NUMBER: _builtins.int
     kind: _builtins.str
-    """unqualified, min_hours, hours, max_workers, slots, crew, min_total_hours, lp or milp"""
+    """unqualified, min_hours, hours, max_workers, slots, crew, min_total_hours, limits, lp or milp"""
     message: _builtins.str
     needed: _builtins.float
     """hours, or a count for the kinds slots and crew"""
@@ -689,6 +940,10 @@ class Obstacle(_message.Message):
     def jobs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def workers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def limits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """for the kind limits: the names of a few that cannot hold together"""
+
     def __init__(
         self,
         *,
@@ -698,10 +953,11 @@ class Obstacle(_message.Message):
         workers: _abc.Iterable[_builtins.str] | None = ...,
         needed: _builtins.float | None = ...,
         available: _builtins.float | None = ...,
+        limits: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_available", b"_available", "_needed", b"_needed", "available", b"available", "needed", b"needed"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_available", b"_available", "_needed", b"_needed", "available", b"available", "jobs", b"jobs", "kind", b"kind", "message", b"message", "needed", b"needed", "workers", b"workers"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_available", b"_available", "_needed", b"_needed", "available", b"available", "jobs", b"jobs", "kind", b"kind", "limits", b"limits", "message", b"message", "needed", b"needed", "workers", b"workers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__available: _TypeAlias = _typing.Literal["available"]  # noqa: Y015
     _WhichOneofArgType__available: _TypeAlias = _typing.Literal["_available", b"_available"]  # noqa: Y015
@@ -713,6 +969,56 @@ class Obstacle(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__needed) -> _WhichOneofReturnType__needed | None: ...
 
 Global___Obstacle: _TypeAlias = Obstacle  # noqa: Y015
+
+@_typing.final
+class Breach(_message.Message):
+    """One sum that passes a limit with a price."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIMIT_FIELD_NUMBER: _builtins.int
+    WORKER_FIELD_NUMBER: _builtins.int
+    JOB_FIELD_NUMBER: _builtins.int
+    PERIOD_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    limit: _builtins.str
+    """its name, or else the limit in words"""
+    worker: _builtins.str
+    """these three: where the sum has them"""
+    job: _builtins.str
+    period: _builtins.str
+    """a date, or the first and the last with a slash between them"""
+    amount: _builtins.float
+    cost: _builtins.float
+    def __init__(
+        self,
+        *,
+        limit: _builtins.str = ...,
+        worker: _builtins.str | None = ...,
+        job: _builtins.str | None = ...,
+        period: _builtins.str | None = ...,
+        amount: _builtins.float = ...,
+        cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_job", b"_job", "_period", b"_period", "_worker", b"_worker", "job", b"job", "period", b"period", "worker", b"worker"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_job", b"_job", "_period", b"_period", "_worker", b"_worker", "amount", b"amount", "cost", b"cost", "job", b"job", "limit", b"limit", "period", b"period", "worker", b"worker"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__job: _TypeAlias = _typing.Literal["job"]  # noqa: Y015
+    _WhichOneofArgType__job: _TypeAlias = _typing.Literal["_job", b"_job"]  # noqa: Y015
+    _WhichOneofReturnType__period: _TypeAlias = _typing.Literal["period"]  # noqa: Y015
+    _WhichOneofArgType__period: _TypeAlias = _typing.Literal["_period", b"_period"]  # noqa: Y015
+    _WhichOneofReturnType__worker: _TypeAlias = _typing.Literal["worker"]  # noqa: Y015
+    _WhichOneofArgType__worker: _TypeAlias = _typing.Literal["_worker", b"_worker"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__job) -> _WhichOneofReturnType__job | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__period) -> _WhichOneofReturnType__period | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__worker) -> _WhichOneofReturnType__worker | None: ...
+
+Global___Breach: _TypeAlias = Breach  # noqa: Y015
 
 @_typing.final
 class Retimed(_message.Message):
@@ -829,6 +1135,9 @@ class Result(_message.Message):
     PEAK_LOAD_FIELD_NUMBER: _builtins.int
     UNBALANCED_COST_FIELD_NUMBER: _builtins.int
     MAXIMIZE_FIELD_NUMBER: _builtins.int
+    BREACHES_FIELD_NUMBER: _builtins.int
+    DROPPED_JOBS_FIELD_NUMBER: _builtins.int
+    NOTES_FIELD_NUMBER: _builtins.int
     status: _builtins.str
     """optimal, feasible, infeasible or unknown"""
     message: _builtins.str
@@ -862,7 +1171,7 @@ class Result(_message.Message):
     def assignments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Assignment]: ...
     @_builtins.property
     def uncovered(self) -> _containers.RepeatedCompositeFieldContainer[Global___Shortfall]:
-        """of a partial plan"""
+        """of a partial plan, and of jobs with a shortage_rate"""
 
     @_builtins.property
     def runs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Run]:
@@ -873,6 +1182,14 @@ class Result(_message.Message):
     @_builtins.property
     def changes(self) -> Global___Changes:
         """only with a start"""
+
+    @_builtins.property
+    def breaches(self) -> _containers.RepeatedCompositeFieldContainer[Global___Breach]: ...
+    @_builtins.property
+    def dropped_jobs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """from the command: what it assumed or passed over in the files"""
 
     def __init__(
         self,
@@ -898,10 +1215,13 @@ class Result(_message.Message):
         peak_load: _builtins.float | None = ...,
         unbalanced_cost: _builtins.float | None = ...,
         maximize: _builtins.bool = ...,
+        breaches: _abc.Iterable[Global___Breach] | None = ...,
+        dropped_jobs: _abc.Iterable[_builtins.str] | None = ...,
+        notes: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_peak_load", b"_peak_load", "_unbalanced_cost", b"_unbalanced_cost", "_upper_bound", b"_upper_bound", "change_charge", b"change_charge", "changes", b"changes", "cost", b"cost", "gap", b"gap", "lower_bound", b"lower_bound", "peak_load", b"peak_load", "unbalanced_cost", b"unbalanced_cost", "upper_bound", b"upper_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_peak_load", b"_peak_load", "_unbalanced_cost", b"_unbalanced_cost", "_upper_bound", b"_upper_bound", "algorithm", b"algorithm", "assignments", b"assignments", "change_charge", b"change_charge", "changes", b"changes", "compile_seconds", b"compile_seconds", "cost", b"cost", "device", b"device", "found_by", b"found_by", "gap", b"gap", "lower_bound", b"lower_bound", "maximize", b"maximize", "message", b"message", "obstacles", b"obstacles", "peak_load", b"peak_load", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status", "stop_reason", b"stop_reason", "unbalanced_cost", b"unbalanced_cost", "uncovered", b"uncovered", "upper_bound", b"upper_bound"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_peak_load", b"_peak_load", "_unbalanced_cost", b"_unbalanced_cost", "_upper_bound", b"_upper_bound", "algorithm", b"algorithm", "assignments", b"assignments", "breaches", b"breaches", "change_charge", b"change_charge", "changes", b"changes", "compile_seconds", b"compile_seconds", "cost", b"cost", "device", b"device", "dropped_jobs", b"dropped_jobs", "found_by", b"found_by", "gap", b"gap", "lower_bound", b"lower_bound", "maximize", b"maximize", "message", b"message", "notes", b"notes", "obstacles", b"obstacles", "peak_load", b"peak_load", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status", "stop_reason", b"stop_reason", "unbalanced_cost", b"unbalanced_cost", "uncovered", b"uncovered", "upper_bound", b"upper_bound"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__change_charge: _TypeAlias = _typing.Literal["change_charge"]  # noqa: Y015
     _WhichOneofArgType__change_charge: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge"]  # noqa: Y015
@@ -1020,6 +1340,8 @@ class Verdict(_message.Message):
     COST_FIELD_NUMBER: _builtins.int
     VIOLATIONS_FIELD_NUMBER: _builtins.int
     UNCOVERED_FIELD_NUMBER: _builtins.int
+    BREACHES_FIELD_NUMBER: _builtins.int
+    DROPPED_JOBS_FIELD_NUMBER: _builtins.int
     valid: _builtins.bool
     cost: _builtins.float
     @_builtins.property
@@ -1028,6 +1350,10 @@ class Verdict(_message.Message):
 
     @_builtins.property
     def uncovered(self) -> _containers.RepeatedCompositeFieldContainer[Global___Shortfall]: ...
+    @_builtins.property
+    def breaches(self) -> _containers.RepeatedCompositeFieldContainer[Global___Breach]: ...
+    @_builtins.property
+    def dropped_jobs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     def __init__(
         self,
         *,
@@ -1035,10 +1361,12 @@ class Verdict(_message.Message):
         cost: _builtins.float = ...,
         violations: _abc.Iterable[_builtins.str] | None = ...,
         uncovered: _abc.Iterable[Global___Shortfall] | None = ...,
+        breaches: _abc.Iterable[Global___Breach] | None = ...,
+        dropped_jobs: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "uncovered", b"uncovered", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["breaches", b"breaches", "cost", b"cost", "dropped_jobs", b"dropped_jobs", "uncovered", b"uncovered", "valid", b"valid", "violations", b"violations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -16,8 +16,8 @@ from wfjax.engine.skeleton import Kind
 from wfjax.engine.tuning import CHAINS
 from wfjax.engine.units import in_units
 from wfjax.model.instance import Instance, Stints
+from wfjax.model.numbers import Floats, Indices
 from wfjax.model.options import Options
-from wfjax.model.pairs import Floats, Indices
 
 _NODE_BUCKETS = (64, 96, 160, 256)  # workers and jobs together; a step's work grows with the square of these
 _HOUR_BITS = 22  # so that the hours of all nodes add up inside 31 bits

@@ -10,7 +10,7 @@ import numpy as np
 
 from wfjax.engine.units import Units
 from wfjax.model.instance import Instance
-from wfjax.model.pairs import Floats, Indices
+from wfjax.model.numbers import Floats, Indices
 
 MOST_BITS = 21  # of amounts and hours, where they are multiplied in float32
 _SHORTENING = 1 - 2.0**-22  # so that a product which should be whole is not rounded up past that

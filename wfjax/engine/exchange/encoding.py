@@ -33,8 +33,8 @@ from wfjax.engine.tuning import TRADES
 from wfjax.engine.units import in_units, may_be_generous
 from wfjax.model.features import PAPER_MODEL
 from wfjax.model.instance import NO_STINTS, Instance, Stints
+from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.options import Options
-from wfjax.model.pairs import Flags, Floats, Indices
 
 _SEATED = -1e30  # the reluctance of a worker in the start
 _SMALL_SEATS = 10

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 
 
 class Rows(NamedTuple):

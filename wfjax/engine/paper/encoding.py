@@ -12,8 +12,8 @@ from wfjax.engine.chance import seed_words
 from wfjax.engine.paper.state import BY_COST, SAMPLED, WITH_RATES, WORD, Ants, Colony, Graph, job_of, worker_of
 from wfjax.engine.units import in_units
 from wfjax.model.instance import Instance, Stints
+from wfjax.model.numbers import Floats, Indices
 from wfjax.model.options import PAPER_QUARTERS, Options
-from wfjax.model.pairs import Floats, Indices
 
 _TABLE_2 = {"ants": 20, "rho": 0.5, "tau0": 0.5, "a": 1.0, "b": 1.0}
 _HOUR_BITS = 22  # so that float32 holds sums of a few exactly

@@ -9,7 +9,7 @@ from wfjax.engine.shares.colony import PASSES
 from wfjax.engine.shortlists import Shortlists
 from wfjax.engine.tuning import LISTS, SHARES
 from wfjax.model.instance import Instance
-from wfjax.model.pairs import Floats, Indices
+from wfjax.model.numbers import Floats, Indices
 
 
 class Stakes(NamedTuple):

@@ -19,8 +19,8 @@ from wfjax.engine.skeleton import Kind
 from wfjax.engine.tuning import SHARES
 from wfjax.engine.units import in_units, may_be_generous
 from wfjax.model.instance import NO_STINTS, Instance, Stints
+from wfjax.model.numbers import Floats
 from wfjax.model.options import Options
-from wfjax.model.pairs import Floats
 
 _MOST_SHARES, _FEWEST_LANES = 1 << 15, 64
 _HOUR_BITS = 22

@@ -4,7 +4,7 @@ import numpy as np
 
 from wfjax.engine.shortlists import Shortlists
 from wfjax.model.instance import Instance, Stints
-from wfjax.model.pairs import Flags, Indices
+from wfjax.model.numbers import Flags, Indices
 
 
 def first_owners(instance: Instance, lists: Shortlists, stints: Stints) -> Indices:

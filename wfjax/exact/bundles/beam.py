@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from wfjax.exact.bundles.listing import Bundles
 from wfjax.exact.bundles.pricing import Priced
 from wfjax.model.instance import Instance
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 
 Sets = NDArray[np.uint64]  # with a bit for each job, or for each worker
 SET_SIZE = 64

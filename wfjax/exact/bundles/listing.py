@@ -8,7 +8,7 @@ import numpy as np
 from wfjax.model.features import HOURS_MODEL, Gate
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.pairs import Flags, Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 
 GATE = Gate(HOURS_MODEL)
 

@@ -9,7 +9,7 @@ from wfjax.exact.bundles.listing import Bundles
 from wfjax.exact.highs import load
 from wfjax.exact.program import Entries, Program
 from wfjax.model.instance import Instance
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 
 _LOOSE_LIMIT = 2.0  # on a bundle's share. The rows hold it to 1, and so they get all of the prices.
 _BLUR = 1e-13  # of a sum, after a few hundred roundings

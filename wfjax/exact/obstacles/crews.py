@@ -9,8 +9,8 @@ from wfjax.model.errors import printable
 from wfjax.model.fields import amount
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.pairs import Indices
-from wfjax.model.problem import pairs_of
+from wfjax.model.numbers import Indices
+from wfjax.model.pairs import pairs_of
 from wfjax.model.record import tidy
 from wfjax.model.result import Obstacle
 from wfjax.model.rules import crew_of, full_stint
@@ -30,7 +30,7 @@ def crew_obstacles(instance: Instance) -> Iterator[Obstacle]:
 
 def _short_crew(instance: Instance, index: int, qualified: Indices) -> Obstacle:
     problem, job = instance.problem, instance.problem.jobs[index]
-    crew, who = crew_of(problem, job), worker_ids(instance, qualified)
+    crew, who = crew_of(problem, job) or 0, worker_ids(instance, qualified)
     opening = f"{printable(job.id)} needs a crew of {crew}, but"
     if crew > len(who):
         available = len(who)

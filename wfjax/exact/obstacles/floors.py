@@ -9,7 +9,7 @@ from wfjax.model.errors import printable
 from wfjax.model.fields import amount
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.pairs import Indices
+from wfjax.model.numbers import Indices
 from wfjax.model.record import tidy
 from wfjax.model.result import Obstacle
 

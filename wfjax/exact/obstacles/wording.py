@@ -4,23 +4,10 @@ from collections.abc import Sequence
 
 from wfjax.model.errors import printable
 from wfjax.model.instance import Instance
-from wfjax.model.pairs import Indices
-from wfjax.model.result import Obstacle
+from wfjax.model.numbers import Indices
 
 MOST_OBSTACLES = 100  # of one kind; more would only repeat the cause
 _NAMED = 6  # ids in one message
-
-
-def clash(instance: Instance, kind: str) -> Obstacle:
-    """For a proof by an LP or by a search over whole choices, which names no cause."""
-    remedies = ["raise max_workers or max_jobs", "lower min_hours"]
-    remedies += ["lower a min_total_hours"] * bool(instance.floor.any())
-    remedies += ["change a crew or let its job be split"] * instance.has_crews
-    finding = {
-        "lp": "the limits clash even if workers could be used in part",
-        "milp": "an exact search proved that the limits clash",
-    }
-    return Obstacle(kind=kind, message=f"{finding[kind]}: {', '.join(remedies)}, or add hours")
 
 
 def beside_pins(instance: Instance) -> str:

@@ -11,8 +11,8 @@ from wfjax.model.features import PAPER_MODEL
 from wfjax.model.fields import amount
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.pairs import Floats, Indices
-from wfjax.model.problem import pairs_of
+from wfjax.model.numbers import Floats, Indices
+from wfjax.model.pairs import pairs_of
 from wfjax.model.record import tidy
 from wfjax.model.result import Obstacle
 from wfjax.model.rules import most_jobs

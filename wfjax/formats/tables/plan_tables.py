@@ -1,14 +1,16 @@
 """A plan as tables: its assignments, and its views by worker, by job and in all."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from wfjax.formats.cells.sheet import Tables
+from wfjax.model.check import Breach
 from wfjax.model.fields import amount, money_word
 from wfjax.model.problem import Problem
 from wfjax.model.record import money
 from wfjax.model.result import Result
-from wfjax.model.rules import assignment_costs, missing_hours
+from wfjax.model.rules import assignment_costs, missing_hours, needed_hours
 
 _MOST_JOBS_ACROSS = 30
 
@@ -59,7 +61,11 @@ def _by_worker(problem: Problem, rows: list[_Priced]) -> list[list[Any]]:
         own = groups[worker.id]
         booked, cost = _sums(own)
         line = [worker.id, worker.hours, *[worker.min_total_hours] * has_floors, booked]
-        line += [max(round(worker.hours - booked, 6), 0), cost, *[(worker.hire_cost or 0) if own else 0] * has_hires]
+        line += [
+            None if worker.hours is None else max(round(worker.hours - booked, 6), 0),
+            cost,
+            *[(worker.hire_cost or 0) if own else 0] * has_hires,
+        ]
         lines.append([*line, _partners(own, "job")])
     return [[*header, *["hire cost"] * has_hires, "works on"], *lines]
 
@@ -67,10 +73,12 @@ def _by_worker(problem: Problem, rows: list[_Priced]) -> list[list[Any]]:
 def _by_job(problem: Problem, result: Result, rows: list[_Priced]) -> list[list[Any]]:
     """The booked hours are the workers' own, and the others are the job's."""
     groups, missing = _grouped(rows, "job"), missing_hours(problem, result.assignments)
+    dropped = set(result.dropped_jobs)
     lines: list[list[Any]] = [["job", "needed", "booked", "uncovered", money_word(problem.maximize), "done by"]]
     for job in problem.jobs:
         booked, cost = _sums(own := groups[job.id])
-        lines.append([job.id, job.hours, booked, round(missing.get(job.id, 0), 6), cost, _partners(own, "worker")])
+        done_by = "nobody, as it is dropped" if job.id in dropped else _partners(own, "worker")
+        lines.append([job.id, needed_hours(problem, job), booked, round(missing.get(job.id, 0), 6), cost, done_by])
     return lines
 
 
@@ -92,12 +100,20 @@ def _partners(rows: list[_Priced], side: str) -> str:
 def _summary(problem: Problem, result: Result) -> list[list[Any]]:
     word, used = money_word(problem.maximize), {row.worker for row in result.assignments}
     hires = money(sum(worker.hire_cost or 0 for worker in problem.workers if worker.id in used))
+    dropped, short = set(result.dropped_jobs), {row.job: row.hours for row in result.uncovered}
+    left = sum(
+        (job.drop_cost or 0) * (job.id in dropped) + (job.shortage_rate or 0) * short.get(job.id, 0)
+        for job in problem.jobs
+    )
+    counted = "taken off" if problem.maximize else "included"
     facts = {
         "problem": problem.name,
         "status": result.status,
         "message": result.message,
         word: result.cost,
-        f"hire costs, {'taken off' if problem.maximize else 'included'}": hires or None,
+        f"hire costs, {counted}": hires or None,
+        f"prices of work that is left, {counted}": money(round(left, 9)) or None,
+        f"prices of breaches, {counted}": money(round(sum(breach.cost for breach in result.breaches), 9)) or None,
         f"{word} without balance": result.unbalanced_cost,
         "charge for changes": result.change_charge,
         "lower bound": result.lower_bound,
@@ -106,6 +122,7 @@ def _summary(problem: Problem, result: Result) -> list[list[Any]]:
         "workers used": len(used),
         "hours booked": round(sum(row.hours for row in result.assignments), 9),
         "hours uncovered": round(sum(row.hours for row in result.uncovered), 9) or None,
+        "jobs dropped": len(dropped) or None,
         "peak load (%)": _percent(result.peak_load),
         "algorithm": result.algorithm,
         "search (seconds)": round(result.search_seconds, 2),
@@ -115,6 +132,16 @@ def _summary(problem: Problem, result: Result) -> list[list[Any]]:
 
 def _percent(share: float | None) -> float | None:
     return None if share is None else round(100 * share, 2)
+
+
+def breach_rows(breaches: Sequence[Breach]) -> list[list[Any]]:
+    """Only with the columns that some breach has."""
+    names = [
+        name
+        for name in ("limit", "worker", "job", "period", "amount", "cost")
+        if any(getattr(one, name) is not None for one in breaches)
+    ]
+    return [["breached limit", *names[1:]], *([getattr(one, name) for name in names] for one in breaches)]
 
 
 def change_rows(result: Result) -> list[list[Any]]:

@@ -14,6 +14,7 @@ from wfjax.model.entries import Job, Worker
 from wfjax.model.errors import InputError, quote
 from wfjax.model.limits import MAX_PAIRS
 from wfjax.model.problem import Problem
+from wfjax.model.rules import added_rules
 from wfjax.model.schema import WORKER_MAPS
 
 _USUAL_SETTINGS = ("name", "min_hours", "max_jobs", "max_workers")  # these are listed even if they are empty
@@ -53,6 +54,16 @@ def one_sheet(problem: Problem, table_name: str) -> list[list[Any]]:
     for field in "hours", *_used_fields("job", problem.jobs):
         lines.append([field, *[None] * len(fields), *(getattr(job, field) for job in problem.jobs)])
     return lines
+
+
+def unfit_fields(problem: Problem) -> list[str]:
+    """Those that no table has a place for."""
+    placed = {"durations", *SETTINGS, *(f"a {what}'s {name}" for what, names in NUMBERS_OF.items() for name in names)}
+    names = [name for name in added_rules(problem) if name not in placed]
+    names += ["a crew of 0"] * any(job.crew == 0 for job in problem.jobs)
+    prices = (by_job.values() for worker in problem.workers for by_job in (worker.costs, worker.rates))
+    names += ["a negative price"] * any(min(values, default=0) < 0 for values in prices)
+    return [f"a table has no place for {', '.join(names)}; write .json, which keeps everything"] if names else []
 
 
 def unfit_names(problem: Problem) -> list[str]:

@@ -9,12 +9,16 @@ from wfjax.formats.cells.number_formats import Formatted
 from wfjax.formats.cells.sheet import Sheet, Spot
 from wfjax.formats.cells.units import NO_UNIT, Unit, is_same_currency, unit_of_header
 from wfjax.model.errors import quote
+from wfjax.model.fields import range_faults
 from wfjax.model.limits import MAX_HOURS
 from wfjax.model.record import tidy
-from wfjax.model.schema import JOB_NUMBERS, WORKER_NUMBERS, Range
-from wfjax.model.validation import range_faults
+from wfjax.model.schema import PROBLEM_NUMBERS, WORKER_NUMBERS, Range
 
-NUMBERS_OF = {"worker": WORKER_NUMBERS, "job": JOB_NUMBERS}
+# The fields that have a place in a table.
+NUMBERS_OF = {
+    "worker": {name: WORKER_NUMBERS[name] for name in ("hire_cost", "min_total_hours", "max_jobs")},
+    "job": {"crew": PROBLEM_NUMBERS["crew"]},
+}
 
 _PERIODS = ("day", "shift", "week", "month", "year")
 _LONG_PERIODS = ("week", "month", "year")  # a plan may well span one of these

@@ -14,7 +14,7 @@ from wfjax.formats.tables.words import FIELDS, field_named
 from wfjax.model.errors import quote, suggest
 from wfjax.model.schema import PROBLEM_NUMBERS
 
-SETTINGS = ("name", *PROBLEM_NUMBERS, "maximize")
+SETTINGS = ("name", "min_hours", "max_jobs", "max_workers", "crew", "maximize")
 RULES = SETTINGS[1:]
 
 _IN_ONE_CELL = re.compile(r"([^:=]+)[:=]\s*(\S.*)")

@@ -5,13 +5,14 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from wfjax.model.errors import raise_faults
 from wfjax.model.fields import amount
 from wfjax.model.options import Options
 from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem
 from wfjax.model.record import money
-from wfjax.model.result import Progress, Result, Run
-from wfjax.model.rules import peak_load
+from wfjax.model.result import Progress, Result, Run, is_full
+from wfjax.model.rules import balance_refusals, peak_load
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.task import Cluster
 from wfjax.solver.answer import make_result, why_it_ended
@@ -28,16 +29,14 @@ class _Outcome(NamedTuple):
     result: Result
     total: float = 0.0
     unbalanced_total: float = 0.0
-
-    @property
-    def uncovered(self) -> float:
-        return round(sum(row.hours for row in self.result.uncovered), _PEAK_DECIMALS)
+    uncovered: float = 0.0  # hours that have no price
 
 
 def balance_events(
     problem: Problem, options: Options, control: Control, cluster: Cluster | None, kept: Plan
 ) -> Iterator[Progress | Result]:
     """Each run finds its own peak, so that a run alone equals the same run in a batch."""
+    raise_faults(balance_refusals(problem))
     outcomes: list[_Outcome] = []
     told = Progress()
     for index in range(options.runs):
@@ -56,7 +55,7 @@ def balance_events(
 
     result = _best_of(outcomes, options, control)
     if result.assignments:
-        total = None if result.uncovered else _total(problem, result)
+        total = _total(problem, result) if is_full(result) else None
         facts = {name: getattr(result, name) for name in ("lower_bound", "upper_bound", "gap", "found_by", "peak_load")}
         yield Progress(best_cost=total, assignments=result.assignments, seconds=control.seconds, done=1, **facts)
     yield result
@@ -85,7 +84,7 @@ def _outcome(run: BalancedRun) -> _Outcome:
     result = dataclasses.replace(result, unbalanced_cost=unbalanced, message=_message(run, result))
     if result.status == "optimal" and not run.descent.is_proved:
         result = dataclasses.replace(result, status="feasible", stop_reason=why_it_ended(last))
-    return _Outcome(result, total, min(total, unbalanced_total))
+    return _Outcome(result, total, min(total, unbalanced_total), round(last.best.uncovered, _PEAK_DECIMALS))
 
 
 def _best_of(outcomes: list[_Outcome], options: Options, control: Control) -> Result:
@@ -121,7 +120,7 @@ def _message(run: BalancedRun, result: Result) -> str:
         peak += f", which is proved to be the lowest{within}."
     else:
         peak += f"; no plan{within} gets under {math.floor(1000 * run.descent.bound) / 1000:.1%}."
-    if result.uncovered:
+    if not is_full(result):
         return f"{result.message} {peak}"
     if result.status == "optimal":
         return f"{peak} With that peak, this plan is proved to be {'worth the most' if maximize else 'the cheapest'}."

@@ -5,7 +5,7 @@ import math
 from wfjax.exact.bundles.beam import SET_SIZE, Beam
 from wfjax.exact.bundles.listing import GATE, are_all_plans_bundles, list_bundles
 from wfjax.exact.bundles.pricing import Priced, price_bundles
-from wfjax.exact.obstacles.wording import clash
+from wfjax.exact.obstacles.clash import clash
 from wfjax.runtime.control import Allowance
 from wfjax.solver.tuning import SHARES, SIZES
 from wfjax.solver.view import Source, Update, Updates, View
@@ -47,7 +47,7 @@ def _ruled_out(view: View, bound: float, proof: str) -> Update:
     if not are_all_plans_bundles(view.instance):
         return Update()
     if bound == math.inf and not view.has_full_plan:
-        return Update(obstacles=(clash(view.instance, proof),))
+        return Update(obstacles=clash(view.instance, proof, view.may_explain))
     return Update(bound=bound)
 
 

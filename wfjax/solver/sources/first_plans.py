@@ -8,7 +8,7 @@ from wfjax.exact.greedy import GATE, round_plan
 from wfjax.exact.timing import retime
 from wfjax.exact.tuning import ROUNDING
 from wfjax.model.instance import NO_STINTS, Stints
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 from wfjax.solver.sources.prices import is_lp_in_reach
 from wfjax.solver.tuning import SIZES
 from wfjax.solver.view import Source, Update, Updates, View

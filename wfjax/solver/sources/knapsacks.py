@@ -12,7 +12,7 @@ from wfjax.exact.knapsacks import GATE, step_cells
 from wfjax.exact.relaxation import Relaxation
 from wfjax.exact.tuning import CLIMB, GUIDE
 from wfjax.model.instance import Instance, Stints
-from wfjax.model.pairs import Floats
+from wfjax.model.numbers import Floats
 from wfjax.solver.tuning import EFFORT, SHARES, SIZES
 from wfjax.solver.view import Source, Update, Updates, View
 

@@ -3,18 +3,19 @@
 import math
 import time
 from concurrent.futures import Future
-from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from wfjax.exact.formulations import GATE
 from wfjax.exact.loop import Loop
 from wfjax.exact.neighbourhoods import Links, Scene
-from wfjax.exact.program import GATE
 from wfjax.exact.relaxation import favoured_pairs
+from wfjax.exact.rows.guide import favoured_row_pairs
 from wfjax.exact.tuning import NEIGHBOURHOODS
 from wfjax.model.instance import Stints
-from wfjax.model.pairs import Indices
+from wfjax.model.numbers import Indices
+from wfjax.model.rows.instance import TableInstance
 from wfjax.runtime.task import Found, Task, Trails
 from wfjax.runtime.threads import milp_threads
 from wfjax.solver.cores import Cores
@@ -97,6 +98,7 @@ class _Spell(NamedTuple):
 class _Driver:
     def __init__(self, view: View) -> None:
         self._view = view
+        self._last_favoured: tuple[object, Indices] | None = None
 
     def drive(self, clock: _Clock, seeds: range) -> Updates:
         """There is a loop for each of the seeds, and they may all work at once."""
@@ -123,6 +125,8 @@ class _Driver:
         task, bound = self._view.task, self._view.known.bound
         if not task.gains_on(origin, found):
             return 0
+        if task.row_guide is not None and not origin.is_full:  # the ants mend many rows at once
+            return 1 - (found.owed + found.uncovered) / (origin.owed + origin.uncovered) or 1e-9
         if bound is None or not origin.is_full or self._view.is_near(origin, bound):
             return 1
         return (origin.cost - found.cost) / (origin.cost - bound)
@@ -139,7 +143,7 @@ class _Driver:
 
     def _work(self, task: Task, loop: Loop, found: Found, trails: Trails, seconds: float, seconds_left: float) -> Found:
         began, (scented, samples) = time.monotonic(), trails
-        favoured = Links(task.instance, np.concatenate([self._favoured, scented, found.stints.pair]))
+        favoured = Links(task.instance, np.concatenate([self._favoured(task, found), scented, found.stints.pair]))
         while True:
             left = max(seconds_left - (time.monotonic() - began), 0)
             scene = Scene(task.instance, found.stints, favoured, samples if found.is_full else ())
@@ -148,11 +152,17 @@ class _Driver:
             if time.monotonic() - began >= min(seconds, seconds_left):
                 return found
 
-    @cached_property
-    def _favoured(self) -> Indices:
-        relaxation = self._view.task.relaxation
-        assert relaxation is not None
-        return favoured_pairs(self._view.instance, relaxation, NEIGHBOURHOODS.core)
+    def _favoured(self, task: Task, found: Found) -> Indices:
+        """A table's prices may come while the loop is at work."""
+        guide = task.relaxation or task.row_guide
+        if self._last_favoured is None or self._last_favoured[0] is not guide:
+            if isinstance(task.instance, TableInstance) and task.row_guide is not None:
+                stints = max(len(found.stints.pair), task.instance.expected_stints)
+                self._last_favoured = guide, favoured_row_pairs(task.instance.table, task.row_guide, stints)
+            else:
+                assert task.relaxation is not None
+                self._last_favoured = guide, favoured_pairs(task.instance, task.relaxation, NEIGHBOURHOODS.core)
+        return self._last_favoured[1]
 
 
 def _carried_over(task: Task, origin: Found, found: Found, best: Found) -> Found:

@@ -7,12 +7,13 @@ from contextlib import closing
 import numpy as np
 
 from wfjax.exact.apart import optimise_apart
+from wfjax.exact.formulations import formulate
 from wfjax.exact.highs import Order, load
+from wfjax.exact.obstacles.clash import clash
 from wfjax.exact.obstacles.floors import floor_obstacles
-from wfjax.exact.obstacles.wording import clash
 from wfjax.exact.obstacles.work import work_obstacles
-from wfjax.exact.program import Formulation, Program, Shortfall
-from wfjax.model.features import HIRES, HOURS_MODEL, RATES, REWARDS, WORTH, Gate
+from wfjax.exact.program import Program, Shortfall
+from wfjax.model.features import HIRES, HOURS_MODEL, RATES, REWARDS, TABLE_MODEL, WORTH, Gate
 from wfjax.model.instance import Instance
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.reduction import stated_hours
@@ -36,20 +37,21 @@ def _quick_tests(view: View) -> Updates:
     obstacles = work_obstacles(instance)
     yield Update(obstacles=obstacles, least_uncovered=0 if len(instance.pairs.job) else float(instance.demand.sum()))
     if not obstacles and _is_quick(view):
-        yield _lp_test(instance)
+        yield _lp_test(view, instance)
 
 
 def _late_test(view: View) -> Updates:
     """The same LP where it was not quick enough, once the colony has gone a while without a plan."""
     instance, is_small = view.instance, len(view.instance.pairs.job) <= SIZES.quick_lp
-    if _is_quick(view) or len(instance.pairs.job) > SIZES.largest_lp:
+    is_settled = view.task.row_guide.is_quick if view.task.row_guide else _is_quick(view)
+    if is_settled or len(instance.pairs.job) > SIZES.largest_lp:
         return
     while view.known.searched < (1 if is_small else SHARES.late_test):
         yield None
     if view.has_full_plan or view.known.obstacles:
         return
     if is_small:
-        yield _lp_test(instance)
+        yield _lp_test(view, instance)
         return
     findings = optimise_apart(Order(_any_solution(instance), None, {"simplex_iteration_limit": EFFORT.obstacle_pivots}))
     with closing(findings):
@@ -59,7 +61,9 @@ def _late_test(view: View) -> Updates:
             if finding is None and not view.is_clocked:  # there, the answer must not depend on who is faster
                 view.control.rest()
             else:
-                yield finding and Update(obstacles=(clash(instance, "lp"),) if finding.status == "infeasible" else ())
+                yield finding and Update(
+                    obstacles=clash(instance, "lp", view.may_explain) if finding.status == "infeasible" else ()
+                )
 
 
 def _is_quick(view: View) -> bool:
@@ -67,15 +71,15 @@ def _is_quick(view: View) -> bool:
     return len(view.instance.pairs.job) <= (SIZES.tiny if is_hurried else SIZES.quick_lp)
 
 
-def _lp_test(instance: Instance) -> Update:
+def _lp_test(view: View, instance: Instance) -> Update:
     is_infeasible = load(_any_solution(instance)).run().status == "infeasible"
-    return Update(obstacles=(clash(instance, "lp"),) if is_infeasible else ())
+    return Update(obstacles=clash(instance, "lp", view.may_explain) if is_infeasible else ())
 
 
 def _any_solution(instance: Instance) -> Program:
-    program = Formulation(instance, lenient=True).program(Shortfall(HOURS_TOLERANCE))
+    program = formulate(instance, lenient=True).program(Shortfall(HOURS_TOLERANCE))
     return program._replace(cost=np.zeros_like(program.cost), whole=np.zeros_like(program.whole))
 
 
 QUICK_TESTS = Source("the tests for obstacles", GATE, _quick_tests)
-LATE_TEST = Source("the tests for obstacles", GATE, _late_test)
+LATE_TEST = Source("the tests for obstacles", GATE._replace(handles=GATE.handles | TABLE_MODEL), _late_test)

@@ -4,7 +4,7 @@ import math
 
 from wfjax.exact.fractional_bound import fractional_climb
 from wfjax.exact.linear import solve_linear
-from wfjax.exact.obstacles.wording import clash
+from wfjax.exact.obstacles.clash import clash
 from wfjax.exact.relaxation import GATE, Relaxation, least_uncovered, leeway_worth, relax
 from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.options import EXCHANGE
@@ -59,7 +59,7 @@ def _shortfall(view: View, relaxation: Relaxation) -> Update:
     instance = view.instance
     least = max(least_uncovered(instance, relaxation.prices), view.known.least_uncovered)
     is_short = least > HOURS_TOLERANCE * (len(instance.demand) + len(instance.hours))
-    obstacles = (clash(instance, "lp"),) if is_short else ()
+    obstacles = clash(instance, "lp", view.may_explain) if is_short else ()
     if least == math.inf:
         return Update(least_uncovered=least, obstacles=obstacles)
     # Uncovered hours save at most the highest price each.

@@ -1,10 +1,12 @@
 """When to let HiGHS try the whole problem, which gives bounds and proofs, and sometimes plans."""
 
 from contextlib import closing
+from itertools import takewhile
 
 from wfjax.exact.apart import Child, optimise_apart
+from wfjax.exact.formulations import GATE
 from wfjax.exact.highs import Findings, Order, optimise_here
-from wfjax.exact.program import GATE
+from wfjax.model.features import TABLES
 from wfjax.runtime.task import NO_RUN, Found
 from wfjax.solver.cores import Cores
 from wfjax.solver.tuning import EFFORT, PROOF, SHARES, SIZES
@@ -16,11 +18,37 @@ _NAME, _AT_WORK = "the whole MILP", "HiGHS is at work"
 
 def _of_tiny_problem(view: View) -> Updates:
     """For a colony that runs alone, it gives only the bound."""
-    if len(view.instance.pairs.job) > SIZES.tiny or view.task.relaxation is None:
+    if len(view.instance.pairs.job) > SIZES.tiny or not view.has_prices:
         return
     settings = {"mip_max_nodes": EFFORT.proof_nodes, "time_limit": max(view.allow(SHARES.tiny_proof).seconds_left, 0.0)}
     for update in WholeMilp(view, view.best_of(None), seed=None).solve(0, optimise_here, settings):
         yield update if view.options.uses_exact_side or update is None else update._replace(found=None)
+
+
+def _of_easy_table(view: View) -> Updates:
+    """HiGHS may settle it before a colony has compiled. Under a clock, it works on a large one beside the colony."""
+    guide, pairs = view.task.row_guide, len(view.instance.pairs.job)
+    if guide is None or pairs <= SIZES.tiny or not view.options.uses_exact_side:
+        return
+    is_small = pairs <= SIZES.small_table
+    if is_small and not (guide.is_quick or view.known.obstacles):
+        return
+    if not is_small and (view.is_clocked or view.is_brief or not guide.is_quick):
+        return
+    if not is_small:
+        yield from WholeMilp(view, None, None).solve_core(optimise_apart, {"mip_max_nodes": EFFORT.proof_nodes})
+    if is_small or view.is_near_bound:
+        settings = {"mip_max_nodes": EFFORT.proof_nodes if is_small else 1}
+        yield from _within(
+            view, SHARES.climb, WholeMilp(view, view.best_of(None), None).solve(0, optimise_apart, settings)
+        )
+
+
+def _within(view: View, share: float, updates: Updates) -> Updates:
+    """For a share of the time that is left."""
+    allowance = view.allow(share)
+    with closing(updates):
+        yield from takewhile(lambda _: allowance.spent < 1, updates)
 
 
 class Prover:
@@ -33,7 +61,7 @@ class Prover:
         self.source = Source(_NAME, GATE, lambda _: (update for update in self._updates))
         # The sources before the colony use one core. The first child starts now, on another.
         is_likely = view.is_clocked and view.task.target is None and not view.is_settled and self._may_go_on
-        self._spare = Child() if is_likely and view.control.cores > 1 and view.task.relaxation else None
+        self._spare = Child() if is_likely and view.control.cores > 1 and view.has_prices else None
         self.before_colony = [self.source] if self._spare else []
 
     def close(self) -> None:
@@ -50,11 +78,19 @@ class Prover:
         view, control, milp = self._view, self._view.control, None
         budget, due = PROOF.first_budget * view.seconds_left, 0.0
         judged: Found | None = None
+        if (guide := view.task.row_guide) is not None and guide.is_quick and self._may_go_on:
+            with self._cores.proving():
+                yield from _within(view, PROOF.core_share, WholeMilp(view, None, None).solve_core(self._in_child, {}))
         while self._may_go_on:
             best = view.best
             is_quiet = best is not None and control.seconds - best.seconds >= PROOF.quiet
             is_quiet |= not due and view.known.searched >= PROOF.latest_start
-            if best is not None and is_quiet and (control.seconds >= due or best is not judged):
+            if (
+                best is not None
+                and is_quiet
+                and self._cores.may_prove
+                and (control.seconds >= due or best is not judged)
+            ):
                 if milp is None or milp.is_outdated:
                     milp = WholeMilp(view, best, best.seed)
                 is_due, judged, began = control.seconds >= due, best, control.seconds
@@ -72,7 +108,7 @@ class Prover:
         for place, index in enumerate(waiting):
             milp.adopt(view.best)
             share = budget / len(waiting)
-            is_affordable = len(milp.open_pairs(index)) <= PROOF.pairs_a_second * share
+            is_affordable = _has_easy_root(view) and len(milp.open_pairs(index)) <= PROOF.pairs_a_second * share
             if milp.gap(index) and (is_affordable or _is_in_reach(view, milp, index)):
                 most = view.seconds_left * min(2 / (len(waiting) - place), 1)
                 yield from self._while_promising(milp, index, max(share, most * PROOF.first_budget), most)
@@ -139,6 +175,10 @@ def _on_request(view: View) -> Updates:
     yield Update(is_out_of_time=allowance.spent >= 1)
 
 
+def _has_easy_root(view: View) -> bool:
+    return view.task.row_guide is None or view.task.row_guide.is_quick
+
+
 def _is_small_enough(view: View) -> bool:
     return len(view.instance.pairs.job) <= SIZES.large
 
@@ -155,5 +195,6 @@ def _is_in_reach(view: View, milp: WholeMilp, index: int) -> bool:
 
 
 TINY = Source(_NAME, GATE, _of_tiny_problem)
+OF_EASY_TABLE = Source(_NAME, TABLES, _of_easy_table)
 AFTER_COLONY = Source(_NAME, GATE, _after_colony)
 ON_REQUEST = Source(_NAME, GATE, _on_request)

@@ -8,8 +8,8 @@ from wfjax.exact.greedy import round_plan
 from wfjax.exact.relaxation import GATE, Relaxation
 from wfjax.exact.staffing import StaffSearch, is_laden, likely_staffs
 from wfjax.model.features import SPEEDS, SPLIT_JOBS, Gate
+from wfjax.model.numbers import Flags
 from wfjax.model.options import EXCHANGE
-from wfjax.model.pairs import Flags
 from wfjax.model.reduction import with_whole_jobs
 from wfjax.solver.tuning import EFFORT, SHARES
 from wfjax.solver.view import Source, Update, Updates, View

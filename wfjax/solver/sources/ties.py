@@ -7,10 +7,13 @@ import numpy as np
 
 from wfjax.exact.levelling import level
 from wfjax.exact.relaxation import favoured_pairs
+from wfjax.exact.rows.ties import tidier_rows
 from wfjax.exact.ties import GATE, count_changes, fewer_assignments, nearer_to_start
 from wfjax.exact.tuning import NEIGHBOURHOODS, TIES
+from wfjax.model.features import TABLE_MODEL
 from wfjax.model.instance import NO_STINTS, Stints
-from wfjax.model.pairs import Indices
+from wfjax.model.numbers import Indices
+from wfjax.model.rows.instance import TableInstance
 from wfjax.runtime.task import Found
 from wfjax.solver.view import Source, Update, Updates, View
 
@@ -32,6 +35,14 @@ def _tidier(view: View, found: Found) -> Found:
     def rank(plan: Found) -> tuple[int, int]:
         return count_changes(start, plan.stints) if len(start.pair) else 0, len(plan.stints.pair)
 
+    if isinstance(instance, TableInstance):
+        may_gain = rank(found)[0] or len(np.unique(instance.pairs.job[found.stints.pair])) < len(
+            found.stints.pair
+        ) * bool(len(instance.table.varies))
+        if not may_gain or len(found.stints.pair) > TIES.largest_table:
+            return found
+        stints = tidier_rows(instance, found.stints, start, _seconds(view))
+        return min(found, _no_dearer(view, found, stints), key=rank)
     if rank(found)[0]:
         stints = nearer_to_start(instance, found.stints, start, _equal_choices(view), go_on)
         found = min(found, _no_dearer(view, found, stints), key=rank)
@@ -65,13 +76,17 @@ def _equal_choices(view: View) -> Indices:
     return pair[relaxation.pair_regret[pair] <= 1e-6 * worth]
 
 
+def _seconds(view: View) -> float:
+    return max(view.seconds_left, TIES.overrun * view.control.seconds)
+
+
 def _budget(view: View) -> Callable[[], bool]:
     """Whether the pass may go on. It may overrun a time limit a little; without one, its steps are counted."""
     control, steps = view.control, itertools.count()
-    until = control.seconds + max(view.seconds_left, TIES.overrun * control.seconds)
+    until = control.seconds + _seconds(view)
     most_steps = np.inf if view.is_clocked else TIES.most_steps
     return lambda: next(steps) < most_steps and control.seconds < until and control.stop_reason in ("", "deadline")
 
 
-TIDY = Source("the last pass", GATE, _tidy)
+TIDY = Source("the last pass", GATE._replace(handles=GATE.handles | TABLE_MODEL), _tidy)
 LEVEL = Source("the last pass", GATE, _level)

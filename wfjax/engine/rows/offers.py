@@ -1,0 +1,206 @@
+"""Who meets whom, and which stints they look at.
+
+A meeting is of two workers, or of one worker and the pool of jobs that have room. Its items are a few of their jobs
+that follow one another in time. Items that would overlap after a trade form one lot, which changes hands whole.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from wfjax.engine.arrays import at, barrier
+from wfjax.engine.chance import draw, uniform
+from wfjax.engine.rows import job_sets
+from wfjax.engine.rows.state import FAR, WORD_BITS, Board, SplitJobs, Standing, Timetable, bit_of, take_rows
+from wfjax.engine.tuning import ROWS
+
+_EARLIER = np.tri(ROWS.items, k=-1, dtype=bool)  # [item, other]: whether the other comes before it
+
+
+class Hints(NamedTuple):
+    """From the last review."""
+
+    aims: Array  # pairs near which something is amiss, or -1
+    has_room: Array  # a set of jobs
+    is_wanted: Array  # those among them for which a row asks for more people
+    is_staff: Array  # per worker: whether they may take work
+    suggested: Array  # [jobs, choices] of workers
+
+
+class Offer(NamedTuple):
+    """For each meeting."""
+
+    worker: Array  # [meetings, 2]; the pool is the last worker
+    job: Array  # [meetings, items]
+    pair: Array  # [meetings, items, 2]
+    before: Array  # hours
+    after: Array  # if the item's lot changes hands
+    lot: Array  # [meetings, items]
+    is_stuck: Array  # whether the item's lot must stay where it is
+
+
+def make_offer(board: Board, standing: Standing, hints: Hints, key: Array, meetings: int) -> Offer:
+    chance = barrier(uniform(draw(key, 16, meetings)))
+    worker, anchor, sets = barrier(_meet(board, standing, hints, chance))
+    job, is_item = barrier(_items(sets[:, 0] | sets[:, 1], anchor, chance[10]))
+
+    words, bit = board.able.shape[1], bit_of(job)[..., None]
+    cell = worker[:, None, :] * words + (job // WORD_BITS)[..., None]
+    able = at(board.able, cell)
+    is_able = ((able & bit) > 0) & is_item[..., None]
+    pair = barrier(
+        jnp.where(is_able, at(board.first_pair, cell) + job_sets.count(able & (bit - 1)), len(board.job) - 1)
+    )
+    before, is_pool = barrier(at(standing.hours, pair)), worker[:, 1] == len(board.able) - 1
+    has = jnp.stack(
+        [before[..., 0] > 0, jnp.where(is_pool[:, None], is_item & (before[..., 0] == 0), before[..., 1] > 0)], -1
+    )
+
+    may_take, lot = (
+        is_able & at(hints.is_staff, worker)[:, None, :],
+        jnp.broadcast_to(jnp.arange(ROWS.items), job.shape),
+    )
+    if board.timetable is not None:
+        fits, lot = barrier(_fit_in_time(board.timetable, standing, worker, job, has, is_item))
+        may_take &= fits
+    after = jnp.where(has[..., ::-1] & (may_take | has), at(board.shortest, pair), 0)
+    if board.split is not None:
+        lacking = at(board.capacity, job) - at(standing.covered, job)
+        timed = _split_hours(board, board.split, pair, before, lacking, is_pool, ~key, chance[12])
+        after = jnp.where(
+            (at(board.split.longest, pair) > at(board.shortest, pair)).any(-1, keepdims=True), timed, after
+        )
+
+    # A job that the other cannot take may be left to the pool, which is how one pushes out another.
+    is_lost = (before > 0).any(-1) & ~(after > 0).any(-1)
+    may_lose = is_pool | (chance[11] < ROWS.ejection_share)
+    return barrier(Offer(worker, job, pair, before, after, lot, is_lost & ~may_lose[:, None]))
+
+
+def _meet(board: Board, standing: Standing, hints: Hints, chance: Array) -> tuple[Array, Array, Array]:
+    """The two workers, the job around which they trade, and the two sets of jobs."""
+    words, pool = board.able.shape[1], len(board.able) - 1
+    aim = at(hints.aims, _below(chance[0], len(hints.aims)))
+    is_aimed = aim >= 0
+    pair = barrier(jnp.where(is_aimed, aim, _below(chance[1], board.pairs)))
+    anchor = at(board.job, pair)
+
+    is_wanted = (at(hints.is_wanted, anchor // WORD_BITS) & bit_of(anchor)) > 0
+    with_pool = chance[2] < jnp.where(is_aimed & is_wanted, ROWS.wanted_share, board.loose_share)
+    is_holder = ~with_pool & (chance[3] < 1 / 2) & (at(standing.covered, anchor) > 0) & (at(standing.hours, pair) == 0)
+    one = barrier(jnp.where(is_holder, at(standing.holder, anchor), at(board.worker, pair)))
+    own = barrier(take_rows(standing.held, one))
+
+    # The other is somebody who could take the first one's next job.
+    next_job = job_sets.first_of(own & ~job_sets.below_job(anchor, words))
+    next_job = jnp.where(next_job == words * WORD_BITS - 1, anchor, next_job)
+    first, last = at(board.first_of_job, next_job), at(board.first_of_job, next_job + 1)
+    anybody = at(board.worker, at(board.by_job, first + _below(chance[4], last - first)))
+    choices = hints.suggested.shape[1]
+    suggested = at(hints.suggested, next_job * choices + _below(chance[4], choices))
+    other = barrier(jnp.where(chance[5] < ROWS.suggested_share, suggested, anybody))
+    with_pool |= other == one
+    theirs = take_rows(standing.held, other)
+
+    gap = jnp.exp2(chance[6] * 5).astype(jnp.int32).clip(1, WORD_BITS)
+    spaced = job_sets.every(gap, anchor, words)
+    kind = chance[7][:, None]
+    drawn = jnp.where(
+        kind < 1 / 4,
+        theirs,
+        jnp.where(kind < 1 / 2, spaced, hints.is_wanted & (spaced | (chance[8] < 1 / 2)[:, None] * ~np.uint32(0))),
+    )
+    drawn = (drawn | job_sets.only(anchor, words)) & hints.has_room & take_rows(board.able, one)
+    worker = jnp.stack([one, jnp.where(with_pool, pool, other)], 1)
+    return worker, anchor, jnp.stack([own, jnp.where(with_pool[:, None], drawn, theirs)], 1)
+
+
+def _below(chance: Array, count: Array | int) -> Array:
+    return jnp.minimum((chance * count).astype(jnp.int32), jnp.maximum(count - 1, 0))
+
+
+def _items(jobs: Array, anchor: Array, chance: Array) -> tuple[Array, Array]:
+    """Those of the set that lie around the anchor, and which of the places for them are filled."""
+    totals = barrier(job_sets.running_sum(job_sets.count(jobs)))
+    earlier = job_sets.count(jobs & job_sets.below_job(anchor, jobs.shape[1])).sum(1)
+    first = jnp.maximum(
+        jnp.minimum(earlier - ROWS.items // 4 - _below(chance, ROWS.items // 2), totals[:, -1] - ROWS.items), 0
+    )
+    rank = barrier(first[:, None] + jnp.arange(ROWS.items))
+    is_item = rank < totals[:, -1:]
+    return jnp.where(is_item, job_sets.members(jobs, totals, rank), jobs.shape[1] * WORD_BITS - 1), is_item
+
+
+def _fit_in_time(
+    times: Timetable, standing: Standing, worker: Array, job: Array, has: Array, is_item: Array
+) -> tuple[Array, Array]:
+    """For each item and side, whether that side has time for it once its lot has changed hands. And each item's lot."""
+    words, held = standing.held.shape[1], take_rows(standing.held, worker)
+    last_item = jnp.where(is_item, job, 0).max(1)
+    previous = job_sets.last_of(held & job_sets.below_job(job[:, 0], words)[:, None])
+    following = job_sets.first_of(held & ~job_sets.below_job(last_item + 1, words)[:, None])
+    rest = at(times.rest, worker)
+    free_from = jnp.where(previous < 0, -FAR, at(times.end, previous.clip(0)) + rest)
+    start, end, day_end = barrier((at(times.start, job), at(times.end, job), at(times.day_end, job)))
+    free_from, free_until, rest, has = barrier((free_from, at(times.start, following) - rest, rest, has))
+
+    fits = []
+    for side in 0, 1:
+        # What comes from the other side must keep this side's rest within itself too, and with the jobs of both.
+        is_close = _EARLIER & (start[:, :, None] < end[:, None, :] + rest[:, side, None, None])
+        comes, stays = has[..., 1 - side], has[..., 0] & has[..., 1]
+        is_blocked = ((is_close & comes[:, None, :]) | (is_close.swapaxes(1, 2) & stays[:, None, :])).any(2)
+        fits.append((start >= free_from[:, side, None]) & (end <= free_until[:, side, None]) & ~is_blocked)
+    fit = barrier(jnp.stack(fits, -1))
+
+    # Two items are linked if one would come to a worker who has the other.
+    is_pool = (worker == len(standing.held) - 1)[:, None, :]
+    leaves, comes = has & ~has[..., ::-1] & ~is_pool, has[..., ::-1] & ~has & fit & ~is_pool
+    is_linked = jnp.zeros((len(job), ROWS.items, ROWS.items), bool)
+    for side in 0, 1:
+        is_close = _EARLIER & (start[:, :, None] < jnp.maximum(end + rest[:, side, None], day_end)[:, None, :])
+        out, into = leaves[..., side], comes[..., side]
+        is_linked |= is_close & ((out[:, :, None] & into[:, None, :]) | (into[:, :, None] & out[:, None, :]))
+    place = jnp.arange(ROWS.items)
+    earliest = barrier(jnp.where(is_linked, place, ROWS.items).min(2))
+    is_new_lot = ~(~_EARLIER & (earliest[:, None, :] < place[:, None])).any(2)
+    return fit, job_sets.running_sum(is_new_lot) - 1
+
+
+def _split_hours(
+    board: Board,
+    split: SplitJobs,
+    pair: Array,
+    before: Array,
+    lacking: Array,
+    is_pool: Array,
+    key: Array,
+    chance: Array,
+) -> Array:
+    """All of a stint goes over, or a part that is alike for all items of the meeting."""
+    shortest, longest, speed = (at(part, pair) for part in (board.shortest, split.longest, board.speed))
+    way, size = uniform(draw(key, 2, *lacking.shape))
+    part = split.quantum * jnp.floor((2 * split.usual / split.quantum) ** chance)[:, None]
+
+    gives_first = (before[..., 0] > 0) & ((before[..., 1] == 0) | (way < 1 / 2))
+    gives_first = jnp.where(is_pool[:, None], (before[..., 0] > 0) & ((lacking <= 0) | (way < 1 / 2)), gives_first)
+    gives = jnp.stack([gives_first, ~gives_first], -1)
+    at_hand = jnp.stack(
+        [before[..., 0] * speed[..., 0], jnp.where(is_pool[:, None], lacking, before[..., 1] * speed[..., 1])], -1
+    )
+    everything = jnp.where(gives, at_hand, 0).sum(-1)
+    least = jnp.where(~gives & (before == 0), shortest * speed, 0).sum(-1)
+    most = everything - jnp.where(gives, shortest * speed, 0).sum(-1)
+    moved = jnp.minimum(jnp.maximum(part, least), most)
+    moved = jnp.where((size < ROWS.whole_share) | (moved < least) | (moved <= 0), everything, moved)
+
+    is_real = pair < len(board.job) - 1
+    after = jnp.where(
+        gives & (moved == everything)[..., None], 0, before + jnp.where(gives, -1, 1) * moved[..., None] / speed
+    )
+    # A job that may be overbooked takes a shortest stint, however little it lacks.
+    after = jnp.where(is_pool[:, None, None] & (after > 0), jnp.clip(after, shortest, longest), after) * is_real
+    is_sound = ((after == 0) | ((after >= shortest) & (after <= longest))).all(-1) & (moved > 0)
+    return jnp.where(is_sound[..., None], after, before)

@@ -1,0 +1,1 @@
+"""One worker's days as a shortest path, and whole rosters from such paths by column generation."""

@@ -1,0 +1,134 @@
+"""Rosters by column generation and diving.
+
+The master mixes whole paths, and its prices call up better ones. A dive then fixes the days on which the mix is
+surest, and generates paths for the rest, until each worker has one.
+"""
+
+import copy
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from wfjax.exact.days.chart import Chart
+from wfjax.exact.days.master import Master
+from wfjax.exact.days.paths import PathFinder, Paths, path_finders
+from wfjax.exact.tuning import DAYS
+from wfjax.model.instance import Stints
+from wfjax.model.numbers import Flags, Floats, Indices
+from wfjax.model.rows.instance import TableInstance
+
+_OPEN, _OFF = -2, -1  # in place of the pair that a worker's day is fixed to
+
+
+class Round(NamedTuple):
+    bound: float  # without the instance's offset; only while no day is fixed
+    work: float  # in array entries
+
+
+class Rostering:
+    def __init__(self, instance: TableInstance, chart: Chart) -> None:
+        self._table, self._chart = instance.table, chart
+        self._workers = np.unique(self._table.timeline.worker)
+        self._money = self._table.dearest or 1
+        self.master = Master(instance, chart, self._workers, DAYS.fine * self._money)
+        self._fixed = np.full((len(instance.hours), len(chart.layers)), _OFF)
+        self._fixed[self._table.timeline.worker, self._table.timeline.first_day] = _OPEN
+        self._finders: list[PathFinder] | None = None
+        self.rounds = 0
+        rows = self._table.rows.take(~chart.is_kept)
+        is_hard = (rows.low > -np.inf) & (rows.under == np.inf) & (rows.band < 0)
+        self._stiffness = DAYS.hard_stiffness if is_hard.any() else 1
+
+    def branch(self) -> "Rostering":
+        """A copy to dive from."""
+        other = copy.copy(self)
+        other.master = copy.copy(self.master)
+        return other
+
+    @property
+    def open_days(self) -> int:
+        return int(np.count_nonzero(self._fixed == _OPEN))
+
+    def generate(self) -> Round:
+        """One round: each worker's cheapest paths join the master, whose mix and prices then move on."""
+        master, prices, finders = self.master, self.master.column_prices(), self._path_finders()
+        lowest, found = (
+            np.full(len(self._fixed), np.inf),
+            [finder.cheapest(prices, DAYS.paths_each) for finder in finders],
+        )
+        if found:
+            paths = Paths._make(np.concatenate(part) for part in zip(*found, strict=True))
+            np.minimum.at(lowest, paths.worker, paths.value)
+            master.add(paths)
+        bound, cells = master.bound(float(lowest[self._workers].sum())), sum(finder.cells for finder in finders)
+        steps = int(np.clip(DAYS.master_share * cells / master.entries, *DAYS.steps))
+        first, last = DAYS.weights
+        master.improve(self._money * max(first * DAYS.cooling**self.rounds, last * self._stiffness), steps)
+        master.forget(DAYS.spare_paths)
+        self.rounds += 1
+        return Round(bound, cells + steps * master.entries)
+
+    def _path_finders(self) -> list[PathFinder]:
+        if self._finders is None:
+            timeline, fixed = self._table.timeline, self._fixed
+            own = fixed[timeline.worker, timeline.first_day]
+            is_allowed = np.append(
+                (own == _OPEN) | (own == np.arange(len(own))), np.ones(len(self._table.threshold) + 1, bool)
+            )
+            workers = self._workers[
+                (fixed[self._workers] == _OPEN).any(1) | ~np.isin(self._workers, self.master.worker)
+            ]
+            self._finders = path_finders(self._chart, workers, is_allowed, fixed < 0) if len(workers) else []
+        return self._finders
+
+    def fractional_plan(self) -> Floats:
+        """In the table's columns."""
+        return np.asarray(self._chart.folding @ (self.master.paths.T @ self._shares()))
+
+    def _shares(self) -> Floats:
+        """Each worker's add up to 1, which the master's only nearly do."""
+        share, worker = self.master.share + 1e-9, self.master.worker
+        return np.asarray(share / np.bincount(worker, share)[worker])
+
+    def plan(self) -> Stints:
+        """Each worker on their leading path."""
+        pair = (days := self._leading_days())[days >= 0]
+        return Stints(pair, self._table.shortest[pair])
+
+    def _leading_days(self) -> Indices:
+        """[workers, days]: the pairs of the path that is most like each worker's mix."""
+        master, pairs = self.master, self._table.pairs
+        paths, shares = master.paths[:, :pairs], self._shares()
+        likeness = paths @ (paths.T @ shares - 1 / 2) + shares
+        order = np.lexsort((likeness, master.worker))
+        return self._days_of(paths[order[np.diff(master.worker[order], append=-1) != 0]].indices)
+
+    def _days_of(self, pair: Indices) -> Indices:
+        days = np.full(self._fixed.shape, _OFF)
+        days[self._table.timeline.worker[pair], self._table.timeline.first_day[pair]] = pair
+        return days
+
+    def fix_surest(self, share: float, random: Generator) -> None:
+        """This share of the days on which the mix is in doubt go to the leading paths."""
+        timeline, days = self._table.timeline, self._leading_days()
+        on, worked = self.fractional_plan()[: self._table.pairs], np.zeros(days.shape)
+        np.add.at(worked, (timeline.worker, timeline.first_day), on)
+        sureness = np.where(days >= 0, on[days], 1 - worked)
+        is_open = self._fixed == _OPEN
+        in_doubt = is_open & (sureness < DAYS.sure)
+        score = sureness + DAYS.jitter * random.random(days.shape) - DAYS.off_doubt * (days < 0)
+        if not in_doubt.any():
+            self._fix(is_open, days)
+            return
+        bar = np.quantile(score[in_doubt], 1 - share, method="higher")
+        self._fix(is_open & (score >= bar), days)
+
+    def _fix(self, is_fixed: Flags, days: Indices) -> None:
+        timeline, master = self._table.timeline, self.master
+        self._fixed, self._finders = np.where(is_fixed, days, self._fixed), None
+        own = self._fixed[timeline.worker, timeline.first_day]
+        is_forced = own == np.arange(len(own))
+        paths = master.paths[:, : len(own)]
+        has_all = paths @ is_forced == np.bincount(timeline.worker, is_forced, len(days))[master.worker]
+        master.keep(has_all & (paths @ ((own != _OPEN) & ~is_forced) == 0))

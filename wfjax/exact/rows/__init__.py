@@ -1,0 +1,1 @@
+"""The exact side for a table of rows."""
