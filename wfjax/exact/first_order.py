@@ -53,3 +53,11 @@ def advance(lp: Lp, start: Iterate, weight: float, steps: int) -> Iterate:
             prices = mirrored + (anchor[1] - mirrored) / (step + 1)
         columns, prices = new_columns, new_prices
     return Iterate(columns.astype(float), prices.astype(float))
+
+
+def fitting_weight(lp: Lp, before: Iterate, after: Iterate) -> float:
+    """How far the prices have moved for each unit that the columns have, as in PDLP (Applegate et al., 2021)."""
+    size = abs(lp.matrix)
+    by_columns = size.sum(1) @ (after.columns - before.columns) ** 2
+    by_prices = size.sum(0) @ (after.prices - before.prices) ** 2
+    return float(np.sqrt(by_prices / max(by_columns, 1e-18)))

@@ -49,9 +49,9 @@ class _Rounding(NamedTuple):
     enough_choices: int = 64  # a job with many more first tries a sample of them
     awkward: float = 1.5  # how much dearer a stint looks if it wastes hours or leaves its job unfinished
     extra_workers: float = 1.05  # times `max_workers`; a fractional plan with more is no use to round
-    least_share: float = 0.02
-    boost: float = 1.5
-    hours_step: float = 0.25
+    least_share: float = 0.02  # of a pair, in a table's fractional plan; a lower one is noise
+    boost: float = 1.5  # on that plan's hours, since its smallest stints will be left out
+    hours_step: float = 0.25  # a stint that a row cuts short is a multiple of this
     chain_workers: int = 300  # that the search for one ejection chain looks at; nearly all chains are short
     failed_chains: int = 10  # after so many, the plan is too tight for chains to complete it
 
@@ -83,9 +83,9 @@ class _Neighbourhoods(NamedTuple):
     least_share: float = 0.15  # of the best kind's work, so that a kind can recover
     fewest_samples: int = 6  # fewer plans have too little to choose from
     largest_plan: int = 1500  # in pairs; past this, even the root of a MILP over all workers may take long
-    core_factor: int = 4
-    stretches: tuple[int, ...] = (1, 2, 4, 7, 14)
-    aimed_shares: tuple[float, float] = (0.9, 0.4)
+    core_factor: int = 4  # a table's favoured pairs, for each stint of a plan
+    stretches: tuple[int, ...] = (1, 2, 4, 7, 14)  # days
+    aimed_shares: tuple[float, float] = (0.9, 0.4)  # of those that begin at a broken row, and else at one that costs
     own_pull: float = 5  # how much likelier a walk is to follow a pair that is in use
 
 
@@ -101,30 +101,55 @@ class _Ties(NamedTuple):
 
 
 class _Days(NamedTuple):
-    longest_row: int = 10
-    most_states: int = 250
-    most_cells: float = 3e7
+    """Weights and fines are in a table's dearest prices."""
+
+    longest_row: int = 10  # days; a longer hard row would multiply the states, and is counted along an axis
+    most_states: int = 250  # of one worker on one day; past this, the rule that varies most is left to prices
+    most_cells: float = 3e7  # arcs x lanes, which take a tenth of a second
     most_axes: int = 4
-    corridor: int = 6
-    fine: float = 3
-    paths_each: int = 3
-    spare_paths: int = 4
-    master_share: float = 2
-    steps: tuple[int, int] = (200, 600)
-    weights: tuple[float, float] = (0.3, 0.03)
-    hard_stiffness: float = 4
-    cooling: float = 0.85
-    sure: float = 0.95
-    jitter: float = 0.05
-    off_doubt: float = 0.1
-    needed_axes: int = 2
-    cached_cells: int = 500_000
+    needed_axes: int = 2  # prices keep a worker's hours and weekends badly, so these get a corridor if need be
+    cached_cells: int = 500_000  # of one day's arcs, which then stay in the cache
+    fine: float = 3  # for a unit by which a shared hard row is broken
+    hard_fine: float = 100  # the same where workers respond to one another, so that none is broken anew
+    toll_step: float = 0.1  # at first
+    toll_factors: tuple[float, ...] = (0.5, 1, 1.5)  # on that step after a turn, after none, and if it goes on
+    toll_ease: float = 0.3  # of a step, by which a toll falls where its row has room
+    response_noise: float = 2e-3  # without it, all of a worker's shifts of one kind would go at the same toll
+    paths_each: int = 3  # that a round offers for each worker
+    spare_paths: int = 4  # that each keeps beside those in use
+    master_share: float = 2  # of the work on the paths, that the master gets
+    steps: tuple[int, int] = (200, 600)  # of the master in a round
+    first_weight: float = 0.3  # of the master's prices against its mix
+    least_weight: float = 0.03  # with a lower one the prices hardly move
+    most_weight: float = 3
+    weight_pull: float = 0.3  # towards the weight that would have suited the last round
+    hard_stiffness: float = 4  # on the least weight, where shared rows must be met
+    sure: float = 0.95  # a day with this share of one choice is in no doubt
+    jitter: float = 0.05  # on that share, so that dives differ
+    off_doubt: float = 0.1  # a day off says less than a shift, so it is fixed later
 
 
 class _TableLp(NamedTuple):
-    most_switched_stints: int = 500
+    most_switched_stints: int = 500  # with more that can vary, their switches slow the LP and add little to it
 
 
+class _Matching(NamedTuple):
+    """Weights have a mean of 1."""
+
+    most_cells: int = 10_000_000  # places x workers; a step goes through a part of them
+    stride: float = 0.1  # of the staff: the places that join in one step of the first plan
+    rise: float = 0.015  # of an open place's weight in a step; a faster one pushes out more than it places
+    noise: float = 0.02  # makes equal matchings take turns
+    snug: float = 0.2  # what it is worth that a place follows another without a gap
+    short_gap: float = 0.1  # in mean shifts; a gap this long is worth half of that
+    swap_steps: int = 8  # between two tries to swap a member of the staff
+    leavers: int = 12  # of the least busy, whose loss is worked out
+    luck: float = 3  # by up to which their load is multiplied, so that others get a turn
+    hand_over: float = 0.1  # of a place's weight: the loss where somebody else has time for it
+    tenure: int = 30  # steps for which a swap is not undone
+
+
+MATCHING = _Matching()
 TABLE_LP = _TableLp()
 CLIMB = _Climb()
 DAYS = _Days()

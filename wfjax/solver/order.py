@@ -19,14 +19,17 @@ from wfjax.solver.sources import (
     proof,
     rosters,
     rows,
+    shift_staffs,
     staffs,
 )
 from wfjax.solver.view import Source, Update
 
 QUICK_SOURCES = [obstacles.QUICK_TESTS, first_plans.FROM_FLOW, first_plans.BEFORE_PRICES]
 QUICK_SOURCES += [prices.LP, prices.CLIMB, first_plans.FROM_PRICES]
-QUICK_SOURCES += [rows.COUNTS, rows.QUICK_LP, proof.TINY, proof.OF_EASY_TABLE]
+QUICK_SOURCES += [rows.COUNTS, rows.QUICK_LP, proof.TINY]
 GUIDING_SOURCES = [
+    shift_staffs.MATCHINGS,
+    proof.OF_EASY_TABLE,
     rosters.BEFORE_COLONY,
     rows.LEADING_LP,
     rows.ROUNDING,

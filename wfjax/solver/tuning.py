@@ -7,8 +7,9 @@ class _TimeShares(NamedTuple):
     """Of the time that is left when a source begins."""
 
     lp: float = 0.4  # it often settles the problem, and guides all that follows
-    quick_lp: float = 0.1
-    explaining: float = 0.5
+    quick_lp: float = 0.04  # of a table's LP by the simplex method, which is easy or else far too slow
+    explaining: float = 0.5  # of the search for the few limits that clash, once there is known to be no plan
+    matchings: float = 0.8  # where they apply, no other search comes near them
     climb: float = 0.12  # of each climb of prices; later steps add little
     long_climb: float = 0.25  # for one whose fewest steps need more
     own_search: float = 0.4  # of the auction, or the search with weights; while they gain, no other does as well
@@ -30,8 +31,10 @@ class _Effort(NamedTuple):
     far_patience: int = 1_000  # and for any other
     proof_nodes: int = 200  # most proofs that are in reach need fewer
     obstacle_pivots: int = 20_000  # of the LP that looks for a reason why there is no plan
-    quick_pivots: int = 4000
-    first_order_entries: float = 5e8
+    quick_pivots: int = 4000  # a table's LP that needs more is left to a first-order method
+    first_order_entries: float = 5e8  # of its matrix, that such a method may go through; they take a few seconds
+    matching_steps: int = 10_000  # each takes about half a millisecond
+    matching_patience: int = 50  # steps for each job without a gain, with or without a clock
     climb_seconds: float = 0.5  # that the cells of the knapsacks may add up to
     auction_seconds: float = 1  # and those of the auction, which has plans to show for them
     auction_patience: int = 4  # rounds without a gain, with or without a clock
@@ -47,9 +50,9 @@ class _Sizes(NamedTuple):
     quick_lp: int = 400  # its LP with every row takes a few milliseconds
     largest_lp: int = 100_000  # of the LP that looks for a reason why there is no plan
     lp_rows_a_second: int = 12_000  # with more workers and jobs, it stops before its prices are of any use
-    quick_table_lp: int = 100_000
-    largest_table_lp: int = 3_000_000
-    small_table: int = 1000
+    quick_table_lp: int = 100_000  # entries of its matrix, up to which the simplex method is tried
+    largest_table_lp: int = 3_000_000  # and a first-order method
+    small_table: int = 1000  # with an easy LP, HiGHS often settles it before a colony has compiled
     large: int = 300_000  # past this, prices come too late for a first plan, and a proof is out of reach
     bundles: int = 12_000  # that are listed in full; their LP takes a tenth of a second
     bundles_a_second: int = 150_000
@@ -62,6 +65,7 @@ class _Cores(NamedTuple):
     far_shares: tuple[float, float] = (0.5, 0.03)  # the same far from the bound, where the colony does better
     patience: float = 0.25  # core seconds of MILPs without a gain, in which their share falls to about a third
     telling_gain: float = 0.05  # of the gap, with which MILPs win back all their share far from the bound
+    most_broken: int = 30  # rows of a draft; with more, the ants mend it far sooner than small MILPs
     most_credit: float = 0.2  # core seconds that can be saved up
     spell: float = 0.08  # seconds of MILPs in a row, so that they soon see a better plan of the colony's
     longest_milp: float = 0.8  # seconds; one that is not done by then seldom gains
@@ -70,8 +74,8 @@ class _Cores(NamedTuple):
 class _Proof(NamedTuple):
     reach: float = 30  # a gap times the pairs that a better plan could use; under this, HiGHS usually closes it
     first_budget: float = 0.3  # of the time that is left; a round that ends before its root does is lost
-    core: float = 2
-    core_share: float = 0.5
+    core: float = 2  # the pairs of a table's core, for each that its LP uses
+    core_share: float = 0.5  # of the time, for the MILP on that core
     promise: float = 0.15  # a proof's budget doubles if it has closed this share of its gap with the last one
     rest: float = 2  # after a round, in the time that it took
     least_seconds: float = 1  # as a child process takes time to start
@@ -100,16 +104,22 @@ class _Balance(NamedTuple):
 
 
 class _Rosters(NamedTuple):
-    days_a_second: int = 400
-    counted_seconds: float = 12
+    days_a_second: int = 600  # workers x days; with more, no dive ends in time
+    counted_seconds: float = 10  # without a clock
     entries_a_second: float = 3e8
-    root_rounds: tuple[int, int] = (40, 10)
-    root_share: float = 0.3
-    fewest_rounds: int = 5
-    dive_share: float = 0.5
-    dive_rounds: float = 2
-    fixed_shares: tuple[float, float] = (0.05, 0.5)
-    mending_patience: int = 12
+    patience: int = 3  # dives without a gain, without a clock
+    corridors: tuple[int, ...] = (3, 6, 12, 24)  # in shifts; the next is tried if somebody has no roster in one
+    root_rounds: tuple[int, int] = (8, 40)  # before a hasty dive for an early plan, and before each other
+    settled_gap: float = 0.002  # between the master and its bound, at which more rounds would add nothing
+    dive_cost: float = 30  # of a careful dive with its mending, in rounds of the root
+    rounds_each: int = 3  # after each fixing of a careful dive; with fewer, the mix lags behind
+    fixed_shares: tuple[float, float, float] = (0.08, 0.15, 0.35)  # with time to spare, in a careful dive, and in haste
+    few_broken: int = 30  # rows, which small MILPs can mend soon
+    mending_rounds: tuple[int, int] = (5, 30)  # their time; the second is where covers are hard, and tolls no help
+    mending_patience: int = 8  # small MILPs without a gain
+    toll_rounds: int = 60  # in which the workers at fault respond anew; they seldom need half as many
+    responding: int = 16  # workers who respond to the same prices; more would all rush for the same places
+    response_gain: float = 0.003  # of the cost; after a pass over all workers with less, another is no use
 
 
 ROSTERS = _Rosters()

@@ -19,6 +19,7 @@ class Axis(NamedTuple):
     step: Indices  # per column, and 0 for none
     low: Indices  # [workers, days + 1]: the sums that a path may have before each day
     high: Indices
+    pace: Floats  # the share of the most that a worker could add, that is behind them
 
 
 class Chart(NamedTuple):
@@ -30,7 +31,8 @@ class Chart(NamedTuple):
     worker_of_row: Indices
 
 
-def make_chart(table: Table, workers: int, go_on: Callable[[], bool]) -> Chart | None:
+def make_chart(table: Table, workers: int, corridor: int, go_on: Callable[[], bool]) -> Chart | None:
+    """Where there is no room for all sums, an axis keeps only a `corridor` of so many of its longest steps."""
     if (own := own_rows(table)) is None:
         return None
     days = int(own.columns.last.max()) + 1
@@ -57,7 +59,7 @@ def make_chart(table: Table, workers: int, go_on: Callable[[], bool]) -> Chart |
         axes.pop()
     is_complete = True
     for index, axis in enumerate(axes):
-        if _lanes(axes) > lanes and _lanes([axis]) > (size := DAYS.corridor * int(axis.step.max()) + 1):
+        if _lanes(axes) > lanes and _lanes([axis]) > (size := corridor * int(axis.step.max()) + 1):
             axes[index], is_complete = _corridor(axis, size), False
         is_inside[axis_rows[index]] = True
     return Chart(layers, axes, own.folding, is_inside, is_complete, np.where(own.is_own, own.rows.worker, NONE))
@@ -96,13 +98,13 @@ def _axis(own: OwnRows, rows: Indices, workers: int, days: int) -> Axis:
 
     low, high = np.zeros((workers, 1)), np.zeros((workers, 1))
     low[worker, 0], high[worker, 0] = own.low[rows], own.high[rows]
-    late = most_by_day(own.columns.last)
-    lowest, highest = (low - (late[:, -1:] - late)).clip(0), np.minimum(high, most_by_day(own.columns.first))
-    return Axis(step, lowest.astype(np.intp), highest.astype(np.intp))
+    early, late = most_by_day(own.columns.first), most_by_day(own.columns.last)
+    lowest, highest = (low - (late[:, -1:] - late)).clip(0), np.minimum(high, early)
+    return Axis(step, lowest.astype(np.intp), highest.astype(np.intp), early / early[:, -1:].clip(1))
 
 
 def _corridor(axis: Axis, size: int) -> Axis:
     """Only the sums near an even pace towards the end, for a calendar too long for them all."""
-    pace = np.linspace(0, 1, axis.low.shape[1]) * axis.high[:, -1:]
-    low = np.clip(pace.round().astype(np.intp) - size // 2, axis.low, np.maximum(axis.high - size + 1, axis.low))
-    return Axis(axis.step, low, np.minimum(low + size - 1, axis.high))
+    middle = (axis.pace * axis.high[:, -1:]).round().astype(np.intp)
+    low = np.clip(middle - size // 2, axis.low, np.maximum(axis.high - size + 1, axis.low))
+    return axis._replace(low=low, high=np.minimum(low + size - 1, axis.high))

@@ -10,7 +10,7 @@ import numpy as np
 
 from wfjax.exact.days.chart import Chart
 from wfjax.exact.days.paths import Paths
-from wfjax.exact.first_order import Iterate, Lp, advance
+from wfjax.exact.first_order import Iterate, Lp, advance, fitting_weight
 from wfjax.exact.program import Entries, Program, Shortfall
 from wfjax.exact.rows.program import TableFormulation
 from wfjax.exact.rows.relaxation import priced_bound
@@ -100,7 +100,8 @@ class Master:
         np.minimum.at(lowest, worker, values)
         return lowest
 
-    def improve(self, weight: float, steps: int) -> None:
+    def improve(self, weight: float, steps: int) -> float:
+        """Returns the weight that would have suited these steps."""
         from scipy.sparse import vstack
 
         slack, none = self._slack, np.zeros(len(self.worker))
@@ -113,7 +114,8 @@ class Master:
             slack.least,
             slack.limit,
         )
-        self._now = advance(lp, self._now, weight, steps)
+        before, self._now = self._now, advance(lp, self._now, weight, steps)
+        return fitting_weight(lp, before, self._now)
 
     def forget(self, spare: int) -> None:
         """Keep the paths in use, and so many more for each worker."""

@@ -13,6 +13,8 @@ from wfjax.exact.days.diagram import Layer
 from wfjax.exact.tuning import DAYS
 from wfjax.model.numbers import Flags, Floats, Indices
 
+_ARC_WORK, _DAY_WORK = 20, 60_000  # what these cost beside their lanes, in entries of arrays
+
 
 class Paths(NamedTuple):
     worker: Indices
@@ -49,7 +51,9 @@ class PathFinder:
         ]
         self._days = self._in_rounds(_live_arcs(chart.layers, workers, is_allowed, may_rest))
         self._margin = max(int(np.abs(day.shift).max(initial=0)) for day in self._days)
-        self.cells = self._lanes * sum(len(day.source) for day in self._days)
+        self.arcs = sum(len(day.source) for day in self._days)
+        self.cells = self._lanes * self.arcs
+        self.work = self.cells + _ARC_WORK * self.arcs + _DAY_WORK * len(self._days)
 
     def _in_rounds(self, live: list[Indices]) -> list[_Day]:
         number = np.zeros(self.workers.max() + 1, np.intp)

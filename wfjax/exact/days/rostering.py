@@ -5,7 +5,6 @@ surest, and generates paths for the rest, until each worker has one.
 """
 
 import copy
-from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -17,57 +16,60 @@ from wfjax.exact.tuning import DAYS
 from wfjax.model.instance import Stints
 from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.rows.instance import TableInstance
+from wfjax.model.rows.table import HARD, NONE
 
 _OPEN, _OFF = -2, -1  # in place of the pair that a worker's day is fixed to
-
-
-class Round(NamedTuple):
-    bound: float  # without the instance's offset; only while no day is fixed
-    work: float  # in array entries
+# What NumPy's calls cost beside the entries that they go through: a round's, a step's, and the sorting of an arc.
+_ROUND_STEPS, _STEP_WORK, _SORTING_WORK = 200, 6000, 100
 
 
 class Rostering:
     def __init__(self, instance: TableInstance, chart: Chart) -> None:
-        self._table, self._chart = instance.table, chart
+        self._table, self.chart = instance.table, chart
         self._workers = np.unique(self._table.timeline.worker)
         self._money = self._table.dearest or 1
         self.master = Master(instance, chart, self._workers, DAYS.fine * self._money)
         self._fixed = np.full((len(instance.hours), len(chart.layers)), _OFF)
         self._fixed[self._table.timeline.worker, self._table.timeline.first_day] = _OPEN
         self._finders: list[PathFinder] | None = None
-        self.rounds = 0
+        self.rounds, self.work = 0, 0.0  # work is in entries of arrays
         rows = self._table.rows.take(~chart.is_kept)
-        is_hard = (rows.low > -np.inf) & (rows.under == np.inf) & (rows.band < 0)
-        self._stiffness = DAYS.hard_stiffness if is_hard.any() else 1
+        self.has_hard_cover = bool(((rows.low > -np.inf) & (rows.under == HARD) & (rows.band == NONE)).any())
+        self._least_weight = self._money * DAYS.least_weight * (DAYS.hard_stiffness if self.has_hard_cover else 1)
+        self._weight, self._most_weight = self._money * DAYS.first_weight, self._money * DAYS.most_weight
 
     def branch(self) -> "Rostering":
-        """A copy to dive from."""
+        """A copy to dive from. Its prices move slowly, which keeps the mix near whole paths."""
         other = copy.copy(self)
-        other.master = copy.copy(self.master)
+        other.master, other.work = copy.copy(self.master), 0.0
+        other._weight = other._most_weight = self._least_weight
         return other
 
     @property
     def open_days(self) -> int:
         return int(np.count_nonzero(self._fixed == _OPEN))
 
-    def generate(self) -> Round:
-        """One round: each worker's cheapest paths join the master, whose mix and prices then move on."""
+    def generate(self) -> float:
+        """One round: each worker's cheapest paths join the master, whose mix and prices then move on.
+
+        While no day is fixed, the result is a bound without the instance's offset.
+        """
         master, prices, finders = self.master, self.master.column_prices(), self._path_finders()
-        lowest, found = (
-            np.full(len(self._fixed), np.inf),
-            [finder.cheapest(prices, DAYS.paths_each) for finder in finders],
-        )
-        if found:
+        lowest = np.full(len(self._fixed), np.inf)
+        if found := [finder.cheapest(prices, DAYS.paths_each) for finder in finders]:
             paths = Paths._make(np.concatenate(part) for part in zip(*found, strict=True))
             np.minimum.at(lowest, paths.worker, paths.value)
             master.add(paths)
         bound, cells = master.bound(float(lowest[self._workers].sum())), sum(finder.cells for finder in finders)
+
         steps = int(np.clip(DAYS.master_share * cells / master.entries, *DAYS.steps))
-        first, last = DAYS.weights
-        master.improve(self._money * max(first * DAYS.cooling**self.rounds, last * self._stiffness), steps)
+        fitting = master.improve(self._weight, steps)
+        weight = self._weight ** (1 - DAYS.weight_pull) * fitting**DAYS.weight_pull
+        self._weight = float(np.clip(weight, self._least_weight, self._most_weight))
         master.forget(DAYS.spare_paths)
         self.rounds += 1
-        return Round(bound, cells + steps * master.entries)
+        self.work += sum(finder.work for finder in finders) + (steps + _ROUND_STEPS) * (master.entries + _STEP_WORK)
+        return bound
 
     def _path_finders(self) -> list[PathFinder]:
         if self._finders is None:
@@ -79,12 +81,13 @@ class Rostering:
             workers = self._workers[
                 (fixed[self._workers] == _OPEN).any(1) | ~np.isin(self._workers, self.master.worker)
             ]
-            self._finders = path_finders(self._chart, workers, is_allowed, fixed < 0) if len(workers) else []
+            self._finders = path_finders(self.chart, workers, is_allowed, fixed < 0) if len(workers) else []
+            self.work += _SORTING_WORK * sum(finder.arcs for finder in self._finders)
         return self._finders
 
     def fractional_plan(self) -> Floats:
         """In the table's columns."""
-        return np.asarray(self._chart.folding @ (self.master.paths.T @ self._shares()))
+        return np.asarray(self.chart.folding @ (self.master.paths.T @ self._shares()))
 
     def _shares(self) -> Floats:
         """Each worker's add up to 1, which the master's only nearly do."""

@@ -6,9 +6,9 @@ from numpy.random import Generator
 from wfjax.exact.neighbourhoods import Neighbourhood, Scene
 from wfjax.exact.tuning import NEIGHBOURHOODS
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.numbers import Flags, Floats
+from wfjax.model.numbers import Flags
 from wfjax.model.rows.instance import TableInstance
-from wfjax.model.rows.table import HARD, NONE, Table
+from wfjax.model.rows.table import Table
 
 
 def few_workers(scene: Scene, size: float, random: Generator) -> Neighbourhood:
@@ -35,14 +35,10 @@ def _origin(scene: Scene, random: Generator) -> int:
     """A pair of a hard row that is broken. Without one, often a pair of a row that has cost something."""
     assert isinstance(scene.instance, TableInstance)
     table, standing, plan = _table(scene), scene.instance.standing(scene.plan), scene.plan
-    rows, is_passed = table.rows, (standing.under > 0) | (standing.over > 0)
-    is_broken = ((standing.under > 0) & (rows.under == HARD)) | ((standing.over > 0) & (rows.over == HARD))
-    is_broken |= np.append((standing.spread > 0) & (table.bands.price == HARD), False)[rows.band] & _at_band_ends(
-        table, standing.sums
-    )
     has_terms = np.diff(table.terms.indptr) > 0
-    is_aimed = random.random() < (NEIGHBOURHOODS.aimed_shares[0 if (is_broken & has_terms).any() else 1])
-    candidates = np.flatnonzero((is_broken if (is_broken & has_terms).any() else is_passed) & has_terms)
+    is_broken, is_passed = scene.instance.is_broken(plan) & has_terms, (standing.under > 0) | (standing.over > 0)
+    is_aimed = random.random() < NEIGHBOURHOODS.aimed_shares[0 if is_broken.any() else 1]
+    candidates = np.flatnonzero(is_broken if is_broken.any() else is_passed & has_terms)
     if not is_aimed or not len(candidates):
         return int(random.choice(plan.pair if len(plan.pair) and random.random() < 1 / 2 else scene.favoured.pair))
     row = random.choice(candidates)
@@ -53,11 +49,6 @@ def _origin(scene: Scene, random: Generator) -> int:
         own = table.flag_terms[[column - table.first_flag]].indices
         column = own[np.argmax(standing.columns[own].clip(max=1) + random.random(len(own)))]
     return int(column if column < table.pairs else table.varies[column - table.pairs])
-
-
-def _at_band_ends(table: Table, sums: Floats) -> Flags:
-    bottom, top = (np.append(end, np.nan)[table.rows.band] for end in table.band_ends(sums))
-    return np.asarray((table.rows.band != NONE) & ((sums - table.rows.low == bottom) | (sums - table.rows.high == top)))
 
 
 def _around(scene: Scene, origin: int, is_inside: Flags, size: float, random: Generator) -> Neighbourhood:

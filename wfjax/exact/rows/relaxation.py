@@ -7,7 +7,7 @@ from wfjax.exact.rows.guide import RowGuide, pair_values
 from wfjax.exact.rows.program import TableFormulation
 from wfjax.exact.tuning import TABLE_LP
 from wfjax.model.numbers import Floats
-from wfjax.model.rows.flags import worker_flags
+from wfjax.model.rows.flags import worker_hires
 from wfjax.model.rows.instance import TableInstance
 
 _ROUNDING = 1e-12  # of float64 sums, with room to spare
@@ -55,10 +55,6 @@ class TableLp:
 
 def hires_bound(instance: TableInstance) -> float:
     """Shifts that must all be staffed at one moment need as many workers, who cost at least the cheapest hires."""
-    table, timeline = instance.table, instance.table.timeline
-    # A worker with a single pair has no flag, but that pair costs no less.
-    flag, hire = worker_flags(table, len(instance.hours)), np.full(len(instance.hours), np.inf)
-    np.minimum.at(hire, timeline.worker, table.cost[: table.pairs].clip(0))
-    hire += np.append(table.cost[table.first_flag :], 0)[flag].clip(0)
+    table, hire = instance.table, worker_hires(instance.table, len(instance.hours))
     cheapest = np.sort(hire[hire < np.inf])[: table.most_at_once]
     return table.least_cost + float(cheapest.sum())

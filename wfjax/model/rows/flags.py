@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wfjax.model.numbers import Flags, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.rows.table import HARD, NONE, Table, fingerprints, row_of_terms
 
 
@@ -24,3 +24,11 @@ def worker_flags(table: Table, workers: int) -> Indices:
     found, flags = np.flatnonzero(is_all & (table.threshold == 0) & (sizes > 0)), np.full(workers, NONE)
     flags[owner[found]] = found
     return flags
+
+
+def worker_hires(table: Table, workers: int) -> Floats:
+    """Per worker: the least that a plan pays for using them at all. It is infinite for one without a pair."""
+    # A worker with a single pair has no flag, but that pair costs no less.
+    hire = np.full(workers, np.inf)
+    np.minimum.at(hire, table.timeline.worker, table.cost[: table.pairs].clip(0))
+    return np.asarray(hire + np.append(table.cost[table.first_flag :], 0)[worker_flags(table, workers)].clip(0))

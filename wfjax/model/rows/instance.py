@@ -10,10 +10,10 @@ from wfjax.model import features
 from wfjax.model.features import Features
 from wfjax.model.instance import NO_STINTS, Instance, Leeway, Part, Stints
 from wfjax.model.limits import SLIVER
-from wfjax.model.numbers import Floats, Indices
+from wfjax.model.numbers import Flags, Floats, Indices
 from wfjax.model.record import money
 from wfjax.model.rows.simplify import fixed, simplified
-from wfjax.model.rows.table import Standing, Table
+from wfjax.model.rows.table import HARD, Standing, Table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +74,15 @@ class TableInstance(Instance):
 
     def owed(self, stints: Stints) -> float:
         return round(self.standing(stints).faults, 7)
+
+    def is_broken(self, stints: Stints) -> Flags:
+        """Per row: whether the plan passes a hard end of it, or it lies at an end of a hard band that is too wide."""
+        table, rows, standing = self.table, self.table.rows, self.standing(stints)
+        bottom, top = (np.append(end, np.nan)[rows.band] for end in table.band_ends(standing.sums))
+        is_at_end = (standing.sums - rows.low == bottom) | (standing.sums - rows.high == top)
+        is_too_wide = np.append((standing.spread > 0) & (table.bands.price == HARD), False)[rows.band]
+        is_under, is_over = (standing.under > 0) & (rows.under == HARD), (standing.over > 0) & (rows.over == HARD)
+        return np.asarray(is_under | is_over | (is_too_wide & is_at_end))
 
     def restrict(self, offered: Indices, kept: Stints = NO_STINTS) -> "Part[TableInstance]":
         """Its workers and jobs keep their numbers, and its offset has what the kept stints cost."""

@@ -48,12 +48,23 @@ class _Seconds:
     def __init__(self, view: View, cores: Cores) -> None:
         self._view, self._cores = view, cores
         self._latest: Found | None = None
+        self._counted: tuple[Found | None, int] = None, 0  # a draft, and its broken rows
 
     def begin(self) -> Found | None:
         origin = self._view.best or self._view.known.draft
-        if origin is None or not self._cores.lend(is_near_bound=self._view.is_near_bound):
+        if origin is None or self._is_left_to_ants(origin):
+            return None
+        if not self._cores.lend(is_near_bound=self._view.is_near_bound):
             return None
         return origin if origin.beats(self._latest) else self._latest
+
+    def _is_left_to_ants(self, origin: Found) -> bool:
+        instance = self._view.instance
+        if self._view.best or self._cores.colony_needs is not None or not isinstance(instance, TableInstance):
+            return False
+        if self._counted[0] is not origin:
+            self._counted = origin, int(instance.is_broken(origin.stints).sum())
+        return self._counted[1] > CORES.most_broken
 
     def end(self, found: Found, work: float, gap_share: float) -> None:
         self._latest = found
