@@ -27,8 +27,8 @@ class Stage(NamedTuple):
 
 
 class Anneals:
-    def __init__(self, longest: float) -> None:
-        self._longest, self._length = longest, 0.0
+    def __init__(self, longest: float, shortest: float = 0) -> None:
+        self._longest, self._shortest, self._length = longest, max(shortest, ANNEALS.first_rounds), 0.0
         self._through, self._is_last = 1.0, False
 
     def advance(self, rounds: int, rounds_left: float) -> Stage:
@@ -43,9 +43,14 @@ class Anneals:
         before, self._through = self._through, min(self._through + step, 1)
         return Stage(rounds, is_new, before, self._through, self._length)
 
+    def resume(self) -> None:
+        """Go on with the cool end of a short anneal."""
+        self._length = self._shortest
+        self._through, self._is_last = ANNEALS.resumed_at, False
+
     def _begin(self, rounds_left: float) -> None:
         wanted = ANNEALS.growth * self._length if rounds_left > ANNEALS.worth_another * self._length else math.inf
-        wanted = max(min(wanted, self._longest), ANNEALS.first_rounds)
+        wanted = max(min(wanted, self._longest), self._shortest)
         self._is_last = rounds_left < (1.5 if self._length else 4) * wanted
         self._length = max(rounds_left, 1) if self._is_last else wanted
         self._through = 0.0

@@ -19,6 +19,7 @@ class AnnealingSchedule(NamedTuple):
     first_heat: Number
     last_heat: Number
     ample: Number = 1  # the rounds that an anneal needs to undo what the full heat does
+    shortest: Number = 0  # the rounds of the shortest useful anneal
     # The rest is for ants that may break rules at a price.
     rise: Number = 0  # of a price, each time that it changes
     least_rise: Number = 0  # over a whole anneal, however short

@@ -19,6 +19,7 @@ class _Anneals(NamedTuple):
     first_rounds: int = 96  # the first anneal is short, so that there is a plan early
     growth: int = 8  # so that all earlier anneals together cost little
     worth_another: int = 60  # a further anneal in between is worth its time only if the last one is so much longer
+    resumed_at: float = 0.5  # of an anneal; from there, ants mend a good draft and do not melt it
 
 
 class _Cooling(NamedTuple):
@@ -101,46 +102,49 @@ class _Chains(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    meetings: int = 32
-    gpu_lanes: int = 1024
-    items: int = 16
-    choices: int = 64
-    longest_stretch: int = 6
-    steps: int = 4
-    row_rooms: tuple[int, ...] = (16, 32, 64, 96, 128)
+    meetings: int = 32  # in a step; their matrices fill a CPU's cache
+    gpu_lanes: int = 1024  # meetings of a squad
+    items: int = 16  # that a meeting looks at: about two weeks of two rosters
+    choices: int = 64  # sets of lots that it weighs
+    longest_stretch: int = 6  # lots
+    steps: int = 4  # between two reviews
+    review_pairs: int = 40_000  # a review goes through all pairs, so there are that many steps for each so many
+    most_haste: int = 8  # but at most this many times as many, or the weights would rise too seldom
+    row_rooms: tuple[int, ...] = (16, 32, 64, 96, 128)  # few sizes, so that problems share compiled searches
     flag_rooms: tuple[int, ...] = (8, 16, 32)
-    flip_room: int = 16
-    staff_luck: float = 0.3
-    leaver_parts: int = 4
-    staff_patience: int = 8
-    lane_work: float = 4
-    aims: tuple[int, ...] = (12, 12, 20, 20)
-    first_rise: float = 1.15
-    first_climbs: float = 0.3
-    relief: float = 0.3
-    loose_shares: tuple[float, float] = (0.4, 0.05)
-    wanted_share: float = 0.7
-    ejection_share: float = 0.15
-    suggested_share: float = 0.5
-    whole_share: float = 0.4
-    appeal_ranks: int = 8
+    flip_room: int = 16  # most flags that a meeting touches stay as they are
+    lane_work: float = 4  # of a meeting with little room, in that of a seat
+    room_work: float = 2500  # entries of its matrix that double that
+    aims: tuple[int, ...] = (12, 12, 20, 20)  # of meetings: broken rows, passed rows, dear stints, and anywhere
+    loose_shares: tuple[float, float] = (0.4, 0.05)  # of meetings with the pool: where no cover is exact, and where all
+    wanted_share: float = 0.7  # the same for a meeting that is aimed at a job that lacks people
+    ejection_share: float = 0.15  # of meetings in which a job may be pushed out to the pool
+    suggested_share: float = 0.5  # of partners who come from the pheromone
+    whole_share: float = 0.4  # of stints that can vary and go over whole
+    appeal_ranks: int = 8  # a worker at this place on a shortlist has a quarter of the first one's appeal
     rho: float = 0.93
-    usual_parts: int = 2
-    hour_steps: int = 64
-    band_steps: int = 8
-    rival_quantile: float = 0.25
-    heats: tuple[float, ...] = (0.01, 0.3, 0.15)
-    climbs: tuple[float, float] = (0.07, 0.002)
-    least_climb: float = 0.1
-    thermostat: float = 0.05
-    stiffness: float = 2
-    heaviest: float = 1000
-    cover_discount: float = 30
-    rise: float = 0.05
-    least_rise: float = 40
-    at_fault: tuple[float, float] = (0.2, 2)
+    usual_parts: int = 2  # into which a job is taken to be split
+    hour_steps: int = 64  # in a usual stint
+    band_steps: int = 8  # in a usual term of a band's sums
+    rival_quantile: float = 0.25  # of the pairs' extra costs, which sets the scale of money
+    heats: tuple[float, ...] = (0.01, 0.3, 0.15)  # the lowest, the highest in the highest stakes, and a new ant's
+    climbs: tuple[float, float] = (0.07, 0.001)  # the share of meetings that go uphill, early and late in an anneal
+    first_climbs: float = 0.3  # of that, until an ant's first plan
+    least_climb: float = 0.1  # in heats; a smaller one does not count
+    thermostat: float = 0.05  # how fast the heat follows the climbs
+    stiffness: float = 8  # the least weight of a hard row's usual term, in heats; with less, too many break at once
+    heaviest: float = 1000  # in dearest prices, so that a plan comes at last
+    cover_discount: float = 30  # on that, for covers that a partial plan may leave, so that they yield first
+    first_rise: float = 1.15  # of a broken row's weight in a round, until an ant's first plan
+    relief: float = 0.3  # the share of the weights that is left after that plan
+    rise: float = 0.05  # in a later round
+    least_rise: float = 40  # see `AnnealingSchedule`
+    at_fault: tuple[float, float] = (0.015, 2)  # the share of the time that a row is broken early; and rows at the end
     hire_fades: tuple[float, float] = (0.5, 0.1)
-    longest_rounds: int = 30
+    staff_luck: float = 0.3  # on the gains and losses of a change of staff
+    leaver_parts: int = 4  # after a plan, one in so many of those above the fewest is let go
+    staff_patience: int = 8  # iterations without a plan between two swaps of staff
+    anneal_rounds: tuple[int, int] = (2, 30)  # for each stint; a shorter one would only drive the weights up
 
 
 PACING = _Pacing()

@@ -62,7 +62,8 @@ class ExchangeTile:
         self._shape = len(search.place.devices), size
         self._squads = [self._blank_squad(index) for index in range(search.calls_per_tile)]
         self._active = 0  # how many squads worked in the last iteration; the others lag behind
-        self._anneals, self._stage = Anneals(search.encoding.schedule.longest), Stage()
+        schedule = search.encoding.schedule
+        self._anneals, self._stage = Anneals(schedule.longest, schedule.shortest), Stage()
         self._iteration, self._began = 0, 0.0
         self.program = programs.request(_kernel(search.encoding.kind), self._turn(), self._squads[0], search.place)
 
@@ -72,10 +73,14 @@ class ExchangeTile:
 
     def calls(self, allowance: Allowance) -> list[Callable[[], Any]]:
         search, program = self._search, self.program.result()
+        if (draft := self._take_draft()) is not None:
+            self._board = self._board_from(draft)
+            self._anneals.resume()
         self._stage = search.pacing.next_stage(self._anneals, self._iteration, allowance.seconds_left)
         if self._stage.is_new:
             start = search.other_work.take_start() if search.other_work else None
-            self._board = search.board if start is None else self._board_from(start)
+            usual = self._board if search.task.row_guide else search.board  # ants for a table keep their plans
+            self._board = usual if start is None else self._board_from(start)
         self._wake(search.squads_now())
         self._began = search.control.seconds
 
@@ -105,6 +110,12 @@ class ExchangeTile:
         if self._search.task.options.uses_exact_side:
             self._tell_trails()
         self._polish()
+
+    def _take_draft(self) -> Stints | None:
+        search, guide = self._search, self._search.task.row_guide
+        if search.other_work:
+            return search.other_work.take_draft()
+        return guide.draft if guide and not self._iteration else None
 
     def _polish(self) -> None:
         """Hours that are paid for, or that were rounded, may have a better timing than trades can reach."""

@@ -66,6 +66,9 @@ class OtherWork(Protocol):
     def take_start(self) -> Stints | None:
         """The plan that the next new ants should be built from, if it is not the usual one."""
 
+    def take_draft(self) -> Stints | None:
+        """A new one that the ants should go on from at once."""
+
     @property
     def free_cores(self) -> int: ...
 

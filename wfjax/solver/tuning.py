@@ -115,7 +115,8 @@ class _Rosters(NamedTuple):
     rounds_each: int = 3  # after each fixing of a careful dive; with fewer, the mix lags behind
     fixed_shares: tuple[float, float, float] = (0.08, 0.15, 0.35)  # with time to spare, in a careful dive, and in haste
     few_broken: int = 30  # rows, which small MILPs can mend soon
-    mending_rounds: tuple[int, int] = (5, 30)  # their time; the second is where covers are hard, and tolls no help
+    mending_rounds: int = 6  # of the root, whose time they may take
+    mending_cost: float = 0.1  # of a broken row, in dearest prices
     mending_patience: int = 8  # small MILPs without a gain
     toll_rounds: int = 60  # in which the workers at fault respond anew; they seldom need half as many
     responding: int = 16  # workers who respond to the same prices; more would all rush for the same places

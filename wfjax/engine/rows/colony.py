@@ -1,4 +1,4 @@
-"""The walk of the ants for a table of rows."""
+"""The walk of the ants for a table of rows: rounds of a few steps of trades, each followed by a review."""
 
 from functools import partial
 from typing import NamedTuple
@@ -11,73 +11,53 @@ from wfjax.engine.arrays import at, barrier, repeat
 from wfjax.engine.chance import branch, draw
 from wfjax.engine.cooling import Pace
 from wfjax.engine.pheromone import suggest
-from wfjax.engine.rows.review import (
-    Judgement,
-    hints_of,
-    judge,
-    moved_bands,
-    prices_of,
-    reweighed,
-)
+from wfjax.engine.rows.review import Judgement, hints_of, judge, least_weight, moved_bands, prices_of, reweighed
 from wfjax.engine.rows.staff import next_staff, without_losing_projects
-from wfjax.engine.rows.state import WORD_BITS, Ant, Board, Standing, bit_of, survey
-from wfjax.engine.rows.trades import Scratch, new_scratch, step
+from wfjax.engine.rows.state import WORD_BITS, Ant, Board, Standing, bit_of, haste, survey
+from wfjax.engine.rows.trades import Conditions, Scratch, new_scratch, step
 from wfjax.engine.skeleton import Walk
 from wfjax.engine.tuning import ROWS
+
+_FASTEST_COOLING = 4  # times the fastest warming
 
 
 class _Walker(NamedTuple):
     """An ant during an iteration."""
 
+    ant: Ant  # its hours are those of its best plan on the way
     standing: Standing
-    weight: Array
-    bottom: Array
-    heat: Array
     scratch: Scratch
     best: Judgement
-    best_hours: Array
-    is_staff: Array
-    idle: Array
 
 
 def walk(board: Board, pace: Pace, ants: Ant, pheromone: Array, key: Array) -> Walk:
     suggested = barrier(suggest(board.guide, pheromone, branch(key, -1)))
     walk_one, count = partial(_walk, board, pace, suggested), len(ants.hours)
     if count == 1:  # a batch of one would make every gather slower
-        walks = jax.tree.map(lambda part: part[None], walk_one(jax.tree.map(lambda part: part[0], ants), key))
+        walkers = jax.tree.map(lambda part: part[None], walk_one(jax.tree.map(lambda part: part[0], ants), key))
     else:
-        walks = jax.vmap(walk_one)(ants, draw(key, count))
-    idle = jnp.where(walks.best.cost < jnp.inf, 0, walks.idle + (walks.idle >= 0))
-    standing, job = walks.standing, jnp.arange(len(board.capacity))
-    word = (jnp.arange(count)[:, None] * len(board.able) + standing.holder) * board.able.shape[1] + job // WORD_BITS
+        walkers = jax.vmap(walk_one)(ants, draw(key, count))
+    ants, standing, _, best = walkers
+
+    has_plan, was_seeking = best.cost < jnp.inf, ants.idle < 0
+    weight = jnp.where((has_plan & was_seeking)[:, None], ROWS.relief * ants.weight, ants.weight)
+    idle = jnp.where(has_plan, 0, ants.idle + ~was_seeking)
+
+    job, holder = jnp.arange(len(board.capacity)), standing.holder  # one of each crew stands for them all
+    word = (jnp.arange(count)[:, None] * len(board.able) + holder) * board.able.shape[1] + job // WORD_BITS
     return Walk(
-        ants=Ant(
-            standing.hours,
-            jnp.where(((walks.idle < 0) & (idle == 0))[:, None], ROWS.relief * walks.weight, walks.weight),
-            walks.bottom,
-            walks.heat,
-            jnp.full(count, board.origin),
-            walks.is_staff,
-            idle,
-        ),
-        plans=(walks.best_hours,),
-        uncovered=walks.best.uncovered,
-        cost=walks.best.cost,
-        worker=standing.holder,  # one of each crew stands for them all
+        ants=ants._replace(hours=standing.hours, weight=weight, idle=idle),
+        plans=(ants.hours,),
+        uncovered=best.uncovered,
+        cost=best.cost,
+        worker=holder,
         job=jnp.tile(job, (count, 1)),
         is_stint=(at(standing.held, word) & bit_of(job)) > 0,
     )
 
 
 def _walk(board: Board, pace: Pace, suggested: Array, ant: Ant, key: Array) -> _Walker:
-    """An ant keeps its plan from one anneal to the next, unless the board has a new start."""
-    new = Ant(
-        board.start, 0 * ant.weight, 0 * ant.bottom, board.heats[2], board.origin, ant.is_staff | True, jnp.int32(-1)
-    )
-    ant = jax.tree.map(partial(jnp.where, ant.origin != board.origin), new, ant)
-    ant = ant._replace(
-        weight=jnp.maximum(ant.weight, jnp.maximum(board.rows.lightest, board.rows.stiffness * ant.heat))
-    )
+    ant = _from_start(board, ant)
     standing = survey(board, ant.hours)
     if board.projects is not None:
         standing = survey(board, without_losing_projects(board, prices_of(board, ant.weight, ant.bottom), standing))
@@ -86,61 +66,50 @@ def _walk(board: Board, pace: Pace, suggested: Array, ant: Ant, key: Array) -> _
         ant = ant._replace(is_staff=is_staff | (ant.idle < 0))
         standing = survey(board, standing.hours * at(ant.is_staff, board.worker))
 
-    # Until its first plan an ant cares for little else. The weights that this took are then of no more use.
+    no_plan = Judgement(jnp.float32(jnp.inf), jnp.float32(jnp.inf))
+    one_round = partial(_round, board, pace, suggested, ~key)
+    return repeat(pace.rounds, one_round, _Walker(ant, standing, new_scratch(board), no_plan))
+
+
+def _from_start(board: Board, ant: Ant) -> Ant:
+    """An ant keeps its plan from one anneal to the next, unless the board has a new start. It keeps its weights."""
+    is_unbuilt, is_moved = ant.origin == 0, ant.origin != board.origin
+    heat = jnp.where(is_unbuilt, board.heats[2], ant.heat)
+    return ant._replace(
+        hours=jnp.where(is_moved, board.start, ant.hours),
+        weight=jnp.maximum(ant.weight, least_weight(board, heat)),
+        heat=heat,
+        origin=board.origin,
+        is_staff=ant.is_staff | is_moved,
+        idle=jnp.where(is_unbuilt, -1, ant.idle),
+    )
+
+
+def _round(board: Board, pace: Pace, suggested: Array, key: Array, index: Array, walker: _Walker) -> _Walker:
+    ant, key, steps = walker.ant, branch(key, index), ROWS.steps * haste(board)
+    if board.bands is not None:
+        ant = ant._replace(bottom=moved_bands(board, board.bands, walker.standing, ant.weight, ant.bottom))
+    prices = barrier(prices_of(board, ant.weight, ant.bottom))
+    hints = hints_of(board, prices, walker.standing, ant.is_staff, suggested, branch(key, -1))
+    conditions = Conditions(prices, hints, ant.heat, pace.hire_fade)
+
+    def one_step(count: Array, state: tuple[Standing, Scratch, Array]) -> tuple[Standing, Scratch, Array]:
+        standing, scratch, climbs = step(board, conditions, *state[:2], branch(key, count), index * steps + count)
+        return standing, scratch, state[2] + climbs
+
+    standing, scratch, climbs = repeat(steps, one_step, (walker.standing, walker.scratch, jnp.int32(0)))
+
+    # Until its first plan an ant cares for little else.
     is_seeking = ant.idle < 0
-    rise, fall = (
-        jnp.where(is_seeking, jnp.maximum(pace.rise, ROWS.first_rise), pace.rise),
-        jnp.where(is_seeking, 1, pace.fall),
-    )
+    climb_share = pace.first_heat + (pace.last_heat - pace.first_heat) * (index / pace.rounds)
+    wanted = climb_share * steps * board.room.shape[-1] * jnp.where(is_seeking, ROWS.first_climbs, 1)
+    warming = jnp.maximum((wanted - climbs) / (wanted + 1), -_FASTEST_COOLING)
+    heat = jnp.clip(ant.heat * jnp.exp(ROWS.thermostat * warming), *board.heats[:2])
+    rise = jnp.where(is_seeking, jnp.maximum(pace.rise, ROWS.first_rise), pace.rise)
+    weight = reweighed(board, rise, jnp.where(is_seeking, 1, pace.fall), prices, standing, ant.weight, heat)
 
-    def one_round(index: Array, walker: _Walker) -> _Walker:
-        round_key, bottom, heat = branch(~key, index), walker.bottom, walker.heat
-        if board.bands is not None:
-            bottom = moved_bands(board, board.bands, walker.standing, walker.weight, bottom)
-        prices = barrier(prices_of(board, walker.weight, bottom))
-        hints = hints_of(board, prices, walker.standing, walker.is_staff, suggested, branch(round_key, -1))
-
-        def one_step(count: Array, state: tuple[Standing, Scratch, Array]) -> tuple[Standing, Scratch, Array]:
-            standing, scratch, uphill = step(
-                board,
-                prices,
-                hints,
-                *state[:2],
-                branch(round_key, count),
-                index * ROWS.steps + count,
-                heat,
-                pace.hire_fade,
-            )
-            return standing, scratch, state[2] + uphill
-
-        standing, scratch, uphill = repeat(ROWS.steps, one_step, (walker.standing, walker.scratch, jnp.int32(0)))
-        wanted = (
-            (pace.first_heat + (pace.last_heat - pace.first_heat) * (index / pace.rounds))
-            * (ROWS.steps * board.room.shape[-1])
-            * jnp.where(is_seeking, ROWS.first_climbs, 1)
-        )
-        heat = jnp.clip(
-            heat * jnp.exp(ROWS.thermostat * jnp.maximum((wanted - uphill) / (wanted + 1), -4)), *board.heats[:2]
-        )
-        now, best = judge(board, standing), walker.best
-        is_best = (now.cost < jnp.inf) & (
-            (now.uncovered < best.uncovered) | ((now.uncovered == best.uncovered) & (now.cost < best.cost))
-        )
-        best, best_hours = jax.tree.map(partial(jnp.where, is_best), (now, standing.hours), (best, walker.best_hours))
-        return _Walker(
-            standing,
-            reweighed(board, rise, fall, prices, standing, walker.weight, heat),
-            bottom,
-            heat,
-            scratch,
-            best,
-            best_hours,
-            walker.is_staff,
-            walker.idle,
-        )
-
-    nothing = Judgement(jnp.float32(jnp.inf), jnp.float32(jnp.inf))
-    first = _Walker(
-        standing, ant.weight, ant.bottom, ant.heat, new_scratch(board), nothing, ant.hours, ant.is_staff, ant.idle
-    )
-    return repeat(pace.rounds, one_round, first)
+    now, best = judge(board, standing), walker.best
+    is_better = (now.uncovered < best.uncovered) | ((now.uncovered == best.uncovered) & (now.cost < best.cost))
+    keep_best = partial(jnp.where, is_better & (now.cost < jnp.inf))
+    best, hours = jax.tree.map(keep_best, (now, standing.hours), (best, ant.hours))
+    return _Walker(ant._replace(hours=hours, weight=weight, heat=heat), standing, scratch, best)

@@ -33,6 +33,7 @@ from wfjax.engine.rows.state import (
     Staffing,
     Terms,
     Timetable,
+    haste,
 )
 from wfjax.engine.shortlists import Advice, Shortlists
 from wfjax.engine.skeleton import Kind
@@ -114,7 +115,8 @@ class RowEncoding:
             staffing=self._staffing(),
         )
         row_room, flag_room, flip_room, self.lanes = self.board.room.shape
-        self.lane_work = ROWS.lane_work * (1 + (row_room + flag_room) * (ROWS.items + flip_room) / 2500)
+        entries = (row_room + flag_room) * (ROWS.items + flip_room)
+        self.lane_work = ROWS.lane_work * (1 + entries / ROWS.room_work) * haste(self.board)
         self.schedule = self._schedule()
 
     def blank_ants(self, *shape: int) -> Ant:
@@ -341,7 +343,8 @@ class RowEncoding:
     def _schedule(self) -> AnnealingSchedule:
         stints = self._stints_expected
         return AnnealingSchedule(
-            longest=ROWS.longest_rounds * stints,
+            shortest=ROWS.anneal_rounds[0] * stints,
+            longest=ROWS.anneal_rounds[1] * stints,
             first_heat=ROWS.climbs[0],
             last_heat=ROWS.climbs[1],
             rise=ROWS.rise,

@@ -1,5 +1,7 @@
 """After a few steps an ant's plan is judged, its bands move, and its broken rows gain weight."""
 
+import math
+from functools import partial
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -10,7 +12,7 @@ from wfjax.engine.bits import index_bits, low_bits
 from wfjax.engine.chance import branch, draw, uniform
 from wfjax.engine.rows.job_sets import pack
 from wfjax.engine.rows.offers import Hints
-from wfjax.engine.rows.state import FAR, BandArrays, Board, Prices, Standing, add_at, set_at
+from wfjax.engine.rows.state import FAR, BandArrays, Board, Prices, Standing, add_at, haste, set_at
 from wfjax.engine.tuning import ROWS
 
 _BUCKETS = 32
@@ -84,11 +86,12 @@ def moved_bands(board: Board, bands: BandArrays, standing: Standing, weight: Arr
 def reweighed(
     board: Board, rise: Array, fall: Array, prices: Prices, standing: Standing, weight: Array, heat: Array
 ) -> Array:
-    rows = board.rows
-    is_broken = _is_broken(board, prices, standing)
-    return jnp.clip(
-        weight * jnp.where(is_broken, rise, fall), jnp.maximum(rows.lightest, rows.stiffness * heat), rows.heaviest
-    )
+    factor = jnp.where(_is_broken(board, prices, standing), rise, fall)
+    return jnp.clip(weight * factor, least_weight(board, heat), board.rows.heaviest)
+
+
+def least_weight(board: Board, heat: Array) -> Array:
+    return jnp.maximum(board.rows.lightest, board.rows.stiffness * heat)
 
 
 def _is_broken(board: Board, prices: Prices, standing: Standing) -> Array:
@@ -101,25 +104,31 @@ def hints_of(board: Board, prices: Prices, standing: Standing, is_staff: Array, 
     has_room = standing.covered < board.capacity - _HAIR
     is_wanted = has_room & at(is_under, board.needs).any(1)
 
-    sums = [_draw(_is_broken(board, prices, standing), ROWS.aims[0], branch(key, 0))]
-    sums.append(_draw(is_under | (standing.sums > prices.high), ROWS.aims[1], branch(key, 1)))
-    row = barrier(jnp.concatenate(sums))
+    at_broken, at_passed, at_dear, anywhere = (count * haste(board) for count in ROWS.aims)
+    draw_some = partial(_draw, _BUCKETS * haste(board))
+    broken = draw_some(_is_broken(board, prices, standing), at_broken, branch(key, 0))
+    passed = draw_some(is_under | (standing.sums > prices.high), at_passed, branch(key, 1))
+    members = _members(board, barrier(jnp.concatenate([broken, passed])), branch(key, 2))
+    dear = draw_some((standing.hours > 0) * board.extra, at_dear, branch(key, 3))
+    aims = jnp.concatenate([members, dear, jnp.full(anywhere, -1)])
+    return barrier(Hints(aims, pack(has_room), pack(is_wanted), is_staff, suggested))
+
+
+def _members(board: Board, row: Array, key: Array) -> Array:
+    """A pair of each row, or -1."""
     first, after = at(board.rows.first_member, row.clip(0)), at(board.rows.first_member, row.clip(0) + 1)
-    member = first + (uniform(draw(branch(key, 2), len(row))) * (after - first)).astype(jnp.int32)
-    aims = [jnp.where((row >= 0) & (after > first), at(board.members, jnp.minimum(member, after - 1).clip(0)), -1)]
-    aims.append(_draw((standing.hours > 0) * board.extra, ROWS.aims[2], branch(key, 3)))
-    aims.append(jnp.full(ROWS.aims[3], -1))
-    return barrier(Hints(jnp.concatenate(aims), pack(has_room), pack(is_wanted), is_staff, suggested))
+    member = first + (uniform(draw(key, len(row))) * (after - first)).astype(jnp.int32)
+    return jnp.where((row >= 0) & (after > first), at(board.members, jnp.minimum(member, after - 1).clip(0)), -1)
 
 
-def _draw(weight: Array, count: int, key: Array) -> Array:
+def _draw(buckets: int, weight: Array, count: int, key: Array) -> Array:
     """So many indices, the heavier the likelier, or -1 where no weight is above 0.
 
     One is drawn from each bucket, and then from those. So even a single one is found.
     """
-    bits = index_bits(len(weight))
+    bits, buckets = index_bits(len(weight)), math.gcd(buckets, len(weight))
     tickets = lax.bitcast_convert_type(weight * uniform(draw(key, len(weight))), jnp.int32) >> bits << bits
-    best = barrier(jnp.where(weight > 0, tickets | jnp.arange(len(weight)), -1).reshape(-1, _BUCKETS).max(0))
-    luck = jnp.where(best >= 0, uniform(draw(~key, count, _BUCKETS)), 0)
+    best = barrier(jnp.where(weight > 0, tickets | jnp.arange(len(weight)), -1).reshape(-1, buckets).max(0))
+    luck = jnp.where(best >= 0, uniform(draw(~key, count, buckets)), 0)
     drawn = at(best, luck.argmax(1))
     return jnp.where(drawn >= 0, low_bits(drawn, bits), -1)

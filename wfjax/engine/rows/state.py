@@ -11,6 +11,7 @@ from jax import Array
 
 from wfjax.engine.arrays import at
 from wfjax.engine.pheromone import Guide
+from wfjax.engine.tuning import ROWS
 
 WORD_BITS = 32
 FAR = 1 << 30  # past any sum, and any second of a calendar
@@ -143,6 +144,11 @@ class Prices(NamedTuple):
     high: Array
     under: Array
     over: Array
+
+
+def haste(board: Board) -> int:
+    """How many times the usual steps a round has. It is a power of 2."""
+    return min(1 << (len(board.job) // ROWS.review_pairs).bit_length(), ROWS.most_haste)
 
 
 def take_rows(table: Array, index: Array) -> Array:

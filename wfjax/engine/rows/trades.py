@@ -14,11 +14,35 @@ from wfjax.engine.arrays import at, barrier
 from wfjax.engine.chance import below, branch, draw, exponential
 from wfjax.engine.rows.job_sets import running_sum
 from wfjax.engine.rows.offers import Hints, Offer, make_offer
-from wfjax.engine.rows.state import WORD_BITS, Board, FlagArrays, Prices, Standing, add_at, bit_of, pay, set_at
+from wfjax.engine.rows.state import (
+    WORD_BITS,
+    Board,
+    FlagArrays,
+    Prices,
+    Standing,
+    Terms,
+    add_at,
+    bit_of,
+    pay,
+    set_at,
+    take_rows,
+)
 from wfjax.engine.tuning import ROWS
 
 _NEVER = 1e30  # the cost of a choice for whose sums there is no room
 _BLOCKS = 4  # of items, each with its share of the flags; where there is too little room, the last ones are left out
+
+
+_Part = tuple[Array, Array, Array]  # some terms: their sums, their values and their columns
+
+
+class Conditions(NamedTuple):
+    """For all steps of one round."""
+
+    prices: Prices
+    hints: Hints
+    heat: Array
+    hire_fade: Array
 
 
 class Scratch(NamedTuple):
@@ -37,6 +61,11 @@ class _Local(NamedTuple):
     is_cut: Array  # [meetings, columns]: whether there was no room for one of its terms
 
 
+class _Effect(NamedTuple):
+    place: Array  # [meetings, room]: of sums
+    added: Array  # [meetings, choices, room]
+
+
 def new_scratch(board: Board) -> Scratch:
     meetings = board.room.shape[-1]
     rows, flags = len(board.rows.low), 1 if board.flags is None else len(board.flags.cost)
@@ -45,75 +74,80 @@ def new_scratch(board: Board) -> Scratch:
 
 
 def step(
-    board: Board,
-    prices: Prices,
-    hints: Hints,
-    standing: Standing,
-    scratch: Scratch,
-    key: Array,
-    count: Array,
-    heat: Array,
-    fade: Array,
+    board: Board, conditions: Conditions, standing: Standing, scratch: Scratch, key: Array, count: Array
 ) -> tuple[Standing, Scratch, Array]:
     """And how many meetings chose a trade that costs something."""
-    row_room, flag_room, flip_room, meetings = board.room.shape
-    offer = make_offer(board, standing, hints, branch(key, 0), meetings)
+    meetings, heat = board.room.shape[-1], conditions.heat
+    offer = make_offer(board, standing, conditions.hints, branch(key, 0), meetings)
     chosen, is_choice, moves = barrier(_choices(offer, branch(key, 1)))
-    after = barrier(jnp.where(moves[..., None], offer.after, offer.before))
-    item_cost = barrier((pay(board, offer.pair, after) - pay(board, offer.pair, offer.before)).sum(-1))
-    own, item = board.terms.of(offer.pair), jnp.arange(ROWS.items)[:, None, None]
-    parts, columns = [(own.place, own.value(after) - own.value(offer.before), item)], chosen
+    cost, by_rows, by_flags, scratch = _weigh(board, conditions, standing, scratch, offer, chosen, moves)
 
-    flag_cost = jnp.zeros(())
-    if (flags := board.flags) is not None:
-        own = flags.of_pair.of(offer.pair)
-        local_flags, flag_scratch = _localise(
-            scratch.flags, [(own.place, own.value(after) - own.value(offer.before), item)], ROWS.items, flag_room
-        )
-        scratch, counted = scratch._replace(flags=flag_scratch), _product(chosen, local_flags.matrix)
-        flips, flag_cost = barrier(_flips(flags, standing, local_flags.place, counted, fade))
-        item_cost = jnp.where(local_flags.is_cut, _NEVER, item_cost)
-        if flip_room:
-            flipped, flips, is_cut = _few_flips(local_flags.place, flips, flip_room, len(flags.cost) - 1)
-            own, flag_cost = flags.terms.of(flipped), jnp.where(is_cut, _NEVER, flag_cost)
-            parts.insert(0, (own.place, own.switch, ROWS.items + jnp.arange(flip_room)[:, None]))
-            columns = barrier(jnp.concatenate([chosen, flips], -1))
-    local, row_scratch = _localise(scratch.rows, parts, ROWS.items + flip_room, row_room)
-    summed = _product(columns, local.matrix)
-    column_cost = barrier(jnp.where(local.is_cut, _NEVER, jnp.pad(item_cost, ((0, 0), (0, flip_room)))))
-    cost = (
-        barrier((jnp.abs(columns) * column_cost[:, None, :]).sum(-1))
-        + flag_cost
-        + _fines(prices, standing, local.place, summed)
-    )
-    cost = barrier(cost)
     score = cost - heat * exponential(draw(branch(key, 2), *cost.shape))
     score = barrier(jnp.where(is_choice, score, jnp.inf))
     best = barrier(jnp.where(score == score.min(1, keepdims=True), jnp.arange(ROWS.choices), 0).max(1))
     best += jnp.arange(meetings) * ROWS.choices
+    is_bid = at(score, best) < 0
 
     def of_best(values: Array) -> Array:
-        return barrier(
-            values.reshape(-1, values.shape[-1]).at[best].get(mode="promise_in_bounds", wrap_negative_indices=False)
-        )
+        return barrier(take_rows(values.reshape(-1, values.shape[-1]), best))
 
-    summed, rows, flag_count = of_best(summed), len(standing.sums), len(standing.counts)
-    touched = [jnp.where(summed != 0, local.place, rows - 1), rows + flag_count + offer.worker]
-    if flags is not None:
-        counted = of_best(counted)
-        touched.append(jnp.where(counted != 0, rows + local_flags.place, rows - 1))
-    wins, claims = _contest(scratch.claims, jnp.concatenate(touched, 1), at(score, best) < 0, count, rows - 1)
+    # Rows, flags and workers are claimed on one axis, where the last row stands for nothing.
+    rows, flags, to_sums = len(standing.sums), len(standing.counts), of_best(by_rows.added)
+    touched = [jnp.where(to_sums != 0, by_rows.place, rows - 1), rows + flags + offer.worker]
+    if by_flags is not None:
+        to_counts = of_best(by_flags.added)
+        touched.append(jnp.where(to_counts != 0, rows + by_flags.place, rows - 1))
+    wins, claims = _contest(scratch.claims, jnp.concatenate(touched, 1), is_bid, count, rows - 1)
 
     standing = _traded(board, standing, offer, (of_best(chosen) > 0) & wins[:, None])
-    standing = standing._replace(sums=add_at(standing.sums, local.place, summed * wins[:, None]))
-    if flags is not None:
-        standing = standing._replace(counts=add_at(standing.counts, local_flags.place, counted * wins[:, None]))
-    uphill = ((at(score, best) < 0) & (at(cost, best) > heat * ROWS.least_climb)).sum()
-    return standing, scratch._replace(rows=row_scratch, claims=claims), uphill
+    standing = standing._replace(sums=add_at(standing.sums, by_rows.place, to_sums * wins[:, None]))
+    if by_flags is not None:
+        standing = standing._replace(counts=add_at(standing.counts, by_flags.place, to_counts * wins[:, None]))
+    climbs = (is_bid & (at(cost, best) > heat * ROWS.least_climb)).sum()
+    return standing, scratch._replace(claims=claims), climbs
 
 
-def _localise(scratch: Array, parts: list[tuple[Array, Array, Array]], columns: int, room: int) -> tuple[_Local, Array]:
-    """Each part has terms, as their sums, their values and their columns. The last sum of all is padding."""
+def _weigh(
+    board: Board,
+    conditions: Conditions,
+    standing: Standing,
+    scratch: Scratch,
+    offer: Offer,
+    chosen: Array,
+    moves: Array,
+) -> tuple[Array, _Effect, _Effect | None, Scratch]:
+    """[meetings, choices]: what each costs. And what it does to the rows, and to the flags."""
+    row_room, flag_room, flip_room, _ = board.room.shape
+    after = barrier(jnp.where(moves[..., None], offer.after, offer.before))
+    item_cost = barrier((pay(board, offer.pair, after) - pay(board, offer.pair, offer.before)).sum(-1))
+
+    def of_items(terms: Terms) -> _Part:
+        own = terms.of(offer.pair)
+        return own.place, own.value(after) - own.value(offer.before), jnp.arange(ROWS.items)[:, None, None]
+
+    # The columns of a meeting's matrix are its items, and then the flags that may flip.
+    parts, columns, flag_cost, by_flags = [of_items(board.terms)], chosen, jnp.zeros(()), None
+    if (flags := board.flags) is not None:
+        local, flag_scratch = _localise(scratch.flags, [of_items(flags.of_pair)], ROWS.items, flag_room)
+        scratch, by_flags = scratch._replace(flags=flag_scratch), _Effect(local.place, _product(chosen, local.matrix))
+        flips, flag_cost = barrier(_flips(flags, standing, *by_flags, conditions.hire_fade))
+        item_cost = jnp.where(local.is_cut, _NEVER, item_cost)
+        if flip_room:
+            flipped, flips, is_cut = _few_flips(local.place, flips, flip_room, len(flags.cost) - 1)
+            own, flag_cost = flags.terms.of(flipped), jnp.where(is_cut, _NEVER, flag_cost)
+            parts.insert(0, (own.place, own.switch, ROWS.items + jnp.arange(flip_room)[:, None]))
+            columns = barrier(jnp.concatenate([chosen, flips], -1))
+
+    local, row_scratch = _localise(scratch.rows, parts, ROWS.items + flip_room, row_room)
+    by_rows = _Effect(local.place, _product(columns, local.matrix))
+    column_cost = barrier(jnp.where(local.is_cut, _NEVER, jnp.pad(item_cost, ((0, 0), (0, flip_room)))))
+    own_cost = barrier((jnp.abs(columns) * column_cost[:, None, :]).sum(-1))
+    cost = barrier(own_cost + flag_cost + _fines(conditions.prices, standing, *by_rows))
+    return cost, by_rows, by_flags, scratch._replace(rows=row_scratch)
+
+
+def _localise(scratch: Array, parts: list[_Part], columns: int, room: int) -> tuple[_Local, Array]:
+    """The last sum of all is padding."""
     meetings, sums = scratch.shape
     place, value, column = (
         jnp.concatenate(

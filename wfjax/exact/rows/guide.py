@@ -17,6 +17,7 @@ class RowGuide(NamedTuple):
     bound: float = -math.inf  # without the instance's offset
     columns: Floats | None = None  # a fractional plan, in the table's columns
     stints: Stints | None = None  # a plan near that one, which may break rows
+    draft: Stints | None = None  # one that is nearly a good plan, and needs only a cool search
     is_quick: bool = False  # whether the LP is so easy that HiGHS may well settle the whole problem
 
 

@@ -53,6 +53,7 @@ class _OtherWork:
     def __init__(self, view: View, cores: Cores) -> None:
         self._view, self._cores = view, cores
         self._taken: Found | None = None
+        self._taken_draft: Stints | None = None
 
     def take_start(self) -> Stints | None:
         """The best plan if a MILP has just improved it, or if there is no LP to build from."""
@@ -62,6 +63,13 @@ class _OtherWork:
             return None
         self._taken = best
         return best.stints
+
+    def take_draft(self) -> Stints | None:
+        guide = self._view.task.row_guide
+        if guide is None or guide.draft is None or guide.draft is self._taken_draft:
+            return None
+        self._taken_draft = guide.draft
+        return guide.draft
 
     @property
     def free_cores(self) -> int:

@@ -61,12 +61,15 @@ class _Dives:
         best: Found | None = None
         dives = gained_at = 0
         while self._lasts and (self._view.is_clocked or dives - gained_at < ROSTERS.patience):
+            if root.has_hard_cover and self._dives_left < 1:
+                return
             yield from self._improve(root, ROSTERS.root_rounds[1])
-            yield Update(row_guide=self._guide(root))
-            found = self._mended(root, self._dive(root, is_hasty=self._dives_left < 1 / 2))
-            yield Update(found)
-            found = self._polished(root, found)
-            yield Update(found, samples=(Sample(found.cost, found.stints.pair),))
+            found = self._view.task.assess(self._dive(root, is_hasty=self._dives_left < 1 / 2), "lp")
+            if not root.has_hard_cover:  # or else the ants mend it, as only trades between workers can
+                yield Update(found := self._mended(root, found))
+                found = self._polished(root, found)
+            guide = self._guide(root, found)
+            yield Update(found, row_guide=guide, samples=(Sample(found.cost, found.stints.pair),))
             dives += 1
             if found.beats(best):
                 best, gained_at = found, dives
@@ -103,11 +106,13 @@ class _Dives:
         self._work += rostering.work - before
         return bound
 
-    def _guide(self, root: Rostering) -> RowGuide:
+    def _guide(self, root: Rostering, found: Found) -> RowGuide:
         """It has no regrets that a bound could rest on."""
-        columns, earlier = root.fractional_plan(), self._view.task.row_guide
+        earlier, best = self._view.task.row_guide, self._view.best
         assert earlier is not None
-        return earlier._replace(columns=columns)
+        mending = ROSTERS.mending_cost * self._instance.table.dearest * self._instance.is_broken(found.stints).sum()
+        is_promising = best is None or found.cost + mending <= best.cost
+        return earlier._replace(columns=root.fractional_plan(), draft=found.stints if is_promising else earlier.draft)
 
     def _dive(self, root: Rostering, *, is_hasty: bool) -> Stints:
         """In as small steps as the time allows."""
@@ -124,11 +129,9 @@ class _Dives:
                 self._generate(rostering)
         return rostering.plan()
 
-    def _mended(self, root: Rostering, stints: Stints) -> Found:
+    def _mended(self, root: Rostering, found: Found) -> Found:
         """A dive often ends with some rows broken that no diagram keeps. Small MILPs mend a few at least cost."""
-        found = self._view.task.assess(stints, "lp")
-        found = self._by_milps(found, ROSTERS.mending_rounds[root.has_hard_cover] * self._round_seconds)
-        return found if root.has_hard_cover else self._by_tolls(root, found)
+        return self._by_tolls(root, self._by_milps(found))
 
     def _by_tolls(self, root: Rostering, found: Found) -> Found:
         if not self._view.task.is_draft(found):
@@ -140,12 +143,12 @@ class _Dives:
             self._respond(responses, at_fault)
         return self._view.task.assess(responses.plan(), "lp")
 
-    def _by_milps(self, found: Found, most_seconds: float) -> Found:
+    def _by_milps(self, found: Found) -> Found:
         task, instance = self._view.task, self._instance
         if not task.is_draft(found) or instance.is_broken(found.stints).sum() > ROSTERS.few_broken:
             return found
         everything, failures = Links(instance, np.arange(instance.table.pairs)), 0
-        until = max(self._seconds_left - most_seconds, 0)
+        until = max(self._seconds_left - ROSTERS.mending_rounds * self._round_seconds, 0)
         while task.is_draft(found) and failures < ROSTERS.mending_patience and self._go_on():
             if (seconds := self._seconds_left - until) <= 0:
                 break
