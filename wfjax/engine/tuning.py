@@ -144,6 +144,8 @@ class _Rows(NamedTuple):
     staff_luck: float = 0.3  # on the gains and losses of a change of staff
     leaver_parts: int = 4  # after a plan, one in so many of those above the fewest is let go
     staff_patience: int = 8  # iterations without a plan between two swaps of staff
+    zone_workers: int = 100  # with fewer for each squad, its meetings would keep claiming the same workers
+    divided_until: float = 0.93  # of an anneal
     anneal_rounds: tuple[int, int] = (2, 30)  # for each stint; a shorter one would only drive the weights up
 
 

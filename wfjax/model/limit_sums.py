@@ -1,8 +1,9 @@
 """The checker's part for `limits`: each sum of a plan, in the user's own numbers, and where it passes its limit."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterator
+from functools import cached_property
 from itertools import groupby, product
 from typing import NamedTuple
 
@@ -72,7 +73,7 @@ class _Sums:
                 self._of_worker[stint[0]].append(stint)
                 self._of_job[stint[1]].append(stint)
 
-    @property
+    @cached_property
     def _calendar(self) -> Calendar:
         calendar = calendar_of(self._problem)
         assert calendar is not None
@@ -124,25 +125,28 @@ class _Sums:
         for period, (first, last) in enumerate(zip(*scope.periods[:2], strict=True)) if scope.periods else ():
             for day in range(max(first, 0), min(last + 1, self._calendar.days)):
                 periods_of_day[day].append(period)
+        shares_of_days: dict[tuple[int, ...], list[tuple[int, float]]] = {}
         for stint in self._stints(workers, scope.jobs):
             worker, job = stint[0] if by_worker else None, stint[1] if by_job else None
             if scope.periods is None:
                 yield (worker, job, None), stint, 1
                 continue
-            days, days_in = self._calendar.days_of(*stint[:2]), dict[int, int]()
-            for day in days:
-                for period in periods_of_day[day]:
-                    days_in[period] = days_in.get(period, 0) + 1
-            yield from (((worker, job, period), stint, count / len(days)) for period, count in days_in.items())
+            days = tuple(self._calendar.days_of(*stint[:2]))
+            if days not in shares_of_days:
+                days_in = Counter(period for day in days for period in periods_of_day[day])
+                shares_of_days[days] = [(period, count / len(days)) for period, count in days_in.items()]
+            for period, share in shares_of_days[days]:
+                yield (worker, job, period), stint, share
 
     def _values(self, scope: Scope) -> dict[_Key, float]:
         """Of the sums that have an assignment."""
+        unit = scope.unit
         hours: dict[_Key, list[float]] = defaultdict(list)
         things: dict[_Key, set[Hashable]] = defaultdict(set)
         for key, (worker, job, booked), share in self._terms(scope, scope.workers):
-            if scope.unit == "hours":
+            if unit == "hours":
                 hours[key].append(booked * share)
-            elif (thing := self._thing(scope.unit, worker, job)) is not None:
+            elif (thing := self._thing(unit, worker, job)) is not None:
                 things[key].add(thing)
         return {key: math.fsum(own) for key, own in hours.items()} | {key: len(own) for key, own in things.items()}
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -59,8 +60,13 @@ def hours_of(problem: ProblemFields, job: Job) -> float:
     """Of all shares together. Those of a shift are each as long as the shift, unless it says otherwise."""
     if job.hours is not None:
         return job.hours
-    zone = zone_of(problem.time_zone)
-    return tidy((instant(job.end, zone) - instant(job.start, zone)) / 3600 * (crew_of(problem, job) or 1))
+    return _shift_hours(job.start, job.end, problem.time_zone, crew_of(problem, job) or 1)
+
+
+@lru_cache(maxsize=1 << 16)
+def _shift_hours(start: str, end: str, zone_name: str | None, crew: int) -> float:
+    zone = zone_of(zone_name)
+    return tidy((instant(end, zone) - instant(start, zone)) / 3600 * crew)
 
 
 def needed_hours(problem: ProblemFields, job: Job) -> float:

@@ -13,6 +13,7 @@ from wfjax.engine.arrays import as_input, whole, zeros
 from wfjax.engine.chance import seed_words
 from wfjax.engine.cooling import Urgency
 from wfjax.engine.pacing import Pacing, encode
+from wfjax.engine.rows.encoding import RowEncoding
 from wfjax.engine.shortlists import Advice
 from wfjax.engine.skeleton import Kind, Report, Squad, Tree, Turn, iterate
 from wfjax.exact.neighbourhoods import Sample
@@ -64,6 +65,8 @@ class ExchangeTile:
         self._active = 0  # how many squads worked in the last iteration; the others lag behind
         schedule = search.encoding.schedule
         self._anneals, self._stage = Anneals(schedule.longest, schedule.shortest), Stage()
+        self._zones = search.encoding.zones if isinstance(search.encoding, RowEncoding) else None
+        self._sharing = 1  # how many squads work on one plan
         self._iteration, self._began = 0, 0.0
         self.program = programs.request(_kernel(search.encoding.kind), self._turn(), self._squads[0], search.place)
 
@@ -82,6 +85,7 @@ class ExchangeTile:
             usual = self._board if search.task.row_guide else search.board  # ants for a table keep their plans
             self._board = usual if start is None else self._board_from(start)
         self._wake(search.squads_now())
+        self._share_out()
         self._began = search.control.seconds
 
         def call(turn: Turn, squad: Squad) -> tuple[Squad, Report]:
@@ -95,6 +99,7 @@ class ExchangeTile:
         search.pacing.note_time(self._stage, self._iteration, now - self._began)
         self._iteration += 1
         self._squads[: len(outputs)] = [squad for squad, _ in outputs]
+        self._join()
         rows = []
         for index, run in enumerate(self.runs):
             if not run.over:
@@ -150,6 +155,19 @@ class ExchangeTile:
         for index in range(max(self._active, 1), active):
             self._squads[index] = first._replace(key=self._squads[index].key)
         self._active = active
+
+    def _share_out(self) -> None:
+        self._sharing = self._zones.count(self._active, self._stage) if self._zones else 1
+        if self._zones and self._sharing > 1:
+            self._give(self._zones.share_out(self._squads[0].ants, self._sharing, self._iteration))
+
+    def _join(self) -> None:
+        if self._zones and self._sharing > 1:
+            self._give([self._zones.joined([squad.ants for squad in self._squads[: self._sharing]])] * self._sharing)
+
+    def _give(self, ants: list[Tree]) -> None:
+        """To the first squads."""
+        self._squads[: len(ants)] = [squad._replace(ants=own) for squad, own in zip(self._squads, ants, strict=False)]
 
     def _read(self, run: RunLog, reports: list[Report], now: float) -> Iteration:
         task, encoding = self._search.task, self._search.encoding

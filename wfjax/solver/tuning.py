@@ -52,6 +52,7 @@ class _Sizes(NamedTuple):
     lp_rows_a_second: int = 12_000  # with more workers and jobs, it stops before its prices are of any use
     quick_table_lp: int = 100_000  # entries of its matrix, up to which the simplex method is tried
     largest_table_lp: int = 3_000_000  # and a first-order method
+    table_lp_a_second: int = 25_000  # beside the colony; with more, its bound is not worth a core
     small_table: int = 1000  # with an easy LP, HiGHS often settles it before a colony has compiled
     large: int = 300_000  # past this, prices come too late for a first plan, and a proof is out of reach
     bundles: int = 12_000  # that are listed in full; their LP takes a tenth of a second

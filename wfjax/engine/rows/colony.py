@@ -11,6 +11,7 @@ from wfjax.engine.arrays import at, barrier, repeat
 from wfjax.engine.chance import branch, draw
 from wfjax.engine.cooling import Pace
 from wfjax.engine.pheromone import suggest
+from wfjax.engine.rows.offers import Territory, territory_of
 from wfjax.engine.rows.review import Judgement, hints_of, judge, least_weight, moved_bands, prices_of, reweighed
 from wfjax.engine.rows.staff import next_staff, without_losing_projects
 from wfjax.engine.rows.state import WORD_BITS, Ant, Board, Standing, bit_of, haste, survey
@@ -67,7 +68,7 @@ def _walk(board: Board, pace: Pace, suggested: Array, ant: Ant, key: Array) -> _
         standing = survey(board, standing.hours * at(ant.is_staff, board.worker))
 
     no_plan = Judgement(jnp.float32(jnp.inf), jnp.float32(jnp.inf))
-    one_round = partial(_round, board, pace, suggested, ~key)
+    one_round = partial(_round, board, pace, barrier(territory_of(board, ant, suggested)), ~key)
     return repeat(pace.rounds, one_round, _Walker(ant, standing, new_scratch(board), no_plan))
 
 
@@ -85,12 +86,12 @@ def _from_start(board: Board, ant: Ant) -> Ant:
     )
 
 
-def _round(board: Board, pace: Pace, suggested: Array, key: Array, index: Array, walker: _Walker) -> _Walker:
+def _round(board: Board, pace: Pace, territory: Territory, key: Array, index: Array, walker: _Walker) -> _Walker:
     ant, key, steps = walker.ant, branch(key, index), ROWS.steps * haste(board)
     if board.bands is not None:
         ant = ant._replace(bottom=moved_bands(board, board.bands, walker.standing, ant.weight, ant.bottom))
     prices = barrier(prices_of(board, ant.weight, ant.bottom))
-    hints = hints_of(board, prices, walker.standing, ant.is_staff, suggested, branch(key, -1))
+    hints = hints_of(board, prices, walker.standing, territory, branch(key, -1))
     conditions = Conditions(prices, hints, ant.heat, pace.hire_fade)
 
     def one_step(count: Array, state: tuple[Standing, Scratch, Array]) -> tuple[Standing, Scratch, Array]:

@@ -35,6 +35,7 @@ from wfjax.engine.rows.state import (
     Timetable,
     haste,
 )
+from wfjax.engine.rows.zones import Zones
 from wfjax.engine.shortlists import Advice, Shortlists
 from wfjax.engine.skeleton import Kind
 from wfjax.engine.tuning import ROWS
@@ -117,7 +118,7 @@ class RowEncoding:
         row_room, flag_room, flip_room, self.lanes = self.board.room.shape
         entries = (row_room + flag_room) * (ROWS.items + flip_room)
         self.lane_work = ROWS.lane_work * (1 + entries / ROWS.room_work) * haste(self.board)
-        self.schedule = self._schedule()
+        self.schedule, self.zones = self._schedule(), Zones(self.board)
 
     def blank_ants(self, *shape: int) -> Ant:
         bands = 1 if self.board.bands is None else len(self.board.bands.width)
@@ -129,6 +130,7 @@ class RowEncoding:
             zeros(np.int32, *shape),
             zeros(bool, *shape, self._workers),
             zeros(np.int32, *shape),
+            zeros(np.int32, *shape, 2),
         )
 
     def stints(self, plan: tuple[NDArray[Any], ...]) -> Stints:

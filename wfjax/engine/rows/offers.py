@@ -13,10 +13,33 @@ from jax import Array
 from wfjax.engine.arrays import at, barrier
 from wfjax.engine.chance import draw, uniform
 from wfjax.engine.rows import job_sets
-from wfjax.engine.rows.state import FAR, WORD_BITS, Board, SplitJobs, Standing, Timetable, bit_of, take_rows
+from wfjax.engine.rows.state import (
+    FAR,
+    WORD_BITS,
+    Ant,
+    Board,
+    SplitJobs,
+    Standing,
+    Timetable,
+    bit_of,
+    is_in_zone,
+    take_rows,
+    zone_size,
+)
 from wfjax.engine.tuning import ROWS
 
 _EARLIER = np.tri(ROWS.items, k=-1, dtype=bool)  # [item, other]: whether the other comes before it
+
+
+class Territory(NamedTuple):
+    """What an ant may look at and change in one iteration."""
+
+    zone: Array
+    has_worker: Array
+    has_job: Array
+    has_row: Array
+    is_staff: Array  # per worker: whether they may take work
+    suggested: Array  # [jobs, choices] of workers
 
 
 class Hints(NamedTuple):
@@ -25,8 +48,7 @@ class Hints(NamedTuple):
     aims: Array  # pairs near which something is amiss, or -1
     has_room: Array  # a set of jobs
     is_wanted: Array  # those among them for which a row asks for more people
-    is_staff: Array  # per worker: whether they may take work
-    suggested: Array  # [jobs, choices] of workers
+    territory: Territory
 
 
 class Offer(NamedTuple):
@@ -39,6 +61,17 @@ class Offer(NamedTuple):
     after: Array  # if the item's lot changes hands
     lot: Array  # [meetings, items]
     is_stuck: Array  # whether the item's lot must stay where it is
+
+
+def territory_of(board: Board, ant: Ant, suggested: Array) -> Territory:
+    """A job and a row are in the zone of their first pair."""
+    first_pairs = (
+        board.first_pair[:, 0],
+        at(board.by_job, board.first_of_job[:-1]),
+        at(board.members, board.rows.first_member[:-1]),
+    )
+    has_worker, has_job, has_row = (is_in_zone(board, ant.zone, pair) for pair in first_pairs)
+    return Territory(ant.zone, has_worker, has_job, has_row, ant.is_staff, suggested)
 
 
 def make_offer(board: Board, standing: Standing, hints: Hints, key: Array, meetings: int) -> Offer:
@@ -59,7 +92,7 @@ def make_offer(board: Board, standing: Standing, hints: Hints, key: Array, meeti
     )
 
     may_take, lot = (
-        is_able & at(hints.is_staff, worker)[:, None, :],
+        is_able & at(hints.territory.is_staff, worker)[:, None, :],
         jnp.broadcast_to(jnp.arange(ROWS.items), job.shape),
     )
     if board.timetable is not None:
@@ -83,14 +116,17 @@ def _meet(board: Board, standing: Standing, hints: Hints, chance: Array) -> tupl
     """The two workers, the job around which they trade, and the two sets of jobs."""
     words, pool = board.able.shape[1], len(board.able) - 1
     aim = at(hints.aims, _below(chance[0], len(hints.aims)))
-    is_aimed = aim >= 0
-    pair = barrier(jnp.where(is_aimed, aim, _below(chance[1], board.pairs)))
+    territory = hints.territory
+    is_aimed = (aim >= 0) & is_in_zone(board, territory.zone, aim)
+    anywhere = (territory.zone[0] + _below(chance[1], zone_size(board, territory.zone))) % board.pairs
+    pair = barrier(jnp.where(is_aimed, aim, anywhere))
     anchor = at(board.job, pair)
 
     is_wanted = (at(hints.is_wanted, anchor // WORD_BITS) & bit_of(anchor)) > 0
     with_pool = chance[2] < jnp.where(is_aimed & is_wanted, ROWS.wanted_share, board.loose_share)
     is_holder = ~with_pool & (chance[3] < 1 / 2) & (at(standing.covered, anchor) > 0) & (at(standing.hours, pair) == 0)
-    one = barrier(jnp.where(is_holder, at(standing.holder, anchor), at(board.worker, pair)))
+    holder = at(standing.holder, anchor)
+    one = barrier(jnp.where(is_holder & at(territory.has_worker, holder), holder, at(board.worker, pair)))
     own = barrier(take_rows(standing.held, one))
 
     # The other is somebody who could take the first one's next job.
@@ -98,10 +134,11 @@ def _meet(board: Board, standing: Standing, hints: Hints, chance: Array) -> tupl
     next_job = jnp.where(next_job == words * WORD_BITS - 1, anchor, next_job)
     first, last = at(board.first_of_job, next_job), at(board.first_of_job, next_job + 1)
     anybody = at(board.worker, at(board.by_job, first + _below(chance[4], last - first)))
-    choices = hints.suggested.shape[1]
-    suggested = at(hints.suggested, next_job * choices + _below(chance[4], choices))
-    other = barrier(jnp.where(chance[5] < ROWS.suggested_share, suggested, anybody))
-    with_pool |= other == one
+    choices = territory.suggested.shape[1]
+    suggested = at(territory.suggested, next_job * choices + _below(chance[4], choices))
+    is_suggested = (chance[5] < ROWS.suggested_share) | ~at(territory.has_worker, anybody)
+    other = barrier(jnp.where(is_suggested & at(territory.has_worker, suggested), suggested, anybody))
+    with_pool |= (other == one) | ~at(territory.has_worker, other)
     theirs = take_rows(standing.held, other)
 
     gap = jnp.exp2(chance[6] * 5).astype(jnp.int32).clip(1, WORD_BITS)

@@ -11,8 +11,8 @@ from wfjax.engine.arrays import at, barrier
 from wfjax.engine.bits import index_bits, low_bits
 from wfjax.engine.chance import branch, draw, uniform
 from wfjax.engine.rows.job_sets import pack
-from wfjax.engine.rows.offers import Hints
-from wfjax.engine.rows.state import FAR, BandArrays, Board, Prices, Standing, add_at, haste, set_at
+from wfjax.engine.rows.offers import Hints, Territory
+from wfjax.engine.rows.state import FAR, BandArrays, Board, Prices, Standing, add_at, haste, is_in_zone, set_at
 from wfjax.engine.tuning import ROWS
 
 _BUCKETS = 32
@@ -99,19 +99,20 @@ def _is_broken(board: Board, prices: Prices, standing: Standing) -> Array:
     return (is_under & (board.rows.under == jnp.inf)) | (is_over & (board.rows.over == jnp.inf))
 
 
-def hints_of(board: Board, prices: Prices, standing: Standing, is_staff: Array, suggested: Array, key: Array) -> Hints:
+def hints_of(board: Board, prices: Prices, standing: Standing, territory: Territory, key: Array) -> Hints:
     is_under = barrier(standing.sums < prices.low)
-    has_room = standing.covered < board.capacity - _HAIR
+    has_room = (standing.covered < board.capacity - _HAIR) & territory.has_job
     is_wanted = has_room & at(is_under, board.needs).any(1)
 
     at_broken, at_passed, at_dear, anywhere = (count * haste(board) for count in ROWS.aims)
     draw_some = partial(_draw, _BUCKETS * haste(board))
-    broken = draw_some(_is_broken(board, prices, standing), at_broken, branch(key, 0))
-    passed = draw_some(is_under | (standing.sums > prices.high), at_passed, branch(key, 1))
+    broken = draw_some(_is_broken(board, prices, standing) & territory.has_row, at_broken, branch(key, 0))
+    passed = draw_some((is_under | (standing.sums > prices.high)) & territory.has_row, at_passed, branch(key, 1))
     members = _members(board, barrier(jnp.concatenate([broken, passed])), branch(key, 2))
-    dear = draw_some((standing.hours > 0) * board.extra, at_dear, branch(key, 3))
+    is_held = (standing.hours > 0) & is_in_zone(board, territory.zone, jnp.arange(len(board.job)))
+    dear = draw_some(is_held * board.extra, at_dear, branch(key, 3))
     aims = jnp.concatenate([members, dear, jnp.full(anywhere, -1)])
-    return barrier(Hints(aims, pack(has_room), pack(is_wanted), is_staff, suggested))
+    return barrier(Hints(aims, pack(has_room), pack(is_wanted), territory))
 
 
 def _members(board: Board, row: Array, key: Array) -> Array:

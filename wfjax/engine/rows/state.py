@@ -124,6 +124,7 @@ class Ant(NamedTuple):
     origin: Array  # the number of the start that it stems from; 0 before it is built
     is_staff: Array  # per worker: whether they may take work
     idle: Array  # iterations since its last plan; negative before the first
+    zone: Array  # the first pair that it may change and their number, or 0 for all; see `zones.py`
 
 
 class Standing(NamedTuple):
@@ -149,6 +150,14 @@ class Prices(NamedTuple):
 def haste(board: Board) -> int:
     """How many times the usual steps a round has. It is a power of 2."""
     return min(1 << (len(board.job) // ROWS.review_pairs).bit_length(), ROWS.most_haste)
+
+
+def zone_size(board: Board, zone: Array) -> Array:
+    return jnp.where(zone[1] > 0, zone[1], board.pairs)
+
+
+def is_in_zone(board: Board, zone: Array, pair: Array) -> Array:
+    return jnp.where(pair < zone[0], pair + board.pairs, pair) - zone[0] < zone_size(board, zone)
 
 
 def take_rows(table: Array, index: Array) -> Array:

@@ -125,6 +125,8 @@ def _leading_lp(view: View) -> Updates:
 
 def lp_beside_colony(cores: Cores) -> Source:
     def run(view: View) -> Updates:
+        if _lp_size(view) > SIZES.table_lp_a_second * view.seconds_left:
+            return
         while not cores.may_prove:
             yield None
         with cores.proving():
