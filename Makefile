@@ -30,11 +30,12 @@ paper: $(INSTALLED)
 	$(BIN)/wfjax study benchmarks/instances/n20/*.json --runs 30 --out out/paper
 
 bench: $(INSTALLED) .venv-peers/installed
-	for name in everyday cold_start against_peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in everyday calendars cold_start against_peers; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	$(if $(ROSTERS),$(BIN)/python benchmarks/public.py $(ROSTERS) 'roster[01]*' 30)
 
 bench-all: bench
 	$(BIN)/python benchmarks/everyday.py 1 structured held-out
-	for name in balance ablation one_solve sparse quality cores paper_speed paper_vmap large scaling service endurance cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in balance ablation one_solve sparse wards quality cores paper_speed paper_vmap large scaling service endurance cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 stubs: $(INSTALLED)
 	$(BIN)/python -m grpc_tools.protoc -Iproto --plugin=$(BIN)/protoc-gen-mypy \

@@ -10,7 +10,13 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import wfjax
+from wfjax.exact.formulations import formulate
+from wfjax.exact.program import Shortfall
+from wfjax.model.reduction import make_instance
+from wfjax.model.rows.compile import needs_table
 
 HERE = Path(__file__).parent
 INSTANCES = HERE / "instances"
@@ -48,9 +54,33 @@ def output_of(*command: object) -> str:
 
 def peer_runs(path: Path) -> dict[str, dict[str, Any]]:
     """By peer: its trail of (seconds, cost), its bound, and whether it has a proof."""
+    if needs_table(problem := wfjax.read_problem(path)):
+        path = program_file(problem)
     python, script = HERE.parent / ".venv-peers" / "bin" / "python", HERE / "baselines" / "peers.py"
     printed = {name: output_of(python, script, peer, PEER_SECONDS, path) for name, peer in PEERS.items()}
     return {name: json.loads(text.splitlines()[-1]) for name, text in printed.items()}
+
+
+def program_file(problem: wfjax.Problem) -> Path:
+    """For dates and limits the peers get wfjax's own MILP, with its cliques and its switch for each day."""
+    instance = make_instance(problem)
+    program = formulate(instance).program(Shortfall())
+    row, column, value = program.entries
+    # The peers' columns all begin at 0.
+    lowest = np.bincount(row, value * program.lower[column], len(program.limit))
+    np.savez(
+        scratch("program.npz"),
+        row=row,
+        column=column,
+        value=value,
+        least=program.least - lowest,
+        limit=program.limit - lowest,
+        cost=program.cost,
+        upper=program.upper - program.lower,
+        whole=program.whole,
+        offset=instance.offset + program.cost @ program.lower,
+    )
+    return scratch("program.npz")
 
 
 def cost_at(run: dict[str, Any], seconds: float = math.inf) -> float | None:

@@ -11,6 +11,7 @@ import jax.numpy as jnp
 from wfjax.engine import pacing
 from wfjax.engine.exchange import colony as trade_walk
 from wfjax.engine.exchange.encoding import TradeEncoding
+from wfjax.engine.rows.zones import Zones
 from wfjax.engine.shares import annealing as share_annealing
 from wfjax.engine.shares import colony as share_walk
 from wfjax.engine.shares import encoding as share_encoding
@@ -66,11 +67,13 @@ def source(name: str) -> Switch:
 
 def neighbourhood(name: str) -> Switch:
     def is_its_turn(_: None, owner: loop.Loop, scene: Any, *more: Any) -> bool:
-        return loop.KINDS[name].is_ready(scene)
+        return loop.KINDS[name].gate.admits(scene.instance.features) and loop.KINDS[name].is_ready(scene)
 
     never = loop.KINDS[name]._replace(is_ready=lambda _: False)
     if name == "related workers":  # the loop needs one kind that is always ready
         never = loop.KINDS["whom to use"]._replace(is_ready=lambda _: True)
+    if name == "a few workers":
+        never = loop.KINDS["a stretch of days"]._replace(is_ready=lambda _: True)
     return Switch(lambda: mock.patch.dict(loop.KINDS, {name: never}), watch(loop.Loop, "improve", is_its_turn))
 
 
@@ -93,6 +96,9 @@ SWITCHES = {
     "the search with weights": source("the search with weights"),
     "the knapsacks": source("the knapsacks"),
     "the auction": source("the auction"),
+    "the matchings": source("the matchings"),
+    "column generation": source("column generation"),
+    "zones": Switch(replace(Zones, "count", lambda *_: 1), watch(Zones, "count", lambda count, *_: count > 1)),
     "the colony": Switch(replace(colony, "fits_ants", lambda _: False), source("the colony").watching),
     "all small MILPs": source("small MILPs"),
     **{f"those of {name}": neighbourhood(name) for name in loop.KINDS},

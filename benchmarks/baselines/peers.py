@@ -3,6 +3,7 @@
 usage: peers.py highs|scip|cpsat SECONDS FILE
 Prints JSON: [seconds, cost] for each better plan, the bound, and whether it is proved. Building the model is not timed.
 With `maximize`, a cost is the plan's worth, negated. Pins are not read.
+FILE is Problem JSON without dates and limits, or else a program from `common.program_file`.
 OR-Tools pins its own protobuf and HiGHS, so this runs in an environment of its own, one peer to a process.
 """
 
@@ -17,7 +18,7 @@ import scipy.sparse as sparse
 
 Trail = list[tuple[float, float]]
 
-_UNITS = (1, 2, 4, 8, 16, 10_000)  # of an hour, for CP-SAT
+_UNITS = (1, 2, 4, 8, 16, 60, 10_000)  # of an hour, for CP-SAT
 _ENDLESS = 1e15
 
 
@@ -120,6 +121,16 @@ def formulate(problem: dict[str, Any]) -> Model:
     )
 
 
+def read_model(path: Path) -> tuple[Model, float]:
+    """And the cost that every plan has beside that of its columns."""
+    if path.suffix == ".json":
+        return formulate(json.loads(path.read_text())), 0
+    with np.load(path) as saved:
+        shape = len(saved["limit"]), len(saved["cost"])
+        rows = sparse.csr_array((saved["value"], (saved["row"], saved["column"])), shape)
+        return Model(rows, *(saved[name] for name in Model._fields[1:])), float(saved["offset"])
+
+
 def highs(model: Model, seconds: float, trail: Trail) -> tuple[float, bool]:
     import highspy
 
@@ -149,7 +160,7 @@ def scip(model: Model, seconds: float, trail: Trail) -> tuple[float, bool]:
     solver = pyscipopt.Model()
     solver.hideOutput()
     x = [
-        solver.addVar(vtype="B" if whole else "C", ub=top, obj=cost) for cost, top, whole in zip(*columns, strict=True)
+        solver.addVar(vtype="I" if whole else "C", ub=top, obj=cost) for cost, top, whole in zip(*columns, strict=True)
     ]
     for row, ends in enumerate(zip(least, limit, strict=True)):
         total = pyscipopt.quicksum(rows.data[k] * x[rows.indices[k]] for k in range(*rows.indptr[row : row + 2]))
@@ -192,5 +203,7 @@ def cpsat(model: Model, seconds: float, trail: Trail) -> tuple[float, bool]:
 if __name__ == "__main__":
     found: Trail = []
     peer = {"highs": highs, "scip": scip, "cpsat": cpsat}[sys.argv[1]]
-    bound, proved = peer(formulate(json.loads(Path(sys.argv[3]).read_text())), float(sys.argv[2]), found)
-    print(json.dumps({"trail": found, "bound": bound, "proved": proved}))
+    read, offset = read_model(Path(sys.argv[3]))
+    bound, proved = peer(read, float(sys.argv[2]), found)
+    found = [(seconds, cost + offset) for seconds, cost in found]
+    print(json.dumps({"trail": found, "bound": bound + offset, "proved": proved}))

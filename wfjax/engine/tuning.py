@@ -112,6 +112,8 @@ class _Rows(NamedTuple):
     most_haste: int = 8  # but at most this many times as many, or the weights would rise too seldom
     row_rooms: tuple[int, ...] = (16, 32, 64, 96, 128)  # few sizes, so that problems share compiled searches
     flag_rooms: tuple[int, ...] = (8, 16, 32)
+    row_room_share: float = 0.6  # of the terms of all items, since many share their rows
+    flag_room_share: float = 1.5  # the same for flags, of which both workers have their own
     flip_room: int = 16  # most flags that a meeting touches stay as they are
     lane_work: float = 4  # of a meeting with little room, in that of a seat
     room_work: float = 2500  # entries of its matrix that double that
@@ -128,6 +130,7 @@ class _Rows(NamedTuple):
     band_steps: int = 8  # in a usual term of a band's sums
     rival_quantile: float = 0.25  # of the pairs' extra costs, which sets the scale of money
     heats: tuple[float, ...] = (0.01, 0.3, 0.15)  # the lowest, the highest in the highest stakes, and a new ant's
+    start_heat: float = 0.12  # in the highest stakes, for the weights of ants that go on from a good plan
     climbs: tuple[float, float] = (0.07, 0.001)  # the share of meetings that go uphill, early and late in an anneal
     first_climbs: float = 0.3  # of that, until an ant's first plan
     least_climb: float = 0.1  # in heats; a smaller one does not count
@@ -136,6 +139,7 @@ class _Rows(NamedTuple):
     heaviest: float = 1000  # in dearest prices, so that a plan comes at last
     cover_discount: float = 30  # on that, for covers that a partial plan may leave, so that they yield first
     first_rise: float = 1.15  # of a broken row's weight in a round, until an ant's first plan
+    creep: float = 0.002  # of all other weights until then, for each further haste; a large table always has a fault
     relief: float = 0.3  # the share of the weights that is left after that plan
     rise: float = 0.05  # in a later round
     least_rise: float = 40  # see `AnnealingSchedule`

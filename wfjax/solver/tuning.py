@@ -9,6 +9,7 @@ class _TimeShares(NamedTuple):
     lp: float = 0.4  # it often settles the problem, and guides all that follows
     quick_lp: float = 0.04  # of a table's LP by the simplex method, which is easy or else far too slow
     explaining: float = 0.5  # of the search for the few limits that clash, once there is known to be no plan
+    table_rounding: float = 0.4  # it seldom needs a tenth, and half a plan is of little use
     matchings: float = 0.8  # where they apply, no other search comes near them
     climb: float = 0.12  # of each climb of prices; later steps add little
     long_climb: float = 0.25  # for one whose fewest steps need more

@@ -78,7 +78,7 @@ def _from_start(board: Board, ant: Ant) -> Ant:
     heat = jnp.where(is_unbuilt, board.heats[2], ant.heat)
     return ant._replace(
         hours=jnp.where(is_moved, board.start, ant.hours),
-        weight=jnp.maximum(ant.weight, least_weight(board, heat)),
+        weight=jnp.maximum(ant.weight, least_weight(board, jnp.maximum(heat, is_moved * board.start_heat))),
         heat=heat,
         origin=board.origin,
         is_staff=ant.is_staff | is_moved,
@@ -107,7 +107,8 @@ def _round(board: Board, pace: Pace, territory: Territory, key: Array, index: Ar
     warming = jnp.maximum((wanted - climbs) / (wanted + 1), -_FASTEST_COOLING)
     heat = jnp.clip(ant.heat * jnp.exp(ROWS.thermostat * warming), *board.heats[:2])
     rise = jnp.where(is_seeking, jnp.maximum(pace.rise, ROWS.first_rise), pace.rise)
-    weight = reweighed(board, rise, jnp.where(is_seeking, 1, pace.fall), prices, standing, ant.weight, heat)
+    fall = jnp.where(is_seeking, jnp.maximum(pace.fall, 1 + ROWS.creep * (haste(board) - 1)), pace.fall)
+    weight = reweighed(board, rise, fall, prices, standing, ant.weight, heat)
 
     now, best = judge(board, standing), walker.best
     is_better = (now.uncovered < best.uncovered) | ((now.uncovered == best.uncovered) & (now.cost < best.cost))

@@ -61,7 +61,25 @@ class Stakes(NamedTuple):
     dearest: float
 
 
-def find_stakes(table: Table, stint: Floats, usual: Floats) -> Stakes:
+class Scales(NamedTuple):
+    stint: Floats  # each column's usual value
+    rows: Scale
+    stakes: Stakes
+
+    @property
+    def money(self) -> float:
+        """What 1 on the board is worth."""
+        return self.stakes.lowest
+
+
+def find_scales(table: Table) -> Scales:
+    stint = np.ones(len(table.cost))
+    stint[table.pairs : table.first_flag] = np.maximum(table.longest / ROWS.usual_parts, table.shortest)[table.varies]
+    rows = scale_sums(table, table.terms, stint, table.rows.band)
+    return Scales(stint, rows, _find_stakes(table, stint, rows.usual))
+
+
+def _find_stakes(table: Table, stint: Floats, usual: Floats) -> Stakes:
     """`usual` is each row's mean term."""
     rows, flag_cost = table.rows, table.cost[table.first_flag :]
     band_price = np.append(table.bands.price, HARD)[rows.band]

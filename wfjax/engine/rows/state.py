@@ -105,6 +105,7 @@ class Board(NamedTuple):
     loose_share: Array  # of the moves that take on jobs or give them up, in place of trading them
     start: Array  # per pair: the hours that new ants begin with
     origin: Array  # the number of that start
+    start_heat: Array  # the weights begin no lower than for this heat, which keeps a good start whole
     heats: Array  # the lowest, the highest, and that of a new ant
     guide: Guide
     room: Array  # its shape: the rows and the flags that a meeting may touch, the flags that may flip, the meetings

@@ -50,7 +50,7 @@ class Responses:
         rows, row = self._table.rows, self._own_row
         is_under = (sums < self._low[row] - HOURS_TOLERANCE) & (rows.under[row] == HARD)
         is_over = (sums > self._high[row] + HOURS_TOLERANCE) & (rows.over[row] == HARD)
-        return is_over.astype(float) - is_under
+        return np.subtract(is_over, is_under, dtype=float)
 
     def _move_tolls(self, workers: Indices, wished: Floats) -> None:
         """A toll rises where the cheapest path would break its row. Its step halves each time that it overshoots."""

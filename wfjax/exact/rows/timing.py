@@ -13,16 +13,20 @@ from wfjax.model.rows.instance import TableInstance
 _BLUR = 1e-5  # hours that are only HiGHS's tolerance
 
 
-def retime_rows(instance: TableInstance, stints: Stints, uncovered: float) -> Stints | None:
-    """The cheapest hours on the same pairs that leave no more uncovered."""
+def retime_rows(instance: TableInstance, stints: Stints, uncovered: float | None) -> Stints | None:
+    """The cheapest hours on the same pairs that leave no more uncovered. With None, they leave the least."""
     is_free = (instance.table.longest > instance.table.shortest)[stints.pair]
     if not is_free.any():
         return stints
     part = instance.restrict(np.sort(stints.pair[is_free]), stints.take(~is_free))
     formulation = TableFormulation(part.instance)
     first = formulation.first_pair_column
-    for slack in (0, _BLUR) if uncovered else (0,):
-        program = formulation.program(Shortfall(uncovered + slack))
+    if uncovered is None:
+        shortfalls = [Shortfall(np.inf, part.instance.table.dearest or 1)]
+    else:
+        shortfalls = [Shortfall(uncovered), Shortfall(uncovered + _BLUR)] if uncovered else [Shortfall()]
+    for shortfall in shortfalls:
+        program = formulation.program(shortfall)
         program.lower[first : first + len(part.pair)] = 1
         # Only a flag with a threshold of hours is still a choice.
         program.whole[:] &= part.instance.table.threshold.any()

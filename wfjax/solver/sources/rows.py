@@ -104,12 +104,13 @@ def _rounding(view: View) -> Updates:
     """The ants begin from this plan, even where it is no more than a draft."""
     instance, task, guide = table_instance(view), view.task, view.task.row_guide
     assert guide is not None
-    stints = round_rows(instance, guide, view.allow(SHARES.climb).lasts)
+    stints = round_rows(instance, guide, view.allow(SHARES.table_rounding).lasts)
     yield Update(row_guide=guide._replace(stints=stints))
     if view.options.uses_exact_side:
         yield Update(found := task.assess(stints, "lp"))
         if len(instance.table.varies) and not task.is_draft(found):
-            yield Update(task.polish(found))
+            yield Update(found := task.polish(found))
+            yield Update(row_guide=guide._replace(stints=found.stints, draft=found.stints))
 
 
 def _rounding_without_lp(view: View) -> Updates:
