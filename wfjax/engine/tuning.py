@@ -117,6 +117,7 @@ class _Rows(NamedTuple):
     flip_room: int = 16  # most flags that a meeting touches stay as they are
     lane_work: float = 4  # of a meeting with little room, in that of a seat
     room_work: float = 2500  # entries of its matrix that double that
+    terms_work: float = 24  # and terms of a pair that do, past the first so many
     aims: tuple[int, ...] = (12, 12, 20, 20)  # of meetings: broken rows, passed rows, dear stints, and anywhere
     loose_shares: tuple[float, float] = (0.4, 0.05)  # of meetings with the pool: where no cover is exact, and where all
     wanted_share: float = 0.7  # the same for a meeting that is aimed at a job that lacks people

@@ -31,6 +31,7 @@ class _Effort(NamedTuple):
     near_patience: int = 5_000  # pivots without a gain, for a plan near the bound, where MILPs do well
     far_patience: int = 1_000  # and for any other
     proof_nodes: int = 200  # most proofs that are in reach need fewer
+    core_nodes: int = 1  # of a table's core, whose plans come from its root
     obstacle_pivots: int = 20_000  # of the LP that looks for a reason why there is no plan
     quick_pivots: int = 4000  # a table's LP that needs more is left to a first-order method
     first_order_entries: float = 5e8  # of its matrix, that such a method may go through; they take a few seconds

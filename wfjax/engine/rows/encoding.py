@@ -41,7 +41,8 @@ class RowEncoding:
 
         self.board = self._board(options, start or advice.stints or NO_STINTS)
         row_room, flag_room, flip_room, self.lanes = self.board.room.shape
-        self.lane_work = ROWS.lane_work * (1 + (row_room + flag_room) * (ROWS.items + flip_room) / ROWS.room_work)
+        entries, terms = (row_room + flag_room) * (ROWS.items + flip_room), self.board.terms.place.shape[1]
+        self.lane_work = ROWS.lane_work * (1 + entries / ROWS.room_work + max(terms / ROWS.terms_work - 1, 0))
         self.schedule, self.zones = _schedule(instance.expected_stints), Zones(self.board)
 
     def blank_ants(self, *shape: int) -> Ant:

@@ -30,18 +30,12 @@ def _of_easy_table(view: View) -> Updates:
     guide, pairs = view.task.row_guide, len(view.instance.pairs.job)
     if guide is None or pairs <= SIZES.tiny or not view.options.uses_exact_side:
         return
-    is_small = pairs <= SIZES.small_table
-    if is_small and not (guide.is_quick or view.known.obstacles):
-        return
-    if not is_small and (view.is_clocked or view.is_brief or not guide.is_quick):
-        return
-    if not is_small:
-        yield from WholeMilp(view, None, None).solve_core(optimise_apart, {"mip_max_nodes": EFFORT.proof_nodes})
-    if is_small or view.is_near_bound:
-        settings = {"mip_max_nodes": EFFORT.proof_nodes if is_small else 1}
-        yield from _within(
-            view, SHARES.climb, WholeMilp(view, view.best_of(None), None).solve(0, optimise_apart, settings)
-        )
+    if pairs <= SIZES.small_table:
+        if guide.is_quick or view.known.obstacles:
+            milp = WholeMilp(view, view.best_of(None), None)
+            yield from _within(view, SHARES.climb, milp.solve(0, optimise_apart, {"mip_max_nodes": EFFORT.proof_nodes}))
+    elif guide.is_quick and not view.is_clocked and not view.is_brief:
+        yield from WholeMilp(view, None, None).solve_core(optimise_apart, {"mip_max_nodes": EFFORT.core_nodes})
 
 
 def _within(view: View, share: float, updates: Updates) -> Updates:
