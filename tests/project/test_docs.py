@@ -1,5 +1,6 @@
 """Every `console` and `python` block of the docs runs, and any output that it shows is whole."""
 
+import json
 import os
 import re
 import shlex
@@ -9,6 +10,9 @@ from pathlib import Path
 
 import pytest
 from support import ROOT
+from support.rotas import shift
+
+import wfjax
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -58,3 +62,16 @@ def test_links_name_headings_that_exist(page):
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#([^)]+)\)", page.read_text()):
         headings = re.findall(r"^#+ (.*)", (page.parent / (target or page.name)).read_text(), re.MULTILINE)
         assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_each_phrase_is_a_limit_that_a_plan_keeps_or_pays_for():
+    phrases = re.findall(r"^\| .* \| `(\{.*\})` \|$", (ROOT / "docs" / "limits.md").read_text(), re.MULTILINE)
+    tags = ["part time", "agency", "senior", "trainee", "keyholder"]
+    problem = {
+        "workers": [{"id": f"W{index}", "rate": index, "tags": tags[index % 2 :]} for index in (3, 4, 7)],
+        "jobs": [shift(f"day{day}", day, tags=["night", "client 4"]) for day in range(7)],
+    }
+    assert len(phrases) > 20
+    for phrase in phrases:
+        result = wfjax.solve(problem | {"limits": [json.loads(phrase)]})
+        assert result.status == "optimal", phrase

@@ -116,7 +116,8 @@ class _Rosters(NamedTuple):
     settled_gap: float = 0.002  # between the master and its bound, at which more rounds would add nothing
     dive_cost: float = 30  # of a careful dive with its mending, in rounds of the root
     rounds_each: int = 3  # after each fixing of a careful dive; with fewer, the mix lags behind
-    fixed_shares: tuple[float, float, float] = (0.08, 0.15, 0.35)  # with time to spare, in a careful dive, and in haste
+    fixed_shares: tuple[float, float] = (0.15, 0.35)  # of the days in doubt, in a careful dive and in a hasty one
+    ample_dives: float = 4  # with time for so many, slower ways take turns with the usual one
     few_broken: int = 30  # rows, which small MILPs can mend soon
     mending_rounds: int = 6  # of the root, whose time they may take
     mending_cost: float = 0.1  # of a broken row, in dearest prices

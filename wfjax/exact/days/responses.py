@@ -41,16 +41,18 @@ class Responses:
         return self._table.stints(self._columns)
 
     def at_fault(self) -> Indices:
-        """The workers who break a hard row of their own."""
-        row = self._own_row
-        return np.unique(self._chart.worker_of_row[row[self._sides(self._sums[row]) != 0]])
+        """The workers who break a hard row of their own, or who are in a shared one that is too full."""
+        own, shared, rows = self._own_row, self._shared_row, self._table.rows
+        is_too_full = (self._sums[shared] > self._high[shared] + HOURS_TOLERANCE) & (rows.over[shared] == HARD)
+        crowding = self._worker[(is_too_full @ self._shared) * self._columns > 0]
+        return np.union1d(self._chart.worker_of_row[own[self._sides(self._sums[own]) != 0]], crowding)
 
     def _sides(self, sums: Floats) -> Floats:
         """Per row of `_own_row`: 1 if it is hard and over, and -1 if under."""
         rows, row = self._table.rows, self._own_row
         is_under = (sums < self._low[row] - HOURS_TOLERANCE) & (rows.under[row] == HARD)
         is_over = (sums > self._high[row] + HOURS_TOLERANCE) & (rows.over[row] == HARD)
-        return np.subtract(is_over, is_under, dtype=float)
+        return np.where(is_over, 1.0, np.where(is_under, -1.0, 0.0))
 
     def _move_tolls(self, workers: Indices, wished: Floats) -> None:
         """A toll rises where the cheapest path would break its row. Its step halves each time that it overshoots."""

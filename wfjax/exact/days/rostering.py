@@ -112,8 +112,11 @@ class Rostering:
         days[self._table.timeline.worker[pair], self._table.timeline.first_day[pair]] = pair
         return days
 
-    def fix_surest(self, share: float, random: Generator) -> None:
-        """This share of the days on which the mix is in doubt go to the leading paths."""
+    def fix_surest(self, share: float, random: Generator, *, with_sure: bool) -> None:
+        """This share of the days on which the mix is in doubt go to the leading paths.
+
+        To fix the sure days as well makes later rounds far quicker, and leaves them less room.
+        """
         timeline, days = self._table.timeline, self._leading_days()
         on, worked = self.fractional_plan()[: self._table.pairs], np.zeros(days.shape)
         np.add.at(worked, (timeline.worker, timeline.first_day), on)
@@ -125,7 +128,7 @@ class Rostering:
             self._fix(is_open, days)
             return
         bar = np.quantile(score[in_doubt], 1 - share, method="higher")
-        self._fix(is_open & (score >= bar), days)
+        self._fix(is_open & (score >= bar) & (in_doubt | with_sure), days)
 
     def _fix(self, is_fixed: Flags, days: Indices) -> None:
         timeline, master = self._table.timeline, self.master

@@ -73,9 +73,9 @@ def _whole_projects(instance: TableInstance, wanted: Floats, guide: RowGuide) ->
 
 
 def _without_short_projects(instance: TableInstance, plan: Stints) -> Stints:
-    """Most are only a little short, and other hours on the same pairs make up for that."""
+    """Most jobs are only a little short, and other hours on the same pairs make up for that."""
     jobs, flag = _projects(instance)
-    if instance.lacking(plan)[jobs].any():
+    if instance.lacking(plan).any():
         plan = retime_rows(instance, plan, None) or plan
     short = jobs[np.isin(flag, flag[instance.lacking(plan)[jobs] > 0])]
     return plan.take(~np.isin(instance.pairs.job[plan.pair], short))

@@ -55,6 +55,8 @@ class _Dives:
     def updates(self) -> Iterator[Update]:
         if (root := self._root()) is None:
             return
+        # Prices that move slowly never settle, but on many problems their mix leads to better rosters.
+        slow_root = root.branch()
         if not root.has_hard_cover:  # then any rosters of the workers make a plan, so there can be one early
             yield from self._improve(root, ROSTERS.root_rounds[0])
             yield Update(self._by_tolls(root, self._view.task.assess(self._dive(root, is_hasty=True), "lp")))
@@ -63,13 +65,15 @@ class _Dives:
         while self._lasts and (self._view.is_clocked or dives - gained_at < ROSTERS.patience):
             if root.has_hard_cover and self._dives_left < 1:
                 return
-            yield from self._improve(root, ROSTERS.root_rounds[1])
-            found = self._view.task.assess(self._dive(root, is_hasty=self._dives_left < 1 / 2), "lp")
+            is_slow = dives % 2 and (slow_root.rounds > 1 or self._dives_left > ROSTERS.ample_dives)
+            origin = slow_root if is_slow and not root.has_hard_cover else root
+            is_begun = origin is slow_root and origin.rounds > 1
+            yield from self._improve(origin, ROSTERS.root_rounds[0 if is_begun else 1])
+            found = self._view.task.assess(self._dive(origin, is_hasty=self._dives_left < 1 / 2), "lp")
             if not root.has_hard_cover:  # or else the ants mend it, as only trades between workers can
                 yield Update(found := self._mended(root, found))
                 found = self._polished(root, found)
-            guide = self._guide(root, found)
-            yield Update(found, row_guide=guide, samples=(Sample(found.cost, found.stints.pair),))
+            yield Update(found, row_guide=self._guide(root, found), samples=(Sample(found.cost, found.stints.pair),))
             dives += 1
             if found.beats(best):
                 best, gained_at = found, dives
@@ -116,15 +120,11 @@ class _Dives:
 
     def _dive(self, root: Rostering, *, is_hasty: bool) -> Stints:
         """In as small steps as the time allows."""
-        finest, careful, hasty = ROSTERS.fixed_shares
-        share, rounds = careful, ROSTERS.rounds_each
-        if is_hasty:
-            share, rounds = hasty, 1
-        elif self._dives_left > 4:
-            share = self._random.choice([finest, careful])
+        share, rounds = ROSTERS.fixed_shares[is_hasty], 1 if is_hasty else ROSTERS.rounds_each
+        with_sure = is_hasty or self._dives_left < ROSTERS.ample_dives or self._random.random() < 1 / 2
         rostering = root.branch()
         while rostering.open_days and self._lasts:
-            rostering.fix_surest(share, self._random)
+            rostering.fix_surest(share, self._random, with_sure=with_sure)
             for _ in range(rounds if self._dives_left > 1 / 8 else 1):
                 self._generate(rostering)
         return rostering.plan()

@@ -36,9 +36,8 @@ def _tidier(view: View, found: Found) -> Found:
         return count_changes(start, plan.stints) if len(start.pair) else 0, len(plan.stints.pair)
 
     if isinstance(instance, TableInstance):
-        may_gain = rank(found)[0] or len(np.unique(instance.pairs.job[found.stints.pair])) < len(
-            found.stints.pair
-        ) * bool(len(instance.table.varies))
+        is_split = len(np.unique(instance.pairs.job[found.stints.pair])) < len(found.stints.pair)
+        may_gain = rank(found)[0] or (is_split and len(instance.table.varies))
         if not may_gain or len(found.stints.pair) > TIES.largest_table:
             return found
         stints = tidier_rows(instance, found.stints, start, _seconds(view))

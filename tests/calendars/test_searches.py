@@ -1,0 +1,122 @@
+"""The searches for tables, each on problems of its own kind."""
+
+import numpy as np
+import pytest
+from support.calendar_oracle import Oracle
+from support.rotas import shift
+
+import wfjax
+from wfjax.engine.rows import zones
+from wfjax.exact.days import chart
+from wfjax.exact.days.responses import Responses
+from wfjax.exact.rows.matching import MatchingSearch, suits_matching
+from wfjax.model.instance import NO_STINTS
+from wfjax.model.options import Options
+from wfjax.model.problem import as_problem
+from wfjax.model.reduction import make_instance
+from wfjax.runtime.control import Control
+from wfjax.solver.keeper import Keeper
+from wfjax.solver.sources import rosters, rows
+
+WEEKS = {"start": "2027-03-08", "end": "2027-03-21"}
+RUNS = [
+    {"each": ["worker"], "count": "days_in_a_row", "min": 2, "max": 4},
+    {"each": ["worker"], "count": "days_off_in_a_row", "min": 2},
+]
+
+
+def timed_tasks(seed):
+    random = np.random.default_rng(seed)
+    times = zip(random.integers(12, size=14).tolist(), random.integers(1, 5, 14).tolist(), strict=True)
+    jobs = [shift(f"t{index}", 0, *when, crew=1 + (index % 5 == 0)) for index, when in enumerate(times)]
+    workers = [
+        {"id": f"w{index}", "hire_cost": 1 + seed % 2 * (index % 3), "min_rest": seed % 3 // 2}
+        | {"costs": {job["id"]: 0 for job in jobs if random.random() < 0.55}}
+        for index in range(14)
+    ]
+    return WEEKS | {"workers": workers, "jobs": jobs}
+
+
+def roster(seed, workers=5):
+    random = np.random.default_rng(seed)
+    jobs = [
+        shift(f"{name}{day}", day, hour, tags=[name], crew=int(random.integers(1, 3)), shortage_rate=12)
+        for day in range(14)
+        for name, hour in (("early", 6), ("late", 14))
+    ]
+    people = [
+        {"id": f"w{index}", "hours": 72, "min_total_hours": 48}
+        | {"costs": {job["id"]: int(random.integers(4)) for job in jobs}}
+        for index in range(workers)
+    ]
+    lates = {"each": ["worker"], "jobs": ["late"], "count": "assignments", "max": 3}
+    return WEEKS | {"min_rest": 11, "workers": people, "jobs": jobs, "limits": [*RUNS, lates]}
+
+
+def test_matchings_find_the_cheapest_staff():
+    found = 0
+    for seed in range(12):
+        problem = timed_tasks(seed)
+        instance, best = make_instance(as_problem(problem)), Oracle(problem).optimum()
+        assert suits_matching(instance)
+        search = MatchingSearch(instance, 0)
+        plans = [instance.plan(stints) for stints in (search.step() for _ in range(400)) if stints is not None]
+        assert bool(plans) == (best is not None), seed
+        assert all(wfjax.check(problem, plan).valid for plan in plans), seed
+        found += bool(plans) and wfjax.check(problem, plans[-1]).cost == pytest.approx(best)
+    assert found >= 9
+
+
+def test_matchings_leave_any_other_rule_alone():
+    problem = timed_tasks(0)
+    for change in {"max_jobs": 2}, {"limits": [{"each": ["worker"], "max": 5}]}, {"max_workers": 9}:
+        assert not suits_matching(make_instance(as_problem(problem | change)))
+
+
+def test_dives_find_the_best_roster_and_prove_nearly_that(monkeypatch):
+    monkeypatch.setattr(rosters, "ROSTERS", rosters.ROSTERS._replace(counted_seconds=2))
+    for seed in range(2):
+        problem = roster(seed, workers=2)
+        keeper, best = Keeper(as_problem(problem), Options(), Control()), Oracle(problem).optimum()
+        for source in rows.COUNTS, rosters.BEFORE_COLONY:
+            list(keeper.follow(source))
+        assert keeper.checked(keeper.view.best)[1].cost == pytest.approx(best, rel=0.01)
+        assert 0.97 * best <= keeper.view.known.bound <= best + 1e-6
+
+
+def test_tolls_keep_a_row_for_which_no_axis_is_left(monkeypatch):
+    monkeypatch.setattr(chart, "DAYS", chart.DAYS._replace(most_axes=1))
+    problem = as_problem(roster(0))
+    instance = make_instance(problem)
+    drawn = chart.make_chart(instance.table, len(problem.workers), 6, lambda: True)
+    assert not drawn.is_kept[instance.table.rows.rule == len(RUNS)].any()
+    responses, random = Responses(instance, drawn, NO_STINTS), np.random.default_rng(0)
+    responses.respond(np.arange(len(problem.workers)), random)
+    for _ in range(30):
+        if len(at_fault := responses.at_fault()):
+            responses.respond(at_fault, random)
+    assert wfjax.check(problem, instance.plan(responses.plan())).valid
+
+
+def test_squads_that_share_one_plan_repeat_their_result(monkeypatch):
+    problem, joins, join = roster(0, workers=6), [], zones.Zones.joined
+    monkeypatch.setattr(zones, "ROWS", zones.ROWS._replace(zone_workers=3))
+    monkeypatch.setattr(zones.Zones, "joined", lambda self, parts: joins.append(len(parts)) or join(self, parts))
+    first, again = (wfjax.solve(problem, exact=False, iterations=20, threads=threads) for threads in (1, 2))
+    assert set(joins) == {2}
+    assert first.assignments == again.assignments
+    assert Oracle(problem).cost_of(first.assignments) == pytest.approx(first.cost)
+    assert first.cost <= 1.25 * first.lower_bound
+
+
+def test_rounding_completes_a_project_that_its_first_pass_leaves_short():
+    days = {"start": "2027-03-08", "end": "2027-03-12", "drop_cost": 5000}
+    problem = {
+        "workers": [{"id": "a", "rates": {"x": 1, "y": 1}}, {"id": "b", "rates": {"x": 2}}],
+        "jobs": [{"id": "x", "hours": 40, **days}, {"id": "y", "hours": 16, **days}],
+        "limits": [{"each": ["worker", "day"], "max": 8}],
+    }
+    keeper = Keeper(as_problem(problem), Options(), Control())
+    for source in rows.COUNTS, rows.QUICK_LP:
+        list(keeper.follow(source))
+    assert keeper.checked(keeper.view.best)[1].cost == 24 + 16 + 2 * 16
