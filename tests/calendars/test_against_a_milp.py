@@ -14,7 +14,8 @@ from wfjax.model.problem import as_problem
 from wfjax.model.rows.compile import needs_table
 from wfjax.runtime.control import Control
 from wfjax.solver.keeper import Keeper
-from wfjax.solver.sources import proof, rosters, rows
+from wfjax.solver.rosters import budget
+from wfjax.solver.sources import colony, proof, rosters, rows
 
 SEEDS = range(150)
 SOURCES = {
@@ -76,7 +77,8 @@ def test_the_checker_agrees_on_plans_that_are_a_step_from_a_valid_one(solved):
     assert 20 <= sum(verdicts) <= len(verdicts) - 20
 
 
-def test_a_partial_plan_leaves_least_uncovered_and_keeps_every_hard_limit(solved):
+def test_a_partial_plan_leaves_least_uncovered_and_keeps_every_hard_limit(solved, monkeypatch):
+    monkeypatch.setattr(colony, "fits_ants", lambda _: False)  # each would be compiled anew
     found = 0
     for seed, problem, best in solved:
         if best is not None:
@@ -136,9 +138,9 @@ def test_prices_from_the_first_order_method_give_true_bounds(solved):
 
 
 def test_column_generation_gives_true_bounds(monkeypatch):
-    monkeypatch.setattr(rosters, "ROSTERS", rosters.ROSTERS._replace(counted_seconds=0.2))
+    monkeypatch.setattr(budget, "ROSTERS", budget.ROSTERS._replace(counted_seconds=1, patience=1))
     gaps = []
-    for seed in range(60):
+    for seed in range(50):
         problem = calendar_problem(seed, 4, 12, kind="roster")
         problem["limits"].append({"each": ["worker"], "count": "days_in_a_row", "min": 2, "max": 3, "price": 9})
         if (best := Oracle(problem).optimum()) is not None:

@@ -52,9 +52,10 @@ def test_a_clash_that_only_whole_shifts_show():
     assert obstacle_of(problem).limits == ("the same",)
 
 
-def test_a_partial_plan_keeps_every_hard_limit():
+@pytest.mark.parametrize("options", [{}, {"exact": False, "iterations": 5}], ids=str)
+def test_a_partial_plan_keeps_every_hard_limit(options):
     problem = shop({"each": ["worker"], "count": "assignments", "max": 1})
-    result = wfjax.solve(problem, partial=True)
+    result = wfjax.solve(problem, partial=True, **options)
     assert (result.status, sum(row.hours for row in result.uncovered)) == ("infeasible", 16)
     assert sorted(row.worker for row in result.assignments) == ["ann", "bob", "cat", "dan"]
 

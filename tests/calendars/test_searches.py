@@ -16,6 +16,7 @@ from wfjax.model.problem import as_problem
 from wfjax.model.reduction import make_instance
 from wfjax.runtime.control import Control
 from wfjax.solver.keeper import Keeper
+from wfjax.solver.rosters import budget
 from wfjax.solver.sources import rosters, rows
 
 WEEKS = {"start": "2027-03-08", "end": "2027-03-21"}
@@ -74,7 +75,7 @@ def test_matchings_leave_any_other_rule_alone():
 
 
 def test_dives_find_the_best_roster_and_prove_nearly_that(monkeypatch):
-    monkeypatch.setattr(rosters, "ROSTERS", rosters.ROSTERS._replace(counted_seconds=2))
+    monkeypatch.setattr(budget, "ROSTERS", budget.ROSTERS._replace(counted_seconds=2))
     for seed in range(2):
         problem = roster(seed, workers=2)
         keeper, best = Keeper(as_problem(problem), Options(), Control()), Oracle(problem).optimum()

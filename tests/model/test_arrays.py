@@ -91,7 +91,7 @@ def test_durations_stand_in_for_the_jobs_hours():
         ({"costs": [[1, "2"]]}, "is not a number"),
         ({"costs": FRAME.reset_index()}, "names in its index"),
         ({"costs": COSTS > 3}, "True and False"),
-        ({"costs": -COSTS, "worker_hours": 8, "job_hours": 1}, "must not be negative; only a job with a crew may"),
+        ({"costs": -COSTS, "worker_hours": 8, "job_hours": 1}, "must not be negative.*; only a job with a crew may"),
         ({"costs": COSTS, "rates": COSTS.T}, "rates: has 3 workers, but costs has 2"),
         ({"costs": COSTS, "workers": ["a"]}, "workers: has 1 ids"),
         ({"costs": COSTS, "workers": "ab"}, "give a list with an id"),

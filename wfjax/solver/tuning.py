@@ -112,7 +112,8 @@ class _Rosters(NamedTuple):
     entries_a_second: float = 3e8
     patience: int = 3  # dives without a gain, without a clock
     corridors: tuple[int, ...] = (3, 6, 12, 24)  # in shifts; the next is tried if somebody has no roster in one
-    root_rounds: tuple[int, int] = (8, 40)  # before a hasty dive for an early plan, and before each other
+    root_rounds: int = 40  # before a dive
+    few_rounds: int = 8  # before a hasty one for an early plan, and between two from the slow prices
     settled_gap: float = 0.002  # between the master and its bound, at which more rounds would add nothing
     dive_cost: float = 30  # of a careful dive with its mending, in rounds of the root
     rounds_each: int = 3  # after each fixing of a careful dive; with fewer, the mix lags behind

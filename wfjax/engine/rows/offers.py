@@ -63,6 +63,23 @@ class Offer(NamedTuple):
     is_stuck: Array  # whether the item's lot must stay where it is
 
 
+class _Luck(NamedTuple):
+    """A uniform number for each choice of each meeting."""
+
+    aim: Array
+    pair: Array
+    pool: Array
+    holder: Array
+    partner: Array
+    source: Array
+    gap: Array
+    kind: Array
+    spacing: Array
+    window: Array
+    ejection: Array
+    part: Array
+
+
 def territory_of(board: Board, ant: Ant, suggested: Array) -> Territory:
     """A job and a row are in the zone of their first pair."""
     first_pairs = (
@@ -75,9 +92,9 @@ def territory_of(board: Board, ant: Ant, suggested: Array) -> Territory:
 
 
 def make_offer(board: Board, standing: Standing, hints: Hints, key: Array, meetings: int) -> Offer:
-    chance = barrier(uniform(draw(key, 16, meetings)))
-    worker, anchor, sets = barrier(_meet(board, standing, hints, chance))
-    job, is_item = barrier(_items(sets[:, 0] | sets[:, 1], anchor, chance[10]))
+    luck = _Luck._make(barrier(uniform(draw(key, len(_Luck._fields), meetings))))
+    worker, anchor, sets = barrier(_meet(board, standing, hints, luck))
+    job, is_item = barrier(_items(sets[:, 0] | sets[:, 1], anchor, luck.window))
 
     words, bit = board.able.shape[1], bit_of(job)[..., None]
     cell = worker[:, None, :] * words + (job // WORD_BITS)[..., None]
@@ -91,40 +108,39 @@ def make_offer(board: Board, standing: Standing, hints: Hints, key: Array, meeti
         [before[..., 0] > 0, jnp.where(is_pool[:, None], is_item & (before[..., 0] == 0), before[..., 1] > 0)], -1
     )
 
-    may_take, lot = (
-        is_able & at(hints.territory.is_staff, worker)[:, None, :],
-        jnp.broadcast_to(jnp.arange(ROWS.items), job.shape),
-    )
+    may_take = is_able & at(hints.territory.is_staff, worker)[:, None, :]
+    lot = jnp.broadcast_to(jnp.arange(ROWS.items), job.shape)
     if board.timetable is not None:
         fits, lot = barrier(_fit_in_time(board.timetable, standing, worker, job, has, is_item))
         may_take &= fits
     after = jnp.where(has[..., ::-1] & (may_take | has), at(board.shortest, pair), 0)
     if board.split is not None:
         lacking = at(board.capacity, job) - at(standing.covered, job)
-        timed = _split_hours(board, board.split, pair, before, lacking, is_pool, ~key, chance[12])
-        after = jnp.where(
-            (at(board.split.longest, pair) > at(board.shortest, pair)).any(-1, keepdims=True), timed, after
-        )
+        timed = _split_hours(board, board.split, pair, before, lacking, is_pool, ~key, luck.part)
+        may_vary = (at(board.split.longest, pair) > at(board.shortest, pair)).any(-1, keepdims=True)
+        after = jnp.where(may_vary, timed, after)
 
     # A job that the other cannot take may be left to the pool, which is how one pushes out another.
     is_lost = (before > 0).any(-1) & ~(after > 0).any(-1)
-    may_lose = is_pool | (chance[11] < ROWS.ejection_share)
+    may_lose = is_pool | (luck.ejection < ROWS.ejection_share)
     return barrier(Offer(worker, job, pair, before, after, lot, is_lost & ~may_lose[:, None]))
 
 
-def _meet(board: Board, standing: Standing, hints: Hints, chance: Array) -> tuple[Array, Array, Array]:
+def _meet(board: Board, standing: Standing, hints: Hints, luck: _Luck) -> tuple[Array, Array, Array]:
     """The two workers, the job around which they trade, and the two sets of jobs."""
     words, pool = board.able.shape[1], len(board.able) - 1
-    aim = at(hints.aims, _below(chance[0], len(hints.aims)))
+    aim = at(hints.aims, _below(luck.aim, len(hints.aims)))
     territory = hints.territory
     is_aimed = (aim >= 0) & is_in_zone(board, territory.zone, aim)
-    anywhere = (territory.zone[0] + _below(chance[1], zone_size(board, territory.zone))) % board.pairs
+    anywhere = (territory.zone[0] + _below(luck.pair, zone_size(board, territory.zone))) % board.pairs
     pair = barrier(jnp.where(is_aimed, aim, anywhere))
     anchor = at(board.job, pair)
 
     is_wanted = (at(hints.is_wanted, anchor // WORD_BITS) & bit_of(anchor)) > 0
-    with_pool = chance[2] < jnp.where(is_aimed & is_wanted, ROWS.wanted_share, board.loose_share)
-    is_holder = ~with_pool & (chance[3] < 1 / 2) & (at(standing.covered, anchor) > 0) & (at(standing.hours, pair) == 0)
+    with_pool = luck.pool < jnp.where(is_aimed & is_wanted, ROWS.wanted_share, board.loose_share)
+    is_holder = (
+        ~with_pool & (luck.holder < 1 / 2) & (at(standing.covered, anchor) > 0) & (at(standing.hours, pair) == 0)
+    )
     holder = at(standing.holder, anchor)
     one = barrier(jnp.where(is_holder & at(territory.has_worker, holder), holder, at(board.worker, pair)))
     own = barrier(take_rows(standing.held, one))
@@ -133,25 +149,26 @@ def _meet(board: Board, standing: Standing, hints: Hints, chance: Array) -> tupl
     next_job = job_sets.first_of(own & ~job_sets.below_job(anchor, words))
     next_job = jnp.where(next_job == words * WORD_BITS - 1, anchor, next_job)
     first, last = at(board.first_of_job, next_job), at(board.first_of_job, next_job + 1)
-    anybody = at(board.worker, at(board.by_job, first + _below(chance[4], last - first)))
+    anybody = at(board.worker, at(board.by_job, first + _below(luck.partner, last - first)))
     choices = territory.suggested.shape[1]
-    suggested = at(territory.suggested, next_job * choices + _below(chance[4], choices))
-    is_suggested = (chance[5] < ROWS.suggested_share) | ~at(territory.has_worker, anybody)
+    suggested = at(territory.suggested, next_job * choices + _below(luck.partner, choices))
+    is_suggested = (luck.source < ROWS.suggested_share) | ~at(territory.has_worker, anybody)
     other = barrier(jnp.where(is_suggested & at(territory.has_worker, suggested), suggested, anybody))
     with_pool |= (other == one) | ~at(territory.has_worker, other)
     theirs = take_rows(standing.held, other)
 
-    gap = jnp.exp2(chance[6] * 5).astype(jnp.int32).clip(1, WORD_BITS)
-    spaced = job_sets.every(gap, anchor, words)
-    kind = chance[7][:, None]
-    drawn = jnp.where(
-        kind < 1 / 4,
-        theirs,
-        jnp.where(kind < 1 / 2, spaced, hints.is_wanted & (spaced | (chance[8] < 1 / 2)[:, None] * ~np.uint32(0))),
-    )
-    drawn = (drawn | job_sets.only(anchor, words)) & hints.has_room & take_rows(board.able, one)
+    drawn = _from_pool(hints, anchor, theirs, luck) & take_rows(board.able, one)
     worker = jnp.stack([one, jnp.where(with_pool, pool, other)], 1)
     return worker, anchor, jnp.stack([own, jnp.where(with_pool[:, None], drawn, theirs)], 1)
+
+
+def _from_pool(hints: Hints, anchor: Array, theirs: Array, luck: _Luck) -> Array:
+    """The anchor and some other jobs that have room: a colleague's, evenly spaced ones, or those that lack people."""
+    words, kind = theirs.shape[1], luck.kind[:, None]
+    spaced = job_sets.every((WORD_BITS**luck.gap).astype(jnp.int32).clip(1, WORD_BITS), anchor, words)
+    wanted = jnp.where(luck.spacing[:, None] < 1 / 2, hints.is_wanted, hints.is_wanted & spaced)
+    drawn = jnp.where(kind < 1 / 4, theirs, jnp.where(kind < 1 / 2, spaced, wanted))
+    return (drawn | job_sets.only(anchor, words)) & hints.has_room
 
 
 def _below(chance: Array, count: Array | int) -> Array:

@@ -42,11 +42,8 @@ def _band_ends(board: Board, bands: BandArrays, bottom: Array) -> tuple[Array, A
 def judge(board: Board, standing: Standing) -> Judgement:
     rows, hours = board.rows, standing.hours
     under, over = jnp.maximum(rows.low - standing.sums, 0), jnp.maximum(standing.sums - rows.high, 0)
-    cost = (
-        jnp.where(hours > 0, board.cost, 0).sum()
-        if board.split is None
-        else (jnp.where(hours > 0, board.cost, 0) + board.split.rate * hours).sum()
-    )
+    pay = jnp.where(hours > 0, board.cost, 0)
+    cost = (pay if board.split is None else pay + board.split.rate * hours).sum()
     if (flags := board.flags) is not None:
         cost += jnp.where(standing.counts > flags.threshold, flags.cost, 0).sum()
     if (bands := board.bands) is not None:

@@ -34,12 +34,9 @@ def next_staff(
     job_weight, workers = at(weight, board.needs[:, 0]), len(is_staff)
     is_open = at(standing.sums < board.rows.low, board.needs[:, 0])
     luck = 1 + ROWS.staff_luck * uniform(draw(key, workers))
-    loss = (
-        add_at(jnp.zeros(workers), board.worker, (standing.hours > 0) * at(job_weight, board.job))
-        * luck
-        / staffing.hire
-    )
-    gain = add_at(jnp.zeros(workers), board.worker, at(job_weight * is_open, board.job)) * luck / staffing.hire
+    held_weight = add_at(jnp.zeros(workers), board.worker, (standing.hours > 0) * at(job_weight, board.job))
+    open_weight = add_at(jnp.zeros(workers), board.worker, at(job_weight * is_open, board.job))
+    loss, gain = held_weight * luck / staffing.hire, open_weight * luck / staffing.hire
 
     is_used = (standing.held > 0).any(1)
     leavers = jnp.maximum((is_used.sum() - staffing.fewest) // ROWS.leaver_parts, 1)

@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 
 from wfjax.exact.apart import optimise_apart
-from wfjax.exact.highs import Finding, Order, load
+from wfjax.exact.highs import Finding, Order, Setting, load
 from wfjax.exact.obstacles.clash import clash
 from wfjax.exact.obstacles.rows import short_rows
 from wfjax.exact.program import Shortfall
@@ -21,6 +21,7 @@ from wfjax.solver.tuning import EFFORT, SHARES, SIZES
 from wfjax.solver.view import Source, Update, Updates, View
 
 _LP = "the LP"
+_MOST_STEPS = 1_000_000
 
 
 def table_instance(view: View) -> TableInstance:
@@ -68,18 +69,15 @@ def _long_lp(view: View, share: float, *, is_leading: bool) -> Updates:
     if view.known.obstacles or guide is None or guide.columns is not None or _lp_size(view) > SIZES.largest_table_lp:
         return
     lp = TableLp(table_instance(view), Shortfall())
-    steps = (
-        math.inf if view.is_clocked else view.effort * EFFORT.first_order_entries / (len(lp.program.entries.row) + 1)
-    )
-    settings = {
+    counted_steps = view.effort * EFFORT.first_order_entries / (len(lp.program.entries.row) + 1)
+    settings: dict[str, Setting] = {
         "solver": "pdlp",
         "presolve": "off",
         "kkt_tolerance": 1e-3 if lp.is_thinned else 1e-5,
-        "pdlp_iteration_limit": int(min(steps, 1e6)) + 1,
+        "pdlp_iteration_limit": _MOST_STEPS if view.is_clocked else min(int(counted_steps) + 1, _MOST_STEPS),
+        "time_limit": share * view.seconds_left,
     }
-    with closing(
-        optimise_apart(Order(lp.program, None, settings | {"time_limit": share * view.seconds_left}))
-    ) as findings:
+    with closing(optimise_apart(Order(lp.program, None, settings))) as findings:
         for finding in findings:
             if finding is None:
                 yield None
