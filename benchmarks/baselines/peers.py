@@ -189,6 +189,7 @@ def cpsat(model: Model, seconds: float, trail: Trail) -> tuple[float, bool]:
         entries = slice(rows.indptr[row], rows.indptr[row + 1])
         weights = rows.data[entries] * unit[rows.indices[entries]]
         factor = scale(np.append(weights, ends))
+        factor *= round(1 / unit.min()) if factor == _UNITS[-1] else 1  # or a share of a fine unit would round to 0
         whole_weights = np.rint(weights * factor).astype(int).tolist()
         total = cp_model.LinearExpr.weighted_sum([x[column] for column in rows.indices[entries]], whole_weights)
         rules.add_linear_constraint(total, *(round(np.clip(end * factor, -_ENDLESS, _ENDLESS)) for end in ends))

@@ -53,7 +53,7 @@ def _problem(workers: list[Entry], jobs: list[Entry], limits: list[Entry], **rul
 
 @CALENDARS.shape
 def cafe(random: Generator) -> wfjax.Problem:
-    """Two weeks of opening, lunch and closing, with a keyholder on the first and the last."""
+    """Two weeks of opening, lunch and closing, with a keyholder on the first and the last. Some seeds have no plan."""
     jobs = [
         _shift(f"{name}-{day}", day, hour, length, crew=crew + (day % 7 > 3), tags=[name])
         for day in range(14)
@@ -63,7 +63,7 @@ def cafe(random: Generator) -> wfjax.Problem:
         {
             "rate": _whole(random, 24, 34) / 2 + 3 * has_key,
             "tags": ["key", "full"] if has_key else ["part"],
-            "away": [_dates(day, 1) for day in _some(random, 14, 2 if has_key else 4)],
+            "away": [_dates(day, 1) for day in _some(random, 14, 2)],
             "costs": _prices(random, jobs, 0.3, 1, 15),
         }
         for has_key in [True] * 5 + [False] * 8

@@ -7,6 +7,7 @@ class _TimeShares(NamedTuple):
     """Of the time that is left when a source begins."""
 
     lp: float = 0.4  # it often settles the problem, and guides all that follows
+    late_table_test: float = 0.4  # of the colony's work without a plan, before an LP asks whether a table has one
     quick_lp: float = 0.04  # of a table's LP by the simplex method, which is easy or else far too slow
     explaining: float = 0.5  # of the search for the few limits that clash, once there is known to be no plan
     table_rounding: float = 0.4  # it seldom needs a tenth, and half a plan is of little use
@@ -68,6 +69,7 @@ class _Cores(NamedTuple):
     far_shares: tuple[float, float] = (0.5, 0.03)  # the same far from the bound, where the colony does better
     patience: float = 0.25  # core seconds of MILPs without a gain, in which their share falls to about a third
     telling_gain: float = 0.05  # of the gap, with which MILPs win back all their share far from the bound
+    stints_a_second: int = 200  # of a table's plan; with more, the ants are still gaining fast when the time ends
     most_broken: int = 30  # rows of a draft; with more, the ants mend it far sooner than small MILPs
     most_credit: float = 0.2  # core seconds that can be saved up
     spell: float = 0.08  # seconds of MILPs in a row, so that they soon see a better plan of the colony's

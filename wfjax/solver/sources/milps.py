@@ -59,9 +59,12 @@ class _Seconds:
         return origin if origin.beats(self._latest) else self._latest
 
     def _is_left_to_ants(self, origin: Found) -> bool:
-        instance = self._view.instance
-        if self._view.best or self._cores.colony_needs is not None or not isinstance(instance, TableInstance):
+        """Of a table: a plan so large that they need every core, or a draft with many faults."""
+        view, instance = self._view, self._view.instance
+        if self._cores.colony_needs is not None or not isinstance(instance, TableInstance):
             return False
+        if view.best:
+            return len(origin.stints.pair) > CORES.stints_a_second * (view.control.seconds + view.seconds_left)
         if self._counted[0] is not origin:
             self._counted = origin, int(instance.is_broken(origin.stints).sum())
         return self._counted[1] > CORES.most_broken

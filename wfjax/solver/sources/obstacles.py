@@ -46,7 +46,10 @@ def _late_test(view: View) -> Updates:
     is_settled = view.task.row_guide.is_quick if view.task.row_guide else _is_quick(view)
     if is_settled or len(instance.pairs.job) > SIZES.largest_lp:
         return
-    while view.known.searched < (1 if is_small else SHARES.late_test):
+    due = SHARES.late_test
+    if view.task.row_guide:  # a table's LP is slow, and its ants take longer to their first plan
+        due = SHARES.late_table_test if view.is_clocked else 1
+    while view.known.searched < (1 if is_small else due):
         yield None
     if view.has_full_plan or view.known.obstacles:
         return
