@@ -5,14 +5,10 @@ usage: calendars.py [SEED [SHAPE...]]   (default: seed 1 of all shapes)
 
 import sys
 
-from common import PEER_SECONDS, PEERS, cost_at, peer_runs, scratch, shown, table, warm_up
+from common import PEER_SECONDS, PEERS, cost_at, peer_runs, scratch, shown, shown_result, table, warm_up
 from shapes import FAMILIES, make
 
 import wfjax
-
-
-def own(result: wfjax.Result) -> str:
-    return shown(result.cost, result.status == "optimal")
 
 
 def compare(name: str, seed: int) -> list[object]:
@@ -23,10 +19,10 @@ def compare(name: str, seed: int) -> list[object]:
     unclocked = wfjax.solve(problem)
     return [
         f"`{name}`",
-        own(both),
+        shown_result(both),
         shown(both.upper_bound if problem.maximize else both.lower_bound),
-        own(alone),
-        f"{own(unclocked)} in {unclocked.search_seconds:.0f} s",
+        shown_result(alone),
+        f"{shown_result(unclocked)} in {unclocked.search_seconds:.0f} s",
         *(shown(cost_at(run), run["proved"]) for run in peer_runs(path).values()),
     ]
 

@@ -92,6 +92,10 @@ def shown(cost: float | None, is_proved: bool = False) -> str:
     return "–" if cost is None else f"{abs(cost):,.2f}".removesuffix(".00") + "\\*" * is_proved
 
 
+def shown_result(result: wfjax.Result) -> str:
+    return shown(result.cost, result.status == "optimal")
+
+
 def peak_mib() -> float:
     """Of this process alone: on Linux, `ru_maxrss` would include its parent's peak."""
     line = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))

@@ -5,16 +5,12 @@ usage: everyday.py [SEED [FAMILY or SHAPE...]]   (default: seed 1 of the family 
 
 import sys
 
-from common import PEERS, cost_at, peer_runs, scratch, shown, table, warm_up
+from common import PEERS, cost_at, peer_runs, scratch, shown, shown_result, table, warm_up
 from shapes import FAMILIES, make
 
 import wfjax
 
 _SECONDS = 5
-
-
-def own(result: wfjax.Result) -> str:
-    return shown(result.cost, result.status == "optimal")
 
 
 def compare(name: str, seed: int) -> list[object]:
@@ -26,11 +22,11 @@ def compare(name: str, seed: int) -> list[object]:
     took = f"{both.search_seconds:.1f} s"
     return [
         f"`{name}`",
-        own(both),
+        shown_result(both),
         took,
         both.found_by,
         shown(both.upper_bound if problem.maximize else both.lower_bound),
-        own(alone),
+        shown_result(alone),
         *peers,
     ]
 

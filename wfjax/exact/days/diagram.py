@@ -1,7 +1,7 @@
 """Each worker's possible days as a decision diagram, built from their own rows.
 
 A state holds the sums so far of the rows that are still open, and the first shift for which the worker is rested.
-A sum that can no longer matter is set to one fixed value, so that states with the same future are one.
+A sum that no later day can take past an end is set to one fixed value, so that states with one future merge.
 """
 
 from collections.abc import Callable
