@@ -84,13 +84,13 @@ def test_huge_costs_that_only_say_never_change_nothing():
 
 @BOTH
 def test_a_time_limit_alone_lifts_the_iteration_limit(algorithm):
-    *progress, result = wfjax.solve_stream(TWENTY, algorithm=algorithm, time_limit=0.5, exact=False)
+    *progress, result = wfjax.solve_stream(OPEN, algorithm=algorithm, time_limit=0.5, exact=False)
     assert result.stop_reason == "time_limit"
     assert result.search_seconds >= 0.5
     costs = [event.best_cost for event in progress if event.assignments]
     assert costs == sorted(set(costs), reverse=True)
     assert costs[-1] == result.cost
-    assert wfjax.solve(TWENTY, algorithm=algorithm, time_limit=500, iterations=2).stop_reason == "iterations"
+    assert wfjax.solve(OPEN, algorithm=algorithm, time_limit=500, iterations=2).stop_reason == "iterations"
 
 
 def test_a_cancelled_search_keeps_its_plan():
