@@ -7,6 +7,9 @@ from support.processes import run
 from support.rotas import away, shift, shop
 
 import wfjax
+from wfjax.exact.flows import short_groups
+from wfjax.model.problem import as_problem
+from wfjax.model.reduction import make_instance
 
 KEYHOLDERS = {"name": "keyholders", "each": ["job"], "workers": ["key"], "count": "assignments", "min": 3}
 HARMLESS = {"name": "harmless", "each": ["worker", "week"], "max": 30}
@@ -64,3 +67,10 @@ def test_a_matrix_with_no_full_match_names_its_workers_and_jobs(tmp_path):
     (tmp_path / "costs.csv").write_text(",x,y,z\na,1,2,3\nb,inf,inf,4\nc,inf,inf,5\n")
     (obstacle,) = json.loads(run("solve", tmp_path / "costs.csv", "--json", status=1).stdout)["obstacles"]
     assert (obstacle["jobs"], obstacle["workers"]) == (["x", "y"], ["a"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_job_whose_people_have_no_hours_overflows_no_number():
+    workers = [{"id": "a", "hours": 0, "costs": {"x": 1}}, {"id": "b", "hours": 9, "costs": {"y": 1}}]
+    instance = make_instance(as_problem({"workers": workers, "jobs": [{"id": name, "hours": 4} for name in "xy"]}))
+    assert [jobs.tolist() for jobs, _ in short_groups(instance, instance.demand)] == [[0]]

@@ -9,6 +9,7 @@ from wfjax.model.limits import HOURS_TOLERANCE
 from wfjax.model.numbers import Floats, Indices
 
 _SHARING_ROUNDS = 8
+_LEAST_COVER = 1e-9  # of a job; with less, its weight would overflow
 _FULL = 2**30  # SciPy's capacities have 32 bits
 
 
@@ -79,5 +80,7 @@ def _hours_can_be_shared(instance: Instance, need: Floats) -> bool:
         covered = weight * np.bincount(job, per_weight[worker], len(need))
         if (covered >= need * (1 - 1e-12)).all():
             return True
+        if (covered <= need * _LEAST_COVER)[need > 0].any():
+            return False
         weight = weight * need / np.maximum(covered, 1e-300)
     return False
