@@ -12,6 +12,7 @@ from wfjax.model.rows.table import Matrix
 
 _STEP = 0.99  # of the longest that is safe
 _EPOCH = 50  # steps between restarts
+_ANCHOR_PULLS = list(1 / np.arange(2, _EPOCH + 2, dtype=np.float32))
 
 
 class Lp(NamedTuple):
@@ -39,19 +40,25 @@ def advance(lp: Lp, start: Iterate, weight: float, steps: int) -> Iterate:
         (lp.matrix * column_step[:, None]).tocsr().astype(np.float32),
         (lp.matrix * row_step).T.tocsr().astype(np.float32),
     )
-    parts = column_step * lp.cost, lp.lower, lp.upper, row_step * lp.least, row_step * lp.limit, *start
-    cost, lower, upper, least, limit, columns, prices = (part.astype(np.float32) for part in parts)
+    parts = column_step * lp.cost, lp.lower, lp.upper, row_step * lp.least, row_step * lp.limit
+    cost, lower, upper, least, limit = (part.astype(np.float32) for part in parts)
+    # NumPy's calls cost more than their arithmetic, so columns and prices share arrays, which are changed in place.
+    now = np.concatenate(start).astype(np.float32)
+    new, mirrored = np.empty_like(now), np.empty_like(now)
+    columns, prices = np.split(now, [len(cost)])
+    new_columns, new_prices = np.split(new, [len(cost)])
+    mirrored_columns, mirrored_prices = np.split(mirrored, [len(cost)])
     for _ in range(-(-steps // _EPOCH)):
-        anchor = columns, prices
-        for step in range(1, _EPOCH + 1):
-            new_columns = np.minimum(np.maximum(columns - cost - by_column @ prices, lower), upper)
-            mirrored = 2 * new_columns - columns
-            pushed = prices + by_row @ mirrored
-            new_prices = pushed - np.minimum(np.maximum(pushed, least), limit)
-            columns = mirrored + (anchor[0] - mirrored) / (step + 1)
-            mirrored = 2 * new_prices - prices
-            prices = mirrored + (anchor[1] - mirrored) / (step + 1)
-        columns, prices = new_columns, new_prices
+        anchor = now.copy()
+        for pull in _ANCHOR_PULLS:
+            np.subtract(columns - cost, by_column @ prices, out=new_columns)
+            np.minimum(np.maximum(new_columns, lower), upper, out=new_columns)
+            np.subtract(new_columns + new_columns, columns, out=mirrored_columns)
+            pushed = prices + by_row @ mirrored_columns
+            np.subtract(pushed, np.minimum(np.maximum(pushed, least), limit), out=new_prices)
+            np.subtract(new_prices + new_prices, prices, out=mirrored_prices)
+            np.add(mirrored, (anchor - mirrored) * pull, out=now)
+        now[:] = new
     return Iterate(columns.astype(float), prices.astype(float))
 
 

@@ -50,6 +50,7 @@ class PathFinder:
             np.arange(self._lanes) // stride % span for stride, span in zip(self._strides, spans, strict=True)
         ]
         self._days = self._in_rounds(_live_arcs(chart.layers, workers, is_allowed, may_rest))
+        self._walls = [self._walls_before(day + 1) for day in range(len(self._days))]
         self._margin = max(int(np.abs(day.shift).max(initial=0)) for day in self._days)
         self.arcs = sum(len(day.source) for day in self._days)
         self.cells = self._lanes * self.arcs
@@ -90,7 +91,7 @@ class PathFinder:
         value = np.full((len(self.workers), lanes + 2 * margin), np.inf, np.float32)
         value[:, margin] = 0
         values, costs = [], []
-        for index, day in enumerate(self._days):
+        for day, walls in zip(self._days, self._walls, strict=True):
             values.append(value)
             costs.append((prices[day.columns].sum(1) + day.cost).astype(np.float32))
             offered = sliding_window_view(value, lanes, 1)[day.source, margin - day.shift]
@@ -101,12 +102,12 @@ class PathFinder:
             value = np.full((len(best), lanes + 2 * margin), np.inf, np.float32)
             np.add(
                 best,
-                self._walls(index + 1)[np.searchsorted(self.workers, day.worker)],
+                walls[np.searchsorted(self.workers, day.worker)],
                 out=value[:, margin : margin + lanes],
             )
         return self._trace_back(values, costs, value[:, margin : margin + lanes], prices, count)
 
-    def _walls(self, day: int) -> Floats:
+    def _walls_before(self, day: int) -> Floats:
         """[workers, lanes]: infinite for the sums that no path may have before this day."""
         walls = np.zeros((len(self.workers), self._lanes), np.float32)
         for axis, place in zip(self._chart.axes, self._places, strict=True):
