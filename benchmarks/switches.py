@@ -18,8 +18,10 @@ from wfjax.engine.shares import encoding as share_encoding
 from wfjax.engine.shortlists import Shortlists
 from wfjax.exact import greedy, loop, parts
 from wfjax.model import reduction
+from wfjax.runtime.task import RunLog
 from wfjax.solver import whole_milp
 from wfjax.solver.keeper import Keeper
+from wfjax.solver.rosters.near import NearDives
 from wfjax.solver.sources import colony
 
 Note = Callable[[], None]
@@ -98,6 +100,8 @@ SWITCHES = {
     "the auction": source("the auction"),
     "the matchings": source("the matchings"),
     "column generation": source("column generation"),
+    "its dives near the best plan": function(NearDives, "updates", lambda *_: iter(())),
+    "the mending of the ants' last draft": function(RunLog, "mend", lambda *_: None),
     "zones": Switch(replace(Zones, "count", lambda *_: 1), watch(Zones, "count", lambda count, *_: count > 1)),
     "the colony": Switch(replace(colony, "fits_ants", lambda _: False), source("the colony").watching),
     "all small MILPs": source("small MILPs"),

@@ -9,15 +9,20 @@ import wfjax
 from wfjax.engine.rows import zones
 from wfjax.exact.days import chart
 from wfjax.exact.days.responses import Responses
+from wfjax.exact.days.rostering import Rostering
 from wfjax.exact.rows.matching import MatchingSearch, suits_matching
 from wfjax.model.instance import NO_STINTS
 from wfjax.model.options import Options
 from wfjax.model.problem import as_problem
 from wfjax.model.reduction import make_instance
 from wfjax.runtime.control import Control
+from wfjax.runtime.exchange_tiles import ExchangeTile
 from wfjax.solver.keeper import Keeper
 from wfjax.solver.rosters import budget
-from wfjax.solver.sources import rosters, rows
+from wfjax.solver.rosters.mending import Mender
+from wfjax.solver.rosters.near import NearDives
+from wfjax.solver.sources import colony, proof, rosters, rows
+from wfjax.solver.view import Update
 
 WEEKS = {"start": "2027-03-08", "end": "2027-03-21"}
 RUNS = [
@@ -54,6 +59,15 @@ def roster(seed, workers=5):
     return WEEKS | {"min_rest": 11, "workers": people, "jobs": jobs, "limits": [*RUNS, lates]}
 
 
+def projects(**fields):
+    days = {"start": "2027-03-08", "end": "2027-03-12", **fields}
+    return {
+        "workers": [{"id": "a", "rates": {"x": 1, "y": 1}}, {"id": "b", "rates": {"x": 2}}],
+        "jobs": [{"id": "x", "hours": 40, **days}, {"id": "y", "hours": 16, **days}],
+        "limits": [{"each": ["worker", "day"], "max": 8}],
+    }
+
+
 def test_matchings_find_the_cheapest_staff():
     found = 0
     for seed in range(12):
@@ -85,6 +99,48 @@ def test_dives_find_the_best_roster_and_prove_nearly_that(monkeypatch):
         assert 0.97 * best <= keeper.view.known.bound <= best + 1e-6
 
 
+def test_dives_near_a_poor_roster_improve_it():
+    problem = roster(0, workers=3)
+    keeper, random = Keeper(as_problem(problem), Options(), Control()), np.random.default_rng(0)
+    list(keeper.follow(rows.COUNTS))
+    view, instance = keeper.view, keeper.view.instance
+    root = Rostering(instance, chart.make_chart(instance.table, 3, 24, lambda: True))
+    root.generate()
+    keeper.take(Update(poor := view.task.assess(root.plan(), "lp")), "the test")
+    bound = max(root.generate() for _ in range(30))
+
+    def outside(plan):
+        day = instance.table.timeline.first_day[plan.pair]
+        return set(plan.pair[(day < 4) | (day >= 9)])
+
+    near = root.around(poor.stints, range(4, 9))
+    for _ in range(6):
+        near.generate()
+    assert outside(near.plan()) == outside(poor.stints)
+    assert near.plan().pair.tolist() != poor.stints.pair.tolist()
+
+    time = budget.Budget(view, lambda: True)
+    dives = NearDives(view, time, Mender(view.task, root.chart, time, random, is_clocked=False), random)
+    for update in dives.updates(root, bound):
+        keeper.take(update, "the test")
+    assert poor.cost > 1.2 * bound
+    assert bound - 1e-6 <= keeper.checked(view.best)[1].cost <= 1.03 * bound
+
+
+def test_column_generation_gets_the_spare_core_before_the_whole_milp(monkeypatch):
+    began = []
+    monkeypatch.setattr(proof, "PROOF", proof.PROOF._replace(quiet=0, least_seconds=0))
+    monkeypatch.setattr(proof.Prover, "_round", lambda *_: began.append("proof") or iter([None] * 10**6))
+    monkeypatch.setattr(rosters.Dives, "updates", lambda _: began.append("dives") or iter(()))
+    monkeypatch.setattr(rows, "SIZES", rows.SIZES._replace(quick_table_lp=0))
+    monkeypatch.setattr(colony, "fits_ants", lambda _: False)
+    problem = roster(0)
+    for worker in problem["workers"]:
+        del worker["min_total_hours"]  # so that there is a plan at once
+    wfjax.solve(problem | {"limits": RUNS}, time_limit=2, threads=2)
+    assert began[0] == "dives"
+
+
 def test_tolls_keep_a_row_for_which_no_axis_is_left(monkeypatch):
     monkeypatch.setattr(chart, "DAYS", chart.DAYS._replace(most_axes=1))
     problem = as_problem(roster(0))
@@ -111,13 +167,20 @@ def test_squads_that_share_one_plan_repeat_their_result(monkeypatch):
 
 
 def test_rounding_completes_a_project_that_its_first_pass_leaves_short():
-    days = {"start": "2027-03-08", "end": "2027-03-12", "drop_cost": 5000}
-    problem = {
-        "workers": [{"id": "a", "rates": {"x": 1, "y": 1}}, {"id": "b", "rates": {"x": 2}}],
-        "jobs": [{"id": "x", "hours": 40, **days}, {"id": "y", "hours": 16, **days}],
-        "limits": [{"each": ["worker", "day"], "max": 8}],
-    }
-    keeper = Keeper(as_problem(problem), Options(), Control())
+    keeper = Keeper(as_problem(projects(drop_cost=5000)), Options(), Control())
     for source in rows.COUNTS, rows.QUICK_LP:
         list(keeper.follow(source))
     assert keeper.checked(keeper.view.best)[1].cost == 24 + 16 + 2 * 16
+
+
+def test_an_anneal_that_ends_without_a_plan_has_its_draft_mended(monkeypatch):
+    absorb = ExchangeTile.absorb
+
+    def a_little_over(tile, outputs):
+        squads = [squad._replace(ants=squad.ants._replace(hours=1.01 * squad.ants.hours)) for squad, _ in outputs]
+        reports = [report._replace(cost=report.cost + np.inf) for _, report in outputs]
+        return absorb(tile, list(zip(squads, reports, strict=True)))
+
+    monkeypatch.setattr(ExchangeTile, "absorb", a_little_over)
+    result = wfjax.solve(projects(), exact=False, iterations=10)
+    assert (result.found_by, result.cost) == ("colony", 24 + 16 + 2 * 16)

@@ -67,6 +67,7 @@ class ExchangeTile:
         self._anneals, self._stage = Anneals(schedule.longest, schedule.shortest), Stage()
         self._zones = search.encoding.zones if isinstance(search.encoding, RowEncoding) else None
         self._sharing = 1  # how many squads work on one plan
+        self._without_plan: list[int] = []  # the runs whose ants had none in the last iteration
         self._iteration, self._began = 0, 0.0
         self.program = programs.request(_kernel(search.encoding.kind), self._turn(), self._squads[0], search.place)
 
@@ -100,11 +101,14 @@ class ExchangeTile:
         self._iteration += 1
         self._squads[: len(outputs)] = [squad for squad, _ in outputs]
         self._join()
-        rows = []
+        rows, self._without_plan = [], []
         for index, run in enumerate(self.runs):
             if not run.over:
                 of_run = partial(_lane, divmod(index, self._shape[1]))
-                rows.append(self._read(run, [jax.tree.map(of_run, report) for _, report in outputs], now))
+                reports = [jax.tree.map(of_run, report) for _, report in outputs]
+                rows.append(self._read(run, reports, now))
+                if all(report.cost == math.inf for report in reports):
+                    self._without_plan.append(index)
         if self._stage.ends:
             self._polish()
         if search.other_work and self._iteration % _TRAIL_ITERATIONS == 0:
@@ -127,6 +131,14 @@ class ExchangeTile:
         if self._search.encoding.is_timed_roughly and not self._search.control.stop_reason:
             for run in self.runs:
                 run.polish()
+            self._mend()
+
+    def _mend(self) -> None:
+        """In a large table, an anneal may end with a few rows a little broken, which an LP puts right."""
+        search, without_plan, self._without_plan = self._search, self._without_plan, []
+        for index in without_plan if isinstance(search.encoding, RowEncoding) else ():
+            hours = np.asarray(self._squads[0].ants.hours)[divmod(index, self._shape[1])]
+            self.runs[index].mend(search.encoding.stints((hours[0],)), self._iteration, search.control.seconds)
 
     def _blank_squad(self, index: int) -> Squad:
         search, shape = self._search, self._shape

@@ -11,6 +11,7 @@ from wfjax.exact.money import Money
 from wfjax.exact.neighbourhoods import Sample
 from wfjax.exact.relaxation import Relaxation
 from wfjax.exact.rows.guide import RowGuide
+from wfjax.exact.rows.rounding import mend_rows
 from wfjax.exact.timing import trim, with_slivers
 from wfjax.model.check import judge, plan_cost
 from wfjax.model.features import PAPER_MODEL, REWARDS
@@ -22,6 +23,7 @@ from wfjax.model.options import Options
 from wfjax.model.plan import Plan
 from wfjax.model.record import money
 from wfjax.model.result import Iteration, relative_gap
+from wfjax.model.rows.instance import TableInstance
 from wfjax.model.rules import broken_rules
 from wfjax.runtime.control import Allowance, Control
 
@@ -86,6 +88,12 @@ class Task:
     incumbent: Found | None = None  # a plan that every run begins with
     target: float | None = None  # where only one thing is asked: whether a plan costs at most this
 
+    @property
+    def table_instance(self) -> TableInstance:
+        """For the sources whose gates admit nothing else."""
+        assert isinstance(self.instance, TableInstance)
+        return self.instance
+
     def assess(self, stints: Stints, found_by: str) -> Found:
         if REWARDS in self.instance.features and not self.instance.min_hours:
             stints = with_slivers(self.instance, trim(self.instance, stints.take(stints.hours > SLIVER)))
@@ -145,15 +153,14 @@ class Task:
 
     def timed(self, stints: Stints) -> Stints | None:
         """An ant's plan whose hours may be a hair off, with hours that pass. None if it fitted only by rounding."""
-
-        def is_answer(plan: Stints) -> bool:
-            found = self.assess(plan, "colony")
-            return not self.is_draft(found) and self.allows(found)
-
-        if not self.instance.features <= PAPER_MODEL and is_answer(stints):
+        if not self.instance.features <= PAPER_MODEL and self.is_answer(stints):
             return stints
         timed = retime(self.instance, stints, self.instance.lacking(stints) * self.options.partial)
-        return timed if timed is not None and is_answer(timed) else None
+        return timed if timed is not None and self.is_answer(timed) else None
+
+    def is_answer(self, stints: Stints) -> bool:
+        found = self.assess(stints, "colony")
+        return not self.is_draft(found) and self.allows(found)
 
     def polish(self, found: Found) -> Found:
         """The same pairs with the hours that an LP gives them, if that plan is valid and cheaper."""
@@ -205,6 +212,14 @@ class RunLog:
         if found.beats(self.best) and not self._task.is_draft(found):
             self.best = found._replace(seed=self.seed, iteration=iteration, seconds=seconds)
             self.over = bool(self._task.goal_met(found, self._task.bound))
+
+    def mend(self, draft: Stints, iteration: int, seconds: float) -> None:
+        """For a table. The mended plan is well timed, and needs no polish."""
+        before = self.best
+        if self._task.is_answer(stints := mend_rows(self._task.table_instance, draft)):
+            self.offer(stints, iteration, seconds)
+        if self.best is not before:
+            self._polished = self.best
 
     def polish(self) -> None:
         if self.best is not None and self.best.found_by == "colony" and self.best is not self._polished:

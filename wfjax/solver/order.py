@@ -63,8 +63,8 @@ def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] 
         if is_clocked := keeper.view.is_clocked:
             yield from follow(
                 ants,
+                rosters.beside_colony(cores),  # the first to ask gets the core for long searches
                 prover.source,
-                rosters.beside_colony(cores),
                 rows.lp_beside_colony(cores),
                 milps.beside_colony(cores),
                 obstacles.LATE_TEST,

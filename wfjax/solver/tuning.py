@@ -19,6 +19,7 @@ class _TimeShares(NamedTuple):
     bundles: float = 0.25  # nearly always done far sooner
     tiny_proof: float = 0.5  # the colony can find such a plan in the rest
     late_test: float = 0.3  # of a search without a plan, after which one may well not exist
+    last_timing: float = 0.2  # at most
     colony_before_proof: float = 0.3  # with `prove`, HiGHS makes better use of the time
 
 
@@ -108,6 +109,17 @@ class _Balance(NamedTuple):
     milp_pairs: tuple[int, int] = (60, 1000)  # up to which HiGHS goes before the probes, and after them
 
 
+class _NearDives(NamedTuple):
+    patience: int = 8  # dives without a gain, after which one from the root has its turn
+    first_share: float = 0.4  # of the days, that are set free
+    largest_share: float = 0.8
+    growth: float = 1.15  # of that share, where its LP shows no gain
+    shrinkage: float = 1.07  # where it shows one that the dive then loses
+    rounds: int = 6  # before a dive
+    least_gain: float = 0.1  # of the gap, that the LP must show
+    leeway: float = 0.5  # in dearest prices, by which a rough LP may lie above the best plan before its dive ends
+
+
 class _Rosters(NamedTuple):
     days_a_second: int = 600  # workers x days; with more, no dive ends in time
     counted_seconds: float = 10  # without a clock
@@ -131,7 +143,9 @@ class _Rosters(NamedTuple):
 
 
 ROSTERS = _Rosters()
+NEAR_DIVES = _NearDives()
 NEAR_GAP = 0.015  # within this of the bound, the LP is nearly whole, and MILPs do well
+TIMED_STINTS_A_SECOND = 5000  # by the LP of a table, with the checks of its plan
 CLOSING_CHECKS = 3  # the time that it takes to check a result and hand it over, in checks of its plan
 
 SHARES = _TimeShares()

@@ -90,6 +90,17 @@ class Master:
         self._now = self._now._replace(columns=np.append(self._now.columns, 0 * ones))
         return len(new)
 
+    def begin_at(self, other: "Master") -> None:
+        """The other has one path for each of its workers. They join, and take all of those workers' shares."""
+        from scipy.sparse import vstack
+
+        slack = self._now.columns[: len(self._slack.cost)]
+        share = np.where(np.isin(self.worker, other.worker), 0, self.share)
+        self._now = self._now._replace(columns=np.concatenate([slack, share, np.ones(len(other.worker))]))
+        self.worker, self.paths = np.append(self.worker, other.worker), vstack([self.paths, other.paths], format="csr")
+        self._path_terms = vstack([self._path_terms, other._path_terms], format="csr")
+        self._path_cost = np.append(self._path_cost, other._path_cost)
+
     def _path_values(self) -> Floats:
         return np.asarray(
             self._path_cost + self._path_terms @ self._now.prices - self._now.prices[self._rows + self.worker]

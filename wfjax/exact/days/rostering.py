@@ -25,18 +25,18 @@ _ROUND_STEPS, _STEP_WORK, _SORTING_WORK = 200, 6000, 100
 
 class Rostering:
     def __init__(self, instance: TableInstance, chart: Chart) -> None:
-        self._table, self.chart = instance.table, chart
+        self._table, self._offset, self.chart = instance.table, instance.offset, chart
         self._workers = np.unique(self._table.timeline.worker)
-        self._money = self._table.dearest or 1
-        self.master = Master(instance, chart, self._workers, DAYS.fine * self._money)
+        self.money = self._table.dearest or 1
+        self.master = Master(instance, chart, self._workers, DAYS.fine * self.money)
         self._fixed = np.full((len(instance.hours), len(chart.layers)), _OFF)
         self._fixed[self._table.timeline.worker, self._table.timeline.first_day] = _OPEN
         self._finders: list[PathFinder] | None = None
         self.rounds, self.work = 0, 0.0  # work is in entries of arrays
         rows = self._table.rows.take(~chart.is_kept)
         self.has_hard_cover = bool(((rows.low > -np.inf) & (rows.under == HARD) & (rows.band == NONE)).any())
-        self._least_weight = self._money * DAYS.least_weight * (DAYS.hard_stiffness if self.has_hard_cover else 1)
-        self._weight, self._most_weight = self._money * DAYS.first_weight, self._money * DAYS.most_weight
+        self._least_weight = self.money * DAYS.least_weight * (DAYS.hard_stiffness if self.has_hard_cover else 1)
+        self._weight, self._most_weight = self.money * DAYS.first_weight, self.money * DAYS.most_weight
 
     def branch(self) -> "Rostering":
         """A copy to dive from. Its prices move slowly, which keeps the mix near whole paths."""
@@ -45,22 +45,41 @@ class Rostering:
         other._weight = other._most_weight = self._least_weight
         return other
 
+    def around(self, plan: Stints, free_days: range) -> "Rostering":
+        """A branch that begins at the plan, and keeps it on the other days.
+
+        The ants know no corridor, so a worker's days may be no path of the chart. That worker is free on all days.
+        """
+        days, is_open = self._days_of(plan.pair), self._fixed == _OPEN
+        whole, other = self.branch(), self.branch()
+        whole._fix(is_open, days)
+        whole._add_paths()
+        has_path = np.isin(np.arange(len(days)), whole.master.worker)
+        other._fix(is_open & has_path[:, None] & ~np.isin(np.arange(self.days), free_days), days)
+        other.master.begin_at(whole.master)
+        other.work += whole.work
+        return other
+
+    @property
+    def days(self) -> int:
+        return len(self.chart.layers)
+
     @property
     def open_days(self) -> int:
         return int(np.count_nonzero(self._fixed == _OPEN))
 
+    @property
+    def value(self) -> float:
+        """What the mix costs."""
+        return self.master.value + self._offset
+
     def generate(self) -> float:
         """One round: each worker's cheapest paths join the master, whose mix and prices then move on.
 
-        While no day is fixed, the result is a bound without the instance's offset.
+        While no day is fixed, the result is a bound.
         """
-        master, prices, finders = self.master, self.master.column_prices(), self._path_finders()
-        lowest = np.full(len(self._fixed), np.inf)
-        if found := [finder.cheapest(prices, DAYS.paths_each) for finder in finders]:
-            paths = Paths._make(np.concatenate(part) for part in zip(*found, strict=True))
-            np.minimum.at(lowest, paths.worker, paths.value)
-            master.add(paths)
-        bound, cells = master.bound(float(lowest[self._workers].sum())), sum(finder.cells for finder in finders)
+        master, finders = self.master, self._path_finders()
+        bound, cells = master.bound(self._add_paths()), sum(finder.cells for finder in finders)
 
         steps = int(np.clip(DAYS.master_share * cells / master.entries, *DAYS.steps))
         fitting = master.improve(self._weight, steps)
@@ -68,8 +87,19 @@ class Rostering:
         self._weight = float(np.clip(weight, self._least_weight, self._most_weight))
         master.forget(DAYS.spare_paths)
         self.rounds += 1
-        self.work += sum(finder.work for finder in finders) + (steps + _ROUND_STEPS) * (master.entries + _STEP_WORK)
-        return bound
+        self.work += (steps + _ROUND_STEPS) * (master.entries + _STEP_WORK)
+        return bound + self._offset
+
+    def _add_paths(self) -> float:
+        """Returns what the workers' cheapest paths add up to."""
+        prices, finders = self.master.column_prices(), self._path_finders()
+        lowest = np.full(len(self._fixed), np.inf)
+        if found := [finder.cheapest(prices, DAYS.paths_each) for finder in finders]:
+            paths = Paths._make(np.concatenate(part) for part in zip(*found, strict=True))
+            np.minimum.at(lowest, paths.worker, paths.value)
+            self.master.add(paths)
+        self.work += sum(finder.work for finder in finders)
+        return float(lowest[self._workers].sum())
 
     def _path_finders(self) -> list[PathFinder]:
         if self._finders is None:

@@ -42,7 +42,17 @@ def round_rows(instance: TableInstance, guide: RowGuide, go_on: Callable[[], boo
         if index % _ASK_EVERY == 0 and not go_on():
             break
         plan.offer(*offer)
-    return _without_short_projects(instance, plan.stints())
+    stints = plan.stints()
+    # Most jobs are only a little short, and other hours on the same pairs make up for that.
+    return _timed_anew(instance, stints) if instance.lacking(stints).any() else stints
+
+
+def mend_rows(instance: TableInstance, draft: Stints) -> Stints:
+    """As much of a draft as the hard maxima allow, timed anew. Its longest stints go first."""
+    plan, (pairs, hours) = GrowingPlan(instance, instance.demand), draft.take(np.argsort(-draft.hours, kind="stable"))
+    for offer in zip(pairs.tolist(), hours.tolist(), strict=True):
+        plan.offer(*offer)
+    return _timed_anew(instance, plan.stints())
 
 
 def _wanted(instance: TableInstance, hours: Floats | None) -> Floats:
@@ -72,10 +82,8 @@ def _whole_projects(instance: TableInstance, wanted: Floats, guide: RowGuide) ->
     return np.where(is_nearly_all, instance.demand, np.where(instance.is_crewed, wanted, wanted.round()))
 
 
-def _without_short_projects(instance: TableInstance, plan: Stints) -> Stints:
-    """Most jobs are only a little short, and other hours on the same pairs make up for that."""
-    jobs, flag = _projects(instance)
-    if instance.lacking(plan).any():
-        plan = retime_rows(instance, plan, None) or plan
+def _timed_anew(instance: TableInstance, plan: Stints) -> Stints:
+    """And without the projects that are still short."""
+    (jobs, flag), plan = _projects(instance), retime_rows(instance, plan, None) or plan
     short = jobs[np.isin(flag, flag[instance.lacking(plan)[jobs] > 0])]
     return plan.take(~np.isin(instance.pairs.job[plan.pair], short))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from wfjax.exact.days.rostering import Rostering
 from wfjax.solver.tuning import ROSTERS
 from wfjax.solver.view import View
 
@@ -14,6 +15,12 @@ class Budget:
 
     def count(self, *, entries: float = 0, seconds: float = 0) -> None:
         self._counted_seconds += entries / ROSTERS.entries_a_second + seconds
+
+    def generate(self, rostering: Rostering) -> float:
+        """Counts one round, and returns its bound."""
+        before, bound = rostering.work, rostering.generate()
+        self.count(entries=rostering.work - before)
+        return bound
 
     @property
     def seconds_left(self) -> float:

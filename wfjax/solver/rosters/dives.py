@@ -9,18 +9,17 @@ from wfjax.exact.days.chart import make_chart
 from wfjax.exact.days.rostering import Rostering
 from wfjax.exact.neighbourhoods import Sample
 from wfjax.exact.rows.guide import RowGuide
-from wfjax.model.rows.instance import TableInstance
 from wfjax.runtime.task import Found
 from wfjax.solver.rosters.budget import Budget
 from wfjax.solver.rosters.mending import Mender
+from wfjax.solver.rosters.near import NearDives
 from wfjax.solver.tuning import ROSTERS
 from wfjax.solver.view import Update, View
 
 
 class Dives:
     def __init__(self, view: View, go_on: Callable[[], bool]) -> None:
-        assert isinstance(view.instance, TableInstance)
-        self._view, self._instance, self._budget = view, view.instance, Budget(view, go_on)
+        self._view, self._instance, self._budget = view, view.task.table_instance, Budget(view, go_on)
         self._random = np.random.default_rng(view.options.seed if view.is_clocked else 0)
         self._bound = -math.inf  # on the paths that the chart has
 
@@ -29,6 +28,7 @@ class Dives:
             return
         view, budget, slow_root = self._view, self._budget, root.branch()
         mender = Mender(view.task, root.chart, budget, self._random, is_clocked=view.is_clocked)
+        near_dives = NearDives(view, budget, mender, self._random)
         if not root.has_hard_cover:  # then any rosters of the workers make a plan, so there can be one early
             yield from self._improve(root, ROSTERS.few_rounds)
             yield Update(mender.by_tolls(self._dive(root, is_hasty=True)))
@@ -48,6 +48,7 @@ class Dives:
             dives += 1
             if found.beats(best):
                 best, gained_at = found, dives
+            yield from near_dives.updates(root, self._bound)
 
     def _root(self) -> Rostering | None:
         """After its first round. If somebody has no roster at all, the tests for obstacles can say why."""
@@ -58,7 +59,7 @@ class Dives:
             if (chart := make_chart(table, workers, corridor, self._budget.go_on)) is None:
                 return None
             root = Rostering(self._instance, chart)
-            if self._generate(root) < math.inf:
+            if self._budget.generate(root) < math.inf:
                 return root
             if chart.is_complete:
                 return None
@@ -75,19 +76,14 @@ class Dives:
 
     def _improve(self, root: Rostering, rounds: int) -> Iterator[Update]:
         """So many rounds, or more where no further dive would fit, but leave time for one."""
-        budget, offset, last_round = self._budget, self._instance.offset, root.rounds + rounds
+        budget, last_round = self._budget, root.rounds + rounds
         while budget.lasts and budget.dives_left > 1 and (root.rounds < last_round or budget.dives_left < 2):
-            value, seconds = root.master.value, budget.seconds_left
-            if abs(value - self._bound) <= ROSTERS.settled_gap * abs(value + offset):
+            value, seconds = root.value, budget.seconds_left
+            if abs(value - self._bound) <= ROSTERS.settled_gap * abs(value):
                 return
-            self._bound = max(self._bound, self._generate(root))
+            self._bound = max(self._bound, budget.generate(root))
             budget.round_seconds += (seconds - budget.seconds_left - budget.round_seconds) / min(root.rounds - 1, 4)
-            yield Update(bound=self._bound + offset if root.chart.is_complete else -math.inf)
-
-    def _generate(self, rostering: Rostering) -> float:
-        before, bound = rostering.work, rostering.generate()
-        self._budget.count(entries=rostering.work - before)
-        return bound
+            yield Update(bound=self._bound if root.chart.is_complete else -math.inf)
 
     def _dive(self, root: Rostering, *, is_hasty: bool) -> Found:
         budget, rostering = self._budget, root.branch()
@@ -96,7 +92,7 @@ class Dives:
         while rostering.open_days and budget.lasts:
             rostering.fix_surest(share, self._random, with_sure=with_sure)
             for _ in range(rounds if budget.dives_left > 1 / 8 else 1):
-                self._generate(rostering)
+                budget.generate(rostering)
         return self._view.task.assess(rostering.plan(), "lp")
 
     def _guide(self, root: Rostering, found: Found) -> RowGuide:

@@ -11,7 +11,6 @@ from wfjax.exact.loop import Loop
 from wfjax.exact.neighbourhoods import Links, Scene
 from wfjax.exact.tuning import NEIGHBOURHOODS
 from wfjax.model.numbers import Indices
-from wfjax.model.rows.instance import TableInstance
 from wfjax.runtime.task import Found, Task
 from wfjax.solver.rosters.budget import Budget
 from wfjax.solver.tuning import CORES, ROSTERS
@@ -19,8 +18,7 @@ from wfjax.solver.tuning import CORES, ROSTERS
 
 class Mender:
     def __init__(self, task: Task, chart: Chart, budget: Budget, random: Generator, *, is_clocked: bool) -> None:
-        assert isinstance(task.instance, TableInstance)
-        self._task, self._instance, self._chart, self._budget = task, task.instance, chart, budget
+        self._task, self._instance, self._chart, self._budget = task, task.table_instance, chart, budget
         self._random, self._is_clocked = random, is_clocked
         self._loop = Loop(task.money.step, 0)
 

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from wfjax.engine.gates import fits_ants, gate_of
 from wfjax.model.instance import Stints
 from wfjax.model.options import Options
+from wfjax.model.rows.instance import TableInstance
 from wfjax.runtime.control import Allowance
 from wfjax.runtime.loading import compile_ahead, is_jax_loaded, load_colonies, note_missed
 from wfjax.runtime.task import Cluster, Found, Step, Task
 from wfjax.solver.cores import Cores
-from wfjax.solver.tuning import LOADING, SHARES
+from wfjax.solver.tuning import LOADING, SHARES, TIMED_STINTS_A_SECOND
 from wfjax.solver.view import Source, Update, Updates, View
 
 
@@ -29,7 +30,7 @@ def prepare(view: View, cluster: Cluster | None) -> None:
 
 def colony(options: Options, cluster: Cluster | None, cores: Cores) -> Source:
     def run(view: View) -> Updates:
-        allowance = view.allow(SHARES.colony_before_proof if view.options.prove else 1)
+        allowance = view.allow(SHARES.colony_before_proof if view.options.prove else 1 - _timing_share(view))
         if not fits_ants(view.instance):
             yield from _stay_away(view, cores, allowance)
         elif cluster:
@@ -74,6 +75,14 @@ class _OtherWork:
     @property
     def free_cores(self) -> int:
         return self._cores.free
+
+
+def _timing_share(view: View) -> float:
+    """Of the time that is left, for the LP that gives the hours of the ants' last plan in a table."""
+    instance = view.instance
+    if not isinstance(instance, TableInstance) or not len(instance.table.varies) or view.seconds_left <= 0:
+        return 0
+    return min(instance.expected_stints / TIMED_STINTS_A_SECOND / view.seconds_left, SHARES.last_timing)
 
 
 def _stay_away(view: View, cores: Cores, allowance: Allowance) -> Updates:

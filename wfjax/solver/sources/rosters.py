@@ -4,7 +4,6 @@ from wfjax.model.features import SPLIT_JOBS, TABLE_MODEL, TABLES
 from wfjax.runtime.threads import in_background
 from wfjax.solver.cores import Cores
 from wfjax.solver.rosters.dives import Dives
-from wfjax.solver.sources.rows import table_instance
 from wfjax.solver.view import Source, Updates, View
 
 _NAME = "column generation"
@@ -13,7 +12,7 @@ _GATE = TABLES._replace(handles=TABLE_MODEL - {SPLIT_JOBS})
 
 def _suits(view: View) -> bool:
     """Without rows for patterns of days, which have negative terms, the plain LP is about as tight."""
-    table = table_instance(view).table
+    table = view.task.table_instance.table
     return view.options.uses_exact_side and bool(table.has_one_shift_a_day.all() and (table.terms.data < 0).any())
 
 

@@ -15,7 +15,6 @@ from wfjax.exact.rows.relaxation import TableLp, hires_bound
 from wfjax.exact.rows.rounding import round_rows
 from wfjax.model.features import TABLES
 from wfjax.model.instance import NO_STINTS
-from wfjax.model.rows.instance import TableInstance
 from wfjax.solver.cores import Cores
 from wfjax.solver.tuning import EFFORT, SHARES, SIZES
 from wfjax.solver.view import Source, Update, Updates, View
@@ -24,13 +23,8 @@ _LP = "the LP"
 _MOST_STEPS = 1_000_000
 
 
-def table_instance(view: View) -> TableInstance:
-    assert isinstance(view.instance, TableInstance)
-    return view.instance
-
-
 def _counts(view: View) -> Updates:
-    instance, task = table_instance(view), view.task
+    instance, task = view.task.table_instance, view.task
     obstacles = () if view.has_full_plan else short_rows(instance)
     if not instance.table.pairs and not view.has_full_plan:
         nothing = task.assess(NO_STINTS, "start")
@@ -44,7 +38,7 @@ def _counts(view: View) -> Updates:
 
 def _lp_size(view: View) -> float:
     """About the entries of its matrix. A shift is in as many cliques as others start during it."""
-    table = table_instance(view).table
+    table = view.task.table_instance.table
     timeline, is_shift = table.timeline, table.timeline.is_shift
     starts = np.unique(timeline.start[is_shift])
     cliques = np.searchsorted(starts, timeline.until[is_shift]) - np.searchsorted(starts, timeline.start[is_shift])
@@ -55,7 +49,7 @@ def _quick_lp(view: View) -> Updates:
     """By the simplex method, for as long as it looks easy."""
     if view.known.obstacles or _lp_size(view) > SIZES.quick_table_lp:
         return
-    lp = TableLp(table_instance(view), Shortfall())
+    lp = TableLp(view.task.table_instance, Shortfall())
     highs = load(lp.program)
     highs.ask(view.allow(SHARES.quick_lp).lasts)
     finding = highs.run(simplex_iteration_limit=EFFORT.quick_pivots)
@@ -68,7 +62,7 @@ def _long_lp(view: View, share: float, *, is_leading: bool) -> Updates:
     guide = view.task.row_guide
     if view.known.obstacles or guide is None or guide.columns is not None or _lp_size(view) > SIZES.largest_table_lp:
         return
-    lp = TableLp(table_instance(view), Shortfall())
+    lp = TableLp(view.task.table_instance, Shortfall())
     counted_steps = view.effort * EFFORT.first_order_entries / (len(lp.program.entries.row) + 1)
     settings: dict[str, Setting] = {
         "solver": "pdlp",
@@ -86,7 +80,7 @@ def _long_lp(view: View, share: float, *, is_leading: bool) -> Updates:
 
 
 def _told(view: View, lp: TableLp, finding: Finding, *, is_quick: bool, is_leading: bool = True) -> Updates:
-    instance = table_instance(view)
+    instance = view.task.table_instance
     if finding.status == "infeasible":
         if is_quick and not view.has_full_plan:
             yield Update(obstacles=clash(instance, "lp", view.may_explain))
@@ -100,7 +94,7 @@ def _told(view: View, lp: TableLp, finding: Finding, *, is_quick: bool, is_leadi
 
 def _rounding(view: View) -> Updates:
     """The ants begin from this plan, even where it is no more than a draft."""
-    instance, task, guide = table_instance(view), view.task, view.task.row_guide
+    instance, task, guide = view.task.table_instance, view.task, view.task.row_guide
     assert guide is not None
     stints = round_rows(instance, guide, view.allow(SHARES.table_rounding).lasts)
     yield Update(row_guide=guide._replace(stints=stints))
@@ -118,7 +112,7 @@ def _rounding_without_lp(view: View) -> Updates:
 
 def _leading_lp(view: View) -> Updates:
     """Where hours can vary, the LP is most of the answer. Without a clock it cannot work beside the colony."""
-    if not view.is_clocked or len(table_instance(view).table.varies):
+    if not view.is_clocked or len(view.task.table_instance.table.varies):
         yield from _long_lp(view, SHARES.long_climb, is_leading=True)
 
 

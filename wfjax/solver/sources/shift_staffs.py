@@ -4,7 +4,6 @@ import math
 
 from wfjax.exact.rows.matching import MatchingSearch, suits_matching
 from wfjax.model.features import OVERLAPS, ROWS, Gate
-from wfjax.solver.sources.rows import table_instance
 from wfjax.solver.tuning import EFFORT, SHARES
 from wfjax.solver.view import Source, Update, Updates, View
 
@@ -13,7 +12,7 @@ _STEPS_BETWEEN_UPDATES = 20  # the keeper hears its helpers only after one
 
 def _search(view: View) -> Updates:
     """Until it has gone without a gain for as long as it took to get there, and for some steps for each job."""
-    instance = table_instance(view)
+    instance = view.task.table_instance
     if not view.options.uses_exact_side or view.known.obstacles or not suits_matching(instance):
         return
     search = MatchingSearch(instance, view.options.seed if view.is_clocked else 0)
