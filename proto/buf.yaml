@@ -9,3 +9,11 @@ lint:
     - RPC_RESPONSE_STANDARD_NAME
 breaking:
   use: [FILE]
+  # The first protos named no packages. Those that are named now are the generators' own defaults.
+  except:
+    - FILE_SAME_CSHARP_NAMESPACE
+    - FILE_SAME_GO_PACKAGE
+    - FILE_SAME_JAVA_OUTER_CLASSNAME
+    - FILE_SAME_JAVA_PACKAGE
+    - FILE_SAME_PHP_NAMESPACE
+    - FILE_SAME_RUBY_PACKAGE

@@ -13,8 +13,7 @@ from wfjax.formats.cells.files import check_target
 from wfjax.model.check import judge
 from wfjax.model.options import ALGORITHMS, EXCHANGE, Options
 from wfjax.model.problem import Problem
-from wfjax.model.result import Progress, Result
-from wfjax.model.rules import peak_load
+from wfjax.model.result import Progress, Result, plan_fields
 from wfjax.saving import PLAN_SUFFIXES
 from wfjax_cli.deadline import deadline_of, read_before, seconds_until
 from wfjax_cli.flags import AsJson, Cluster, ProblemFile, Reading, Remote, Search, Threads, share, with_groups
@@ -116,18 +115,13 @@ def _until_interrupted(events: Iterator[Any], problem: Problem, algorithm: str) 
             status="feasible" if verdict.valid else "unknown",
             message=f"Cancelled. {'This is the best plan found.' if verdict.valid else 'No plan was found yet.'}",
             stop_reason="cancelled",
-            cost=verdict.cost if verdict.valid else None,
             lower_bound=best.lower_bound,
             upper_bound=best.upper_bound,
             gap=best.gap,
-            peak_load=peak_load(problem, best.assignments) if verdict.valid else None,
             maximize=problem.maximize,
-            assignments=best.assignments if verdict.valid else (),
-            uncovered=verdict.uncovered if verdict.valid else (),
-            breaches=verdict.breaches if verdict.valid else (),
-            dropped_jobs=verdict.dropped_jobs if verdict.valid else (),
             search_seconds=best.seconds,
             algorithm=algorithm,
             device="server",
             found_by=best.found_by if verdict.valid else "",
+            **(plan_fields(problem, best.assignments, verdict) if verdict.valid else {}),
         )

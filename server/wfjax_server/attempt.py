@@ -9,7 +9,7 @@ from google.protobuf.message import Message
 from wfjax.model.check import judge
 from wfjax.model.errors import UnavailableError, WfjaxError
 from wfjax.model.record import Record
-from wfjax.model.result import Progress, Result
+from wfjax.model.result import Progress, Result, plan_fields
 from wfjax.studies.records import StudyProgress, StudyResult, Trial
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import from_message, problem_of, to_message
@@ -114,10 +114,9 @@ class Attempt:
             status="feasible",
             message="Server stopped. This is the best plan found.",
             stop_reason="shutdown",
-            cost=verdict.cost,
-            assignments=progress.assignments,
             found_by=progress.found_by,
             maximize=problem.maximize,
+            **plan_fields(problem, progress.assignments, verdict),
         )
 
     def _search(self, work: Work) -> Result | StudyResult:

@@ -15,6 +15,7 @@ from google.protobuf.message import DecodeError, Message
 from wfjax.model.errors import AccessError, BusyError, InputError, WfjaxError, raise_faults
 from wfjax.v1.address import RETRY_TRAILER
 from wfjax.v1.versions import unknown_field_faults
+from wfjax_server.bad_request import DETAILS_TRAILER, bad_request
 from wfjax_server.logs import hidden, log
 from wfjax_server.loop import QUICK_BYTES, off_the_loop
 from wfjax_server.metrics import Metrics
@@ -43,7 +44,7 @@ class Gate(grpc.aio.ServerInterceptor):
         kind = next(kind for kind in ("unary_unary", "unary_stream", "stream_stream") if getattr(handler, kind))
 
         async def answer(request: Any, context: Any) -> Any:
-            async with self._call(method, context):
+            async with self._call(method, context, lambda: request):
                 if not handler.request_streaming:
                     read = partial(_read, handler.request_deserializer, request, method.startswith(_OWN_SERVICE))
                     request = await off_the_loop(read, is_quick=len(request) < QUICK_BYTES)
@@ -69,7 +70,7 @@ class Gate(grpc.aio.ServerInterceptor):
         )
 
     @asynccontextmanager
-    async def _call(self, method: str, context: Any) -> AsyncIterator[None]:
+    async def _call(self, method: str, context: Any, request: Callable[[], object] = bytes) -> AsyncIterator[None]:
         began, code, peer = time.monotonic(), "OK", context.peer()
         try:
             yield
@@ -81,14 +82,21 @@ class Gate(grpc.aio.ServerInterceptor):
             raise
         except Exception as fault:
             error = fault if isinstance(fault, WfjaxError) else hidden(fault)
-            code, wait = error.code, error.retry_after if isinstance(error, BusyError) else None
-            await context.abort(
-                grpc.StatusCode[code], str(error), ((RETRY_TRAILER, str(round(1000 * wait))),) if wait else ()
-            )
+            code = error.code
+            await context.abort(grpc.StatusCode[code], *_status(error, request()))
         finally:
             seconds = time.monotonic() - began
             self._metrics.count(method, code, seconds)
             log("call", method=method, code=code, seconds=round(seconds, 4), peer=peer)
+
+
+def _status(error: WfjaxError, request: object) -> tuple[str, tuple[tuple[str, str | bytes], ...]]:
+    """Its message and its trailers."""
+    if isinstance(error, InputError):
+        status = bad_request(error, request)
+        return status.message, ((DETAILS_TRAILER, status.SerializeToString()),)
+    wait = error.retry_after if isinstance(error, BusyError) else None
+    return str(error), ((RETRY_TRAILER, str(round(1000 * wait))),) if wait else ()
 
 
 def _read(parse: Callable[[bytes], Message], content: bytes, is_own: bool) -> Message:

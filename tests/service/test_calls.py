@@ -10,7 +10,9 @@ from pathlib import Path
 import grpc
 import pytest
 from google.protobuf import json_format
+from google.rpc import error_details_pb2
 from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_status import rpc_status
 from support import EXAMPLES
 from support.mixes import RULES, mixed
 from support.oracle import assert_valid
@@ -70,6 +72,44 @@ def test_bad_input_is_invalid_argument_with_the_librarys_message(server):
     with grpc.insecure_channel(server.address) as channel, pytest.raises(grpc.RpcError) as remote:
         list(PlannerStub(channel).Solve(pb.SolveRequest(problem=json_format.ParseDict(data, pb.Problem()))))
     assert (remote.value.code(), remote.value.details()) == (grpc.StatusCode.INVALID_ARGUMENT, str(local.value))
+
+
+@pytest.mark.parametrize(
+    ("request_", "paths"),
+    [
+        (
+            {"problem": {"jobs": [{"id": "x", "hours": 1}, {"id": "a: 'b'", "hours": -1}], "max_jobs": -2}},
+            ["problem.max_jobs", "problem.jobs[1].hours"],
+        ),
+        (
+            {"problem": {"jobs": [{"id": "x", "hours": 1}], "workers": [{"id": "a", "hours": 1, "costs": {"x": -1}}]}},
+            ["problem.workers[0].costs['x']"],
+        ),
+        ({"problem": {}, "options": {"rho": 3}}, ["options.rho"]),
+        (
+            {"problem": {}, "options": {"start": {"assignments": [{"worker": "a", "job": "x"}]}}},
+            ["options.start.assignments[0].hours"],
+        ),
+        ({}, ["problem"]),
+    ],
+)
+def test_bad_input_carries_the_path_of_each_field(server, request_, paths):
+    assert [one.field for one in violations(server, request_)] == paths
+
+
+def test_a_thousand_faults_still_fit_a_status(server):
+    jobs = [{"id": f"焊{index}", "hours": -1} for index in range(1000)]
+    found = violations(server, {"problem": {"jobs": jobs}})
+    assert [one.field for one in found[:20]] == [f"problem.jobs[{index}].hours" for index in range(20)]
+    assert found[0].description == "must not be negative, but is -1"
+
+
+def violations(server, request):
+    with grpc.insecure_channel(server.address) as channel, pytest.raises(grpc.RpcError) as remote:
+        list(PlannerStub(channel).Solve(json_format.ParseDict(request, pb.SolveRequest())))
+    details = error_details_pb2.BadRequest()
+    assert rpc_status.from_call(remote.value).details[0].Unpack(details)
+    return details.field_violations
 
 
 def test_a_call_near_its_deadline_gets_the_best_plan_so_far(client):

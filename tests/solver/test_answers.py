@@ -99,3 +99,25 @@ def test_when_a_worker_leaves_most_others_stay():
     assert_valid(problem, after)
     others = {(row.worker, row.job) for row in before.assignments if row.worker != ill}
     assert len(others & {(row.worker, row.job) for row in after.assignments}) >= 0.8 * len(others)
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_the_parts_of_a_result_add_up_to_its_cost(maximize):
+    problem = {
+        "maximize": maximize,
+        "workers": [{"id": "a", "hours": 12, "rate": 1.5, "hire_cost": 7}],
+        "jobs": [
+            {"id": "must", "hours": 8},
+            {"id": "short", "hours": 10, "shortage_rate": 9},
+            {"id": "dropped", "hours": 30, "drop_cost": 11},
+        ],
+        "limits": [{"max": 10, "price": 0.25}],
+    }
+    result = wfjax.solve(problem)
+    charges = [*(one.cost for one in (*result.hires, *result.uncovered, *result.breaches)), result.drop_cost]
+    assert [one.cost for one in result.assignments] == [12, 6]
+    assert charges == [7, 54, 0.5, 11]
+    assert result.cost == 18 + sum(charges) * (-1 if maximize else 1)
+    assert wfjax.check(problem, result.to_dict()).cost == result.cost
+    assert "cost" not in wfjax.Problem.from_dict(problem | {"pinned": result.assignments}).to_dict()["pinned"][0]
+    assert repr(result) == f"<Result: optimal, {'worth' if maximize else 'cost'} {result.cost}, 2 assignments>"

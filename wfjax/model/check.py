@@ -1,14 +1,15 @@
 """The one plan checker. Every plan passes through it before it leaves the product."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from wfjax.model.errors import quote
 from wfjax.model.fields import amount
 from wfjax.model.limit_sums import Excess, excesses
 from wfjax.model.limits import HOURS_TOLERANCE
-from wfjax.model.plan import Plan, as_plan
+from wfjax.model.plan import Assignment, Plan, as_plan
 from wfjax.model.problem import Problem, ProblemLike, as_problem
 from wfjax.model.record import Record, money, tidy
 from wfjax.model.rules import assignment_costs, broken_basic_rules, dropped_jobs, missing_hours, unmet_floors
@@ -20,6 +21,15 @@ class Shortfall(Record):
 
     job: str
     hours: float
+    cost: float = field(default=0, compare=False)  # at the job's `shortage_rate`
+
+
+@dataclass(frozen=True, slots=True)
+class Hire(Record):
+    """The `hire_cost` of a worker who is used."""
+
+    worker: str
+    cost: float
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -77,7 +87,7 @@ def judge(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdict:
         valid=not violations,
         cost=_cost(problem, plan, gaps),
         violations=tuple(violations),
-        uncovered=tuple(Shortfall(job, tidy(round(hours, 9))) for job, hours in gaps.missing.items()),
+        uncovered=tuple(_shortfalls(problem, gaps)),
         breaches=tuple(_breach(excess) for excess in gaps.excesses if excess.scope.limit.price is not None),
         dropped_jobs=tuple(gaps.dropped),
     )
@@ -89,6 +99,23 @@ def plan_cost(problem: Problem, plan: Plan) -> float:
     return _cost(problem, plan, _gaps(problem, plan) if may_be_left or problem.limits else _Gaps({}, [], [], []))
 
 
+def priced(problem: Problem, plan: Plan) -> Plan:
+    """The same assignments, each with its cost."""
+    rows = zip(plan, assignment_costs(problem, plan), strict=True)
+    return tuple(Assignment(row.worker, row.job, row.hours, money(cost)) for row, cost in rows)
+
+
+def hires(problem: Problem, plan: Plan) -> tuple[Hire, ...]:
+    used = {row.worker for row in plan}
+    return tuple(Hire(one.id, one.hire_cost) for one in problem.workers if one.hire_cost and one.id in used)
+
+
+def drop_cost(problem: Problem, dropped: Collection[str]) -> float:
+    """Of these jobs together."""
+    names = set(dropped)
+    return money(math.fsum(job.drop_cost or 0 for job in problem.jobs if job.id in names)) if names else 0
+
+
 def _gaps(problem: Problem, plan: Plan) -> _Gaps:
     missing, dropped = missing_hours(problem, plan), dropped_jobs(problem, plan)
     unpriced = [job.id for job in problem.jobs if job.id in missing and job.shortage_rate is None] if missing else []
@@ -96,12 +123,17 @@ def _gaps(problem: Problem, plan: Plan) -> _Gaps:
 
 
 def _cost(problem: Problem, plan: Plan, gaps: _Gaps) -> float:
-    used, dropped, sign = {row.worker for row in plan}, set(gaps.dropped), -1 if problem.maximize else 1
-    charges = [worker.hire_cost for worker in problem.workers if worker.hire_cost and worker.id in used]
-    charges += [job.drop_cost for job in problem.jobs if job.drop_cost and job.id in dropped]
-    charges += [job.shortage_rate * gaps.missing.get(job.id, 0) for job in problem.jobs if job.shortage_rate]
+    charges = [hire.cost for hire in hires(problem, plan)]
+    charges += [drop_cost(problem, gaps.dropped), *(short.cost for short in _shortfalls(problem, gaps))]
     charges += [(excess.scope.limit.price or 0) * excess.amount for excess in gaps.excesses]
+    sign = -1 if problem.maximize else 1
     return money(math.fsum([*assignment_costs(problem, plan), *(sign * charge for charge in charges)]))
+
+
+def _shortfalls(problem: Problem, gaps: _Gaps) -> Iterator[Shortfall]:
+    for job in problem.jobs if gaps.missing else ():
+        if hours := gaps.missing.get(job.id):
+            yield Shortfall(job.id, tidy(round(hours, 9)), money((job.shortage_rate or 0) * hours))
 
 
 def _breach(excess: Excess) -> Breach:

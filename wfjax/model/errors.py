@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import ClassVar
 
-# gRPC drops error details past about 8 KB, and percent-encodes each byte outside ASCII.
-_MESSAGE_BUDGET = 6000
+_MESSAGE_BYTES = 6000
 
 
 class WfjaxError(Exception):
@@ -27,8 +26,11 @@ class InputError(WfjaxError, ValueError):
         self.faults = faults
 
     def __str__(self) -> str:
+        return self.message(_MESSAGE_BYTES)
+
+    def message(self, room: int) -> str:
+        """In about so many bytes of a gRPC status, which percent-encodes each byte outside ASCII."""
         shown: list[str] = []
-        room = _MESSAGE_BUDGET
         for fault in self.faults:
             room -= 3 + sum(1 if " " <= c <= "~" and c != "%" else 3 * len(c.encode(errors="replace")) for c in fault)
             if room < 0 and shown:

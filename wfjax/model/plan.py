@@ -1,5 +1,6 @@
 """A plan is a list of assignments."""
 
+import dataclasses
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -14,11 +15,16 @@ from wfjax.model.record import Record, tidy
 
 @dataclass(frozen=True, slots=True)
 class Assignment(Record):
-    """One worker's hours on one job."""
+    """One worker's hours on one job. Only in a result does it have a `cost`, which is never compared or read back."""
 
     worker: str
     job: str
     hours: float
+    cost: float | None = dataclasses.field(default=None, compare=False)  # its worth, with `maximize`
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {"worker": self.worker, "job": self.job, "hours": self.hours}
+        return data if self.cost is None else data | {"cost": self.cost}
 
 
 Plan = tuple[Assignment, ...]
@@ -34,7 +40,7 @@ def assignment_faults(field: str, rows: Iterable[Any]) -> Iterator[str]:
         if not isinstance(values, Mapping):
             yield f"{place}: must be an object with worker, job and hours"
             continue
-        yield from key_faults(place, values, _KEYS)
+        yield from key_faults(place, values, (*_KEYS, "cost"))
         yield from text_faults(f"{place}.worker", values.get("worker"))
         yield from text_faults(f"{place}.job", values.get("job"))
         yield from number_faults(f"{place}.hours", values.get("hours"), MAX_HOURS)

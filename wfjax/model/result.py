@@ -1,15 +1,18 @@
 """What a solve reports: progress while it searches, and one result at the end."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from wfjax.model.check import Breach, Shortfall
+from wfjax.model.check import Breach, Hire, Shortfall, Verdict, drop_cost, hires, priced
 from wfjax.model.errors import InputError, quote
+from wfjax.model.fields import counted, money_word
 from wfjax.model.numbers import Floats
 from wfjax.model.plan import Plan
-from wfjax.model.problem import ProblemLike, as_problem
+from wfjax.model.problem import Problem, ProblemLike, as_problem
 from wfjax.model.record import Record
+from wfjax.model.rules import peak_load
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,6 +123,16 @@ class Result(Record):
     breaches: tuple[Breach, ...] = ()
     dropped_jobs: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # from the command: what it assumed or passed over in the files
+    hires: tuple[Hire, ...] = ()
+    drop_cost: float = 0  # of the dropped jobs together
+
+    def __repr__(self) -> str:
+        facts = [self.status]
+        if self.cost is not None:
+            facts += [f"{money_word(self.maximize)} {self.cost}", counted(len(self.assignments), "assignment")]
+        if self.gap:
+            facts.append(f"gap {self.gap:.2%}")
+        return f"<Result: {', '.join(facts)}>"
 
     def hours_array(self, problem: ProblemLike) -> Floats:
         """The plan's hours as a NumPy array of workers x jobs, in the problem's order."""
@@ -133,6 +146,20 @@ class Result(Record):
                 raise InputError(f"problem: does not know {pair}; give the problem that this result is for")
             hours[rows[one.worker], columns[one.job]] += one.hours
         return hours
+
+
+def plan_fields(problem: Problem, plan: Plan, verdict: Verdict) -> dict[str, Any]:
+    """The fields of a result that describe its checked plan."""
+    return {
+        "cost": verdict.cost,
+        "assignments": priced(problem, plan),
+        "hires": hires(problem, plan),
+        "uncovered": verdict.uncovered,
+        "breaches": verdict.breaches,
+        "dropped_jobs": verdict.dropped_jobs,
+        "drop_cost": drop_cost(problem, verdict.dropped_jobs),
+        "peak_load": peak_load(problem, plan),
+    }
 
 
 def is_full(result: Result) -> bool:

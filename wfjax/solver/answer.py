@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wfjax.model.replan import changes
-from wfjax.model.result import Iteration, Progress, Result, Run, relative_gap
-from wfjax.model.rules import peak_load
+from wfjax.model.result import Iteration, Progress, Result, Run, plan_fields, relative_gap
 from wfjax.runtime.task import Found
 from wfjax.solver.keeper import Keeper
 from wfjax.solver.view import Update, View
@@ -75,20 +74,18 @@ class Reporter:
 def make_result(keeper: Keeper) -> Result:
     view = keeper.view
     options, best, status = view.options, view.best, _status(view)
-    plan, verdict = keeper.checked(best) if best else ((), None)
+    problem = view.instance.problem
+    of_plan = plan_fields(problem, *keeper.checked(best)) if best else {}
+    plan = keeper.checked(best)[0] if best else ()
     standing = _Standing() if best and best.uncovered else _standing(view)
     stop_reason = _stop_reason(view)
     return Result(
         status=status,
         message=result_message(view, status, stop_reason, standing.gap),
         stop_reason=stop_reason,
-        cost=verdict.cost if verdict else None,
         lower_bound=standing.lower_bound,
         upper_bound=standing.upper_bound,
         gap=standing.gap,
-        peak_load=peak_load(view.instance.problem, plan) if best else None,
-        assignments=plan,
-        uncovered=verdict.uncovered if verdict else (),
         runs=tuple(_runs(view)),
         search_seconds=view.control.seconds,
         compile_seconds=view.control.compile_seconds,
@@ -98,9 +95,8 @@ def make_result(keeper: Keeper) -> Result:
         change_charge=view.task.charge(best) if best and options.change_cost is not None else None,
         changes=changes(options.start, plan, keeper.dropped) if options.start is not None and best else None,
         found_by=best.found_by if best else "",
-        maximize=view.instance.problem.maximize,
-        breaches=verdict.breaches if verdict else (),
-        dropped_jobs=verdict.dropped_jobs if verdict else (),
+        maximize=problem.maximize,
+        **of_plan,
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from wfjax.intercriteria.records import Analysis, Table
 from wfjax.model.errors import InputError, quote, raise_faults
-from wfjax.model.fields import key_faults, money_word, text_faults
+from wfjax.model.fields import counted, key_faults, money_word, text_faults
 from wfjax.model.options import PAPER_QUARTERS, Options, SearchOptions
 from wfjax.model.problem import Problem, as_problem
 from wfjax.model.record import Record
@@ -153,6 +153,11 @@ class StudyResult(Record):
     trials: tuple[Trial, ...] = ()
     comparisons: tuple[Comparison, ...] = ()  # the leader's first
     notes: tuple[str, ...] = ()  # what was left out, and why
+
+    def __repr__(self) -> str:
+        problems, algorithms = {one.problem for one in self.trials}, {one.algorithm for one in self.trials}
+        facts = f"{counted(len(problems), 'problem')}, {counted(len(algorithms), 'algorithm')}"
+        return f"<StudyResult: {facts}{'' if self.complete else ', stopped early'}>"
 
 
 def money_words(trials: Sequence[Trial]) -> str:

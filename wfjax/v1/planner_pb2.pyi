@@ -512,25 +512,34 @@ class Assignment(_message.Message):
     WORKER_FIELD_NUMBER: _builtins.int
     JOB_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
     worker: _builtins.str
     """required"""
     job: _builtins.str
     """required"""
     hours: _builtins.float
     """required"""
+    cost: _builtins.float
+    """in a result: its cost, or its worth with maximize; never read from a request"""
     def __init__(
         self,
         *,
         worker: _builtins.str = ...,
         job: _builtins.str = ...,
         hours: _builtins.float | None = ...,
+        cost: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_hours", b"_hours", "hours", b"hours"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_hours", b"_hours", "cost", b"cost", "hours", b"hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hours", b"_hours", "hours", b"hours", "job", b"job", "worker", b"worker"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost", b"_cost", "_hours", b"_hours", "cost", b"cost", "hours", b"hours", "job", b"job", "worker", b"worker"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cost: _TypeAlias = _typing.Literal["cost"]  # noqa: Y015
+    _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015
     _WhichOneofReturnType__hours: _TypeAlias = _typing.Literal["hours"]  # noqa: Y015
     _WhichOneofArgType__hours: _TypeAlias = _typing.Literal["_hours", b"_hours"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost) -> _WhichOneofReturnType__cost | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__hours) -> _WhichOneofReturnType__hours | None: ...
 
 Global___Assignment: _TypeAlias = Assignment  # noqa: Y015
@@ -857,22 +866,50 @@ class Shortfall(_message.Message):
 
     JOB_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
     job: _builtins.str
     hours: _builtins.float
     """that nobody covers"""
+    cost: _builtins.float
+    """at the job's shortage_rate"""
     def __init__(
         self,
         *,
         job: _builtins.str = ...,
         hours: _builtins.float = ...,
+        cost: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["hours", b"hours", "job", b"job"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "hours", b"hours", "job", b"job"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Shortfall: _TypeAlias = Shortfall  # noqa: Y015
+
+@_typing.final
+class Hire(_message.Message):
+    """The hire_cost of a worker who is used."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WORKER_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    worker: _builtins.str
+    cost: _builtins.float
+    def __init__(
+        self,
+        *,
+        worker: _builtins.str = ...,
+        cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "worker", b"worker"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Hire: _TypeAlias = Hire  # noqa: Y015
 
 @_typing.final
 class Run(_message.Message):
@@ -1112,6 +1149,10 @@ Global___Changes: _TypeAlias = Changes  # noqa: Y015
 
 @_typing.final
 class Result(_message.Message):
+    """The cost is that of the assignments, plus those of hires, uncovered and breaches, plus drop_cost.
+    With maximize the last four are taken off.
+    """
+
     DESCRIPTOR: _descriptor.Descriptor
 
     STATUS_FIELD_NUMBER: _builtins.int
@@ -1138,6 +1179,8 @@ class Result(_message.Message):
     BREACHES_FIELD_NUMBER: _builtins.int
     DROPPED_JOBS_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    HIRES_FIELD_NUMBER: _builtins.int
+    DROP_COST_FIELD_NUMBER: _builtins.int
     status: _builtins.str
     """optimal, feasible, infeasible or unknown"""
     message: _builtins.str
@@ -1167,6 +1210,8 @@ class Result(_message.Message):
     """with balance: that of the best plan found without it"""
     maximize: _builtins.bool
     """as in the problem"""
+    drop_cost: _builtins.float
+    """of the dropped jobs together"""
     @_builtins.property
     def assignments(self) -> _containers.RepeatedCompositeFieldContainer[Global___Assignment]: ...
     @_builtins.property
@@ -1191,6 +1236,8 @@ class Result(_message.Message):
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """from the command: what it assumed or passed over in the files"""
 
+    @_builtins.property
+    def hires(self) -> _containers.RepeatedCompositeFieldContainer[Global___Hire]: ...
     def __init__(
         self,
         *,
@@ -1218,10 +1265,12 @@ class Result(_message.Message):
         breaches: _abc.Iterable[Global___Breach] | None = ...,
         dropped_jobs: _abc.Iterable[_builtins.str] | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        hires: _abc.Iterable[Global___Hire] | None = ...,
+        drop_cost: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_peak_load", b"_peak_load", "_unbalanced_cost", b"_unbalanced_cost", "_upper_bound", b"_upper_bound", "change_charge", b"change_charge", "changes", b"changes", "cost", b"cost", "gap", b"gap", "lower_bound", b"lower_bound", "peak_load", b"peak_load", "unbalanced_cost", b"unbalanced_cost", "upper_bound", b"upper_bound"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_peak_load", b"_peak_load", "_unbalanced_cost", b"_unbalanced_cost", "_upper_bound", b"_upper_bound", "algorithm", b"algorithm", "assignments", b"assignments", "breaches", b"breaches", "change_charge", b"change_charge", "changes", b"changes", "compile_seconds", b"compile_seconds", "cost", b"cost", "device", b"device", "dropped_jobs", b"dropped_jobs", "found_by", b"found_by", "gap", b"gap", "lower_bound", b"lower_bound", "maximize", b"maximize", "message", b"message", "notes", b"notes", "obstacles", b"obstacles", "peak_load", b"peak_load", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status", "stop_reason", b"stop_reason", "unbalanced_cost", b"unbalanced_cost", "uncovered", b"uncovered", "upper_bound", b"upper_bound"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge", "_cost", b"_cost", "_gap", b"_gap", "_lower_bound", b"_lower_bound", "_peak_load", b"_peak_load", "_unbalanced_cost", b"_unbalanced_cost", "_upper_bound", b"_upper_bound", "algorithm", b"algorithm", "assignments", b"assignments", "breaches", b"breaches", "change_charge", b"change_charge", "changes", b"changes", "compile_seconds", b"compile_seconds", "cost", b"cost", "device", b"device", "drop_cost", b"drop_cost", "dropped_jobs", b"dropped_jobs", "found_by", b"found_by", "gap", b"gap", "hires", b"hires", "lower_bound", b"lower_bound", "maximize", b"maximize", "message", b"message", "notes", b"notes", "obstacles", b"obstacles", "peak_load", b"peak_load", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status", "stop_reason", b"stop_reason", "unbalanced_cost", b"unbalanced_cost", "uncovered", b"uncovered", "upper_bound", b"upper_bound"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__change_charge: _TypeAlias = _typing.Literal["change_charge"]  # noqa: Y015
     _WhichOneofArgType__change_charge: _TypeAlias = _typing.Literal["_change_charge", b"_change_charge"]  # noqa: Y015

@@ -27,8 +27,8 @@ if _version_not_supported:
 
 class PlannerStub:
     """Workforce planning, and InterCriteria Analysis of how algorithms compare.
-    Bad input is INVALID_ARGUMENT, with a line for each fault. A full queue is RESOURCE_EXHAUSTED,
-    with the trailer grpc-retry-pushback-ms. Money is in the caller's own unit throughout.
+    Bad input is INVALID_ARGUMENT, with a line for each fault and a google.rpc.BadRequest in its details.
+    A full queue is RESOURCE_EXHAUSTED, with the trailer grpc-retry-pushback-ms. Money is in the caller's own unit throughout.
     A request with a field that the server does not know is refused, as it would ask another question.
     """
 
@@ -117,8 +117,8 @@ class PlannerStub:
 
 class PlannerServicer:
     """Workforce planning, and InterCriteria Analysis of how algorithms compare.
-    Bad input is INVALID_ARGUMENT, with a line for each fault. A full queue is RESOURCE_EXHAUSTED,
-    with the trailer grpc-retry-pushback-ms. Money is in the caller's own unit throughout.
+    Bad input is INVALID_ARGUMENT, with a line for each fault and a google.rpc.BadRequest in its details.
+    A full queue is RESOURCE_EXHAUSTED, with the trailer grpc-retry-pushback-ms. Money is in the caller's own unit throughout.
     A request with a field that the server does not know is refused, as it would ask another question.
     """
 
@@ -316,8 +316,8 @@ def add_PlannerServicer_to_server(servicer, server):
  # This class is part of an EXPERIMENTAL API.
 class Planner:
     """Workforce planning, and InterCriteria Analysis of how algorithms compare.
-    Bad input is INVALID_ARGUMENT, with a line for each fault. A full queue is RESOURCE_EXHAUSTED,
-    with the trailer grpc-retry-pushback-ms. Money is in the caller's own unit throughout.
+    Bad input is INVALID_ARGUMENT, with a line for each fault and a google.rpc.BadRequest in its details.
+    A full queue is RESOURCE_EXHAUSTED, with the trailer grpc-retry-pushback-ms. Money is in the caller's own unit throughout.
     A request with a field that the server does not know is refused, as it would ask another question.
     """
 

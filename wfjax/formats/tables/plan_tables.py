@@ -2,31 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from wfjax.formats.cells.sheet import Tables
-from wfjax.model.check import Breach
+from wfjax.model.check import Breach, priced
 from wfjax.model.fields import amount, money_word
+from wfjax.model.plan import Assignment
 from wfjax.model.problem import Problem
 from wfjax.model.record import money
 from wfjax.model.result import Result
-from wfjax.model.rules import assignment_costs, missing_hours, needed_hours
+from wfjax.model.rules import missing_hours, needed_hours
 
 _MOST_JOBS_ACROSS = 30
 
 
-class _Priced(NamedTuple):
-    worker: str
-    job: str
-    hours: float
-    cost: float
-
-
 def plan_views(problem: Problem, result: Result) -> Tables:
-    prices = map(money, assignment_costs(problem, result.assignments))
-    rows = [_Priced(row.worker, row.job, row.hours, cost) for row, cost in zip(result.assignments, prices, strict=True)]
+    rows = priced(problem, result.assignments)
     return {
-        "assignments": [["worker", "job", "hours", money_word(problem.maximize)], *map(list, rows)],
+        "assignments": [
+            ["worker", "job", "hours", money_word(problem.maximize)],
+            *([row.worker, row.job, row.hours, row.cost] for row in rows),
+        ],
         "by worker": _by_worker(problem, rows),
         "by job": _by_job(problem, result, rows),
         "summary": _summary(problem, result),
@@ -51,7 +47,7 @@ def hours_grid(problem: Problem, result: Result, most_columns: int) -> list[list
     ]
 
 
-def _by_worker(problem: Problem, rows: list[_Priced]) -> list[list[Any]]:
+def _by_worker(problem: Problem, rows: Sequence[Assignment]) -> list[list[Any]]:
     """A rule has a column only where the problem uses it."""
     groups, lines = _grouped(rows, "worker"), []
     has_floors = any(worker.min_total_hours for worker in problem.workers)
@@ -70,7 +66,7 @@ def _by_worker(problem: Problem, rows: list[_Priced]) -> list[list[Any]]:
     return [[*header, *["hire cost"] * has_hires, "works on"], *lines]
 
 
-def _by_job(problem: Problem, result: Result, rows: list[_Priced]) -> list[list[Any]]:
+def _by_job(problem: Problem, result: Result, rows: Sequence[Assignment]) -> list[list[Any]]:
     """The booked hours are the workers' own, and the others are the job's."""
     groups, missing = _grouped(rows, "job"), missing_hours(problem, result.assignments)
     dropped = set(result.dropped_jobs)
@@ -82,18 +78,18 @@ def _by_job(problem: Problem, result: Result, rows: list[_Priced]) -> list[list[
     return lines
 
 
-def _grouped(rows: list[_Priced], side: str) -> dict[str, list[_Priced]]:
+def _grouped(rows: Sequence[Assignment], side: str) -> dict[str, list[Assignment]]:
     groups = defaultdict(list)
     for row in rows:
         groups[getattr(row, side)].append(row)
     return groups
 
 
-def _sums(rows: list[_Priced]) -> tuple[float, float]:
-    return round(sum(row.hours for row in rows), 9), round(sum(row.cost for row in rows), 9)
+def _sums(rows: Sequence[Assignment]) -> tuple[float, float]:
+    return round(sum(row.hours for row in rows), 9), round(sum(row.cost or 0 for row in rows), 9)
 
 
-def _partners(rows: list[_Priced], side: str) -> str:
+def _partners(rows: Sequence[Assignment], side: str) -> str:
     return ", ".join(f"{getattr(row, side)} ({amount(round(row.hours, 2))} h)" for row in rows)
 
 
