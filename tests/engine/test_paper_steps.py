@@ -1,13 +1,16 @@
 """The engine's steps against a plain, slow reading of sections 3.2 and 3.3."""
 
+from dataclasses import replace
+
 import jax
+import jax.numpy as jnp
 import numpy as np
 import pytest
 from support.problems import TWENTY
 
-from wfjax.engine.paper import colony, construction, repair
+from wfjax.engine.paper import colony, construction, iteration, repair
 from wfjax.engine.paper.encoding import encode
-from wfjax.model.options import Options
+from wfjax.engine.paper.state import Params
 from wfjax.model.reduction import make_instance
 
 COST = np.array([[worker.costs.get(job.id, np.inf) for job in TWENTY.jobs] for worker in TWENTY.workers])
@@ -28,14 +31,16 @@ def open_nodes(z, a, b):
 
 
 def build(**parameters):
-    """The encoding, the finished ants, and each ant's nodes in order."""
-    encoded = encode(make_instance(TWENTY), Options(algorithm="aco-half", **parameters))
-    graph, fresh = jax.device_put((encoded.graph, encoded.colony([5])))
-    key = construction.ant_keys(fresh.key, encoded.ants)
-    ants, weight = construction.begin(graph, fresh.ants, key), construction.attraction(graph, PHEROMONE)
+    """The setting, the finished ants, and each ant's nodes in order."""
+    encoded, params = encode(make_instance(TWENTY)), colony.complete(Params(**parameters))
+    state = replace(colony.first_state(encoded.board, 1, np.uint32(5), 20), pheromone=PHEROMONE[..., 0])
+    setting = construction.setting_of(
+        *jax.tree.map(lambda part: jnp.asarray(part)[..., None], (encoded.board, params, state))
+    )
+    ants = construction.begin(setting)
     while ants.growing:
-        ants = grow(graph, weight, ants, key)
-    return graph, key, ants, lambda of: paths(of, encoded.unit)
+        ants = grow(setting, ants)
+    return setting, ants, lambda of: paths(of, encoded.unit)
 
 
 def paths(ants, unit):
@@ -64,22 +69,22 @@ def test_each_ant_takes_the_heaviest_node_until_none_is_left(a, b):
 
 
 def test_pheromone_follows_equations_9_and_11():
-    graph, _, ants, nodes_of = build(rho=0.3)
+    setting, ants, nodes_of = build(rho=0.3)
     expected, plans = 0.3 * PHEROMONE[..., 0].astype(float), 0
     for z in map(grid, nodes_of(ants)):
         if (z.sum(0) >= DEMAND).all():
             expected[z > 0] += 0.7 / COST[z > 0].sum()
             plans += 1
-    updated = colony.update_pheromone(graph, PHEROMONE, ants, colony.plan_costs(graph, ants)[:, None])
+    updated = iteration.update_pheromone(setting, PHEROMONE, ants, iteration.plan_costs(setting.board, ants)[:, None])
     assert plans
     np.testing.assert_allclose(updated[..., 0], expected, rtol=1e-5)
 
 
-@pytest.mark.parametrize("quarters", [1, 2, 4])
-def test_only_stuck_ants_dismiss_their_share_of_workers(quarters):
-    graph, key, ants, nodes_of = build()
-    after = repair.dismiss(graph._replace(quarters=quarters), ants, key)
+@pytest.mark.parametrize("percent", [10, 25, 50, 100])
+def test_only_stuck_ants_dismiss_their_share_of_workers(percent):
+    setting, ants, nodes_of = build(dismiss=percent / 100)
+    after = repair.dismiss(setting, ants)
     for before, kept in zip(map(grid, nodes_of(ants)), map(grid, nodes_of(after)), strict=True):
         stuck, used, stays = (before.sum(0) < DEMAND).any(), before.any(1).sum(), kept.any(1)
-        assert used - stays.sum() == stuck * np.ceil(used * quarters / 4)
+        assert used - stays.sum() == stuck * np.ceil(used * percent / 100)
         assert (kept[stays] == before[stays]).all()

@@ -11,13 +11,13 @@ from support.oracle import assert_valid
 from support.problems import SHAPES, TWENTY, random_problem
 
 import wfjax
-from wfjax.model.options import PAPER_QUARTERS
+from wfjax.model.options import PAPER_ALGORITHMS
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_plan_is_valid(shape):
     plans = 0
-    for seed, algorithm in enumerate([*PAPER_QUARTERS] * 3):
+    for seed, algorithm in enumerate([*PAPER_ALGORITHMS] * 3):
         problem = random_problem(seed, shape)
         result = wfjax.solve(problem, algorithm=algorithm, iterations=10, sample=seed % 3 == 0)
         if result.cost is not None:
@@ -43,7 +43,9 @@ def test_it_finds_what_the_c_program_finds(algorithm, name, tmp_path, monkeypatc
 
     monkeypatch.setattr(common, "OUT", tmp_path)
     problem = wfjax.read_problem(INSTANCES / "n20" / f"{name}.json")
-    line = common.output_of(common.baseline("paper_aco"), common.flat_file(problem), 32, PAPER_QUARTERS[algorithm])
+    line = common.output_of(
+        common.baseline("paper_aco"), common.flat_file(problem), 32, int(4 * PAPER_ALGORITHMS[algorithm])
+    )
     solved, mean = map(int, re.match(r"solved (\d+)/32 best \S+ mean (\S+)", line).groups())
     costs = [run.cost for run in wfjax.solve(problem, algorithm=algorithm, runs=32).runs if run.cost]
     assert len(costs) >= solved - 4

@@ -42,7 +42,7 @@ def assert_valid(problem, result):
         booked[row.worker] += row.hours
         covered[row.job] += _covered(data, worker, job, row.hours)
         held[row.worker] += 1
-    rows = [row.to_dict() for row in result.assignments]
+    rows = [{"worker": row.worker, "job": row.job, "hours": row.hours} for row in result.assignments]
     assert len({(row["worker"], row["job"]) for row in rows}) == len(rows)
     assert len(held) <= data.get("max_workers", math.inf)
     assert all(pin in rows for pin in data.get("pinned", []))

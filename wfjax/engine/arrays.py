@@ -1,6 +1,7 @@
 """Array idioms that XLA compiles well."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import reduce
 from typing import Any, TypeVar, cast
@@ -9,6 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from jax.experimental.xla_metadata import set_xla_metadata
 from numpy.typing import DTypeLike, NDArray
 
 from wfjax.model.numbers import Floats
@@ -16,8 +18,8 @@ from wfjax.model.numbers import Floats
 T = TypeVar("T")
 Index = Array | int
 
-# Set while tracing for a CPU. On a GPU, fusing and XLA's own reductions are what we want.
-for_cpu: ContextVar[bool] = ContextVar("for_cpu", default=True)
+# Whether the code is being traced for a CPU; None outside wfjax's own programs.
+_on_cpu: ContextVar[bool | None] = ContextVar("on_cpu", default=None)
 
 # The first pass would remove every `barrier`. The second splits small kernels over threads, which slows them.
 _UNWANTED_PASSES = "cse_barrier_expander,cpu-parallel-task-assigner"
@@ -40,9 +42,39 @@ _LARGE_TABLE = 1024
 _SMALL_GRIDS = (20, 32, 48, 64)
 
 
+def for_cpu() -> bool:
+    """On a GPU, fusing and XLA's own reductions are what we want, and a loop must know its length."""
+    is_cpu = _on_cpu.get()
+    return jax.default_backend() == "cpu" if is_cpu is None else is_cpu
+
+
+@contextmanager
+def tracing(*, cpu: bool) -> Iterator[None]:
+    """The host program's own JAX settings must not change the search."""
+    token = _on_cpu.set(cpu)
+    try:
+        with jax.enable_x64(False), jax.numpy_rank_promotion("allow"), jax.numpy_dtype_promotion("standard"):
+            yield
+    finally:
+        _on_cpu.reset(token)
+
+
 def barrier(values: T) -> T:
     """Compute these once. XLA on CPU would otherwise redo their work inside every consumer."""
-    return cast(T, jax.tree.map(lax.optimization_barrier, values)) if for_cpu.get() else values
+    return cast(T, jax.tree.map(lax.optimization_barrier, values)) if for_cpu() else values
+
+
+def fence(values: Array) -> Array:
+    """A `barrier` that also holds under a caller's own `jit`, which lacks our compiler options: a call, not inlined."""
+    return cast(Array, set_xla_metadata(_held(values), inlineable="false")) if for_cpu() else values
+
+
+_held = jax.jit(lax.optimization_barrier)
+
+
+def smaller(first: Array, second: Array) -> Array:
+    """Without our compiler options, `jnp.minimum` spends several instructions on NaN."""
+    return jnp.where(first < second, first, second)
 
 
 def repeat(times: Array | int, step: Callable[[Array, T], T], first: T) -> T:
@@ -52,7 +84,7 @@ def repeat(times: Array | int, step: Callable[[Array, T], T], first: T) -> T:
 
 def fold(combine: Callable[[Array, Array], Array], rows: Array) -> Array:
     """Reduce the first axis with `jnp.add`, `jnp.minimum` or `jnp.maximum`; unrolled, it vectorises on CPU."""
-    if for_cpu.get() and len(rows) <= _LONGEST_UNROLL:
+    if for_cpu() and len(rows) <= _LONGEST_UNROLL:
         return reduce(combine, [rows[index] for index in range(len(rows))])
     if combine is jnp.add:
         return rows.sum(0)
@@ -64,7 +96,7 @@ def highest(row: Callable[[Index], Array], count: int, block: int) -> Array:
 
     On CPU, `block` rows at a time stay in registers; a reduction would first write them all to memory.
     """
-    if not for_cpu.get():
+    if not for_cpu():
         return jax.vmap(row)(jnp.arange(count)).max(0)
     if block == count:
         return reduce(jnp.maximum, map(row, range(count)))

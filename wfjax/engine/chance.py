@@ -5,7 +5,6 @@ import math
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
-from numpy.typing import NDArray
 
 from wfjax.engine.bits import high_half, low_half, with_low_bits
 
@@ -13,10 +12,6 @@ GOLDEN = np.uint32(0x9E3779B1)  # 2^32 over the golden ratio, whose multiples sp
 
 _MANTISSA_BITS = 23  # of a float32
 _BITS_OF_ONE = 0x3F800000
-
-
-def seed_words(seeds: list[int], salt: int = 0) -> NDArray[np.uint32]:
-    return np.array([np.random.SeedSequence([seed, salt]).generate_state(1)[0] for seed in seeds], np.uint32)
 
 
 def mix(x: Array) -> Array:

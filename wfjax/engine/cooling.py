@@ -34,7 +34,7 @@ class AnnealingSchedule(NamedTuple):
 class Pace(NamedTuple):
     """Of one squad in one iteration."""
 
-    rounds: Array
+    rounds: Array | int
     rebuild: Array
     first_heat: Array
     last_heat: Array

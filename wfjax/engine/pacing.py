@@ -45,6 +45,8 @@ class Pacing:
         is_brief = (options.time_limit or math.inf) < PACING.brief_seconds
         self.rounds = int(np.clip(PACING.longest_iteration * PACING.rounds / work, 1, PACING.rounds // (1 + is_brief)))
         self.round_seconds = PACING.round_seconds * work
+        # At each turn of a loop whose length it does not know, a GPU waits for the host.
+        self.fixed_rounds = None if is_cpu else self.rounds
 
         # A larger problem gets more iterations, until they take long.
         fewest, most = PACING.usual_iterations
@@ -55,7 +57,7 @@ class Pacing:
     def next_stage(self, anneals: Anneals, iteration: int, seconds_left: float) -> Stage:
         in_time = seconds_left / self.round_seconds
         rounds = int(np.clip(in_time / (1 if iteration else 4), 1, self.rounds))  # the first one tells the speed
-        return anneals.advance(rounds, min(in_time, (self.iterations - iteration) * self.rounds))
+        return anneals.advance(self.fixed_rounds or rounds, min(in_time, (self.iterations - iteration) * self.rounds))
 
     def note_time(self, stage: Stage, iteration: int, seconds: float) -> None:
         """Of the iteration with this index. The first one is slow, and tells nothing."""

@@ -42,7 +42,7 @@ class Walk(NamedTuple):
 
 
 class Report(NamedTuple):
-    """The squad's best plan of an iteration, which is all that the host reads."""
+    """The squad's best plan of an iteration, of which the host reads the figures, and the plan if it needs it."""
 
     uncovered: Array
     cost: Array
@@ -89,8 +89,9 @@ class Turn(NamedTuple):
     iteration: Array
 
 
-def iterate(kind: Kind, turn: Turn, squad: Squad) -> tuple[Squad, Report]:
+def iterate(kind: Kind, fixed_rounds: int | None, turn: Turn, squad: Squad) -> tuple[Squad, Report]:
     pace, urgency = cool(turn.schedule, turn.stage, squad.urgency)
+    pace = pace._replace(rounds=fixed_rounds or pace.rounds)
     walk = kind.walk(turn.board, pace, squad.ants, squad.pheromone, branch(squad.key, turn.iteration))
 
     share = walk.is_stint.ravel() / len(walk.cost)

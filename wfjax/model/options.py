@@ -12,10 +12,10 @@ from wfjax.model.plan import Plan, as_plan
 from wfjax.model.record import Record, tidy
 
 EXCHANGE = "aco-exchange"
-# How many quarters of its workers a stuck ant dismisses, in each of the paper's algorithms.
-PAPER_QUARTERS = {"aco": 0, "aco-quarter": 1, "aco-half": 2, "aco-restart": 4}
-PAPER_ITERATIONS = 100
-ALGORITHMS = (EXCHANGE, *PAPER_QUARTERS)
+# The share of its workers that a stuck ant dismisses, in each of the paper's algorithms.
+PAPER_ALGORITHMS = {"aco": 0, "aco-quarter": 0.25, "aco-half": 0.5, "aco-restart": 1}
+PAPER_ANTS, PAPER_ITERATIONS = 20, 100
+ALGORITHMS = (EXCHANGE, *PAPER_ALGORITHMS)
 DEVICES = ("auto", "cpu", "gpu")
 
 _NUMBERS: dict[str, dict[str, Any]] = {
@@ -29,6 +29,7 @@ _NUMBERS: dict[str, dict[str, Any]] = {
     "tau0": {"most": 1e15, "positive": True},
     "a": {"most": 100},
     "b": {"most": 100},
+    "dismiss": {"most": 1},
     "gap": {"most": 1},
     "change_cost": {"most": limits.MAX_MONEY},
     "extra_cost": {"most": 1e6},
@@ -47,6 +48,7 @@ class SearchOptions(TypedDict, total=False):
     tau0: float | None
     a: float | None
     b: float | None
+    dismiss: float | None
     sample: bool
     device: str
     balance: bool
@@ -96,6 +98,11 @@ class Options(Record):
     timeout: float | None = None  # seconds of real time, with reading, imports and compiling
     balance: bool = False  # first the lowest peak load, then the cheapest plan with it
     extra_cost: float | None = None  # a share: 0.05 balances among plans at most 5% dearer than the best one
+    dismiss: float | None = None  # the share of its workers that a stuck ant dismisses, in place of the algorithm's own
+
+    @property
+    def dismissed_share(self) -> float:
+        return PAPER_ALGORITHMS[self.algorithm] if self.dismiss is None else self.dismiss
 
     @property
     def balances(self) -> bool:
@@ -134,6 +141,8 @@ class Options(Record):
         if self.algorithm == EXCHANGE:
             if self.sample:
                 yield f"sample: is for the paper's algorithms, as {EXCHANGE} always samples; leave it out"
+            if self.dismiss is not None:
+                yield f"dismiss: is for the paper's algorithms, not for {EXCHANGE}; choose one, such as aco"
         elif self.algorithm in ALGORITHMS:
             is_given = {
                 "start": self.start is not None,

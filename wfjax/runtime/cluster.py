@@ -10,13 +10,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from wfjax._version import __version__
+from wfjax.engine.paper.colony import CPU_TILE
 from wfjax.model.errors import InputError, UnavailableError, quote
 from wfjax.model.options import EXCHANGE
 from wfjax.model.problem import Problem
 from wfjax.runtime.cluster_batch import Batch
 from wfjax.runtime.cluster_tasks import Parcel, check_version, load, make_task, open_problem, run_tile
 from wfjax.runtime.control import Allowance, Control
-from wfjax.runtime.paper_tiles import CPU_TILE
 from wfjax.runtime.task import Cluster, Step, Task
 
 _TASKS_PER_SLOT = 4  # enough to even out the load, and few enough to spare the scheduler

@@ -1,8 +1,11 @@
 """Tiles of runs of `aco-exchange`, as the search loop drives them. Each squad of a run is one compiled call."""
 
 import math
+import time
+from collections import deque
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import jax
@@ -10,19 +13,21 @@ import numpy as np
 
 from wfjax.engine.anneals import Anneals, Stage
 from wfjax.engine.arrays import as_input, whole, zeros
-from wfjax.engine.chance import seed_words
 from wfjax.engine.cooling import Urgency
 from wfjax.engine.pacing import Pacing, encode
 from wfjax.engine.rows.encoding import RowEncoding
+from wfjax.engine.seeds import seed_words
 from wfjax.engine.shortlists import Advice
 from wfjax.engine.skeleton import Kind, Report, Squad, Tree, Turn, iterate
 from wfjax.exact.neighbourhoods import Sample
 from wfjax.model.instance import Stints
+from wfjax.model.numbers import Floats
 from wfjax.model.result import Iteration
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import Place
 from wfjax.runtime.programs import Kernel, programs, share
-from wfjax.runtime.task import OtherWork, RunLog, Task, Trails
+from wfjax.runtime.task import MOST_SAMPLES, Moment, OtherWork, RunLog, Task, Trails
+from wfjax.runtime.tile_log import Outcome, TileLog
 
 _SAMPLE_ITERATIONS = 2  # between two samples of the ants' plans
 _TRAIL_ITERATIONS = 16  # between two reports of the pheromone
@@ -45,13 +50,15 @@ class ExchangeSearch:
         options = self.task.options
         return self.control.cores // options.runs if options.time_limit else self.calls_per_tile
 
-    def tile_size(self, runs: int) -> int:
-        """Runs for each device. On a CPU one squad fills the cache, and a second run would only slow it."""
-        if self.place.is_cpu:
-            return 1
+    def cpu_tile(self) -> int:
+        """One squad fills the cache, and a second run would only slow it."""
+        return 1
+
+    @property
+    def run_bytes(self) -> int:
+        """At the least."""
         squad = self.encoding.blank_ants(self.pacing.ants), self.encoding.board.guide.shortlist
-        run_bytes = 100 * sum(part.nbytes for part in jax.tree.leaves(squad))
-        return min(1 << (runs - 1).bit_length(), self.place.runs_that_fit(run_bytes))
+        return sum(part.nbytes for part in jax.tree.leaves(squad))
 
     def tile(self, runs: list[RunLog], size: int) -> "ExchangeTile":
         return ExchangeTile(self, runs, size)
@@ -68,8 +75,11 @@ class ExchangeTile:
         self._zones = search.encoding.zones if isinstance(search.encoding, RowEncoding) else None
         self._sharing = 1  # how many squads work on one plan
         self._without_plan: list[int] = []  # the runs whose ants had none in the last iteration
-        self._iteration, self._began = 0, 0.0
-        self.program = programs.request(_kernel(search.encoding.kind), self._turn(), self._squads[0], search.place)
+        self._log = TileLog(runs, may_wait=not search.encoding.needs_timing)
+        self._unsampled: deque[list[Report]] = deque(maxlen=MOST_SAMPLES)  # of iterations, with plans on the device
+        self._iteration, self._began, self._own_seconds = 0, 0.0, 0.0
+        kernel = _kernel(search.encoding.kind, search.pacing.fixed_rounds)
+        self.program = programs.request(kernel, self._turn(), self._squads[0], search.place)
 
     @property
     def done(self) -> float:
@@ -89,9 +99,11 @@ class ExchangeTile:
         self._share_out()
         self._began = search.control.seconds
 
-        def call(turn: Turn, squad: Squad) -> tuple[Squad, Report]:
-            squad, report = program(turn, squad)
-            return squad, jax.tree.map(np.asarray, report)
+        def call(turn: Turn, squad: Squad) -> tuple[Squad, Report, float]:
+            began = time.monotonic()
+            squad, (*figures, plan) = program(turn, squad)
+            uncovered, cost, feasible_ants = (as_input(np.asarray(part).ravel()[: len(self.runs)]) for part in figures)
+            return squad, Report(uncovered, cost, feasible_ants, plan), time.monotonic() - began
 
         return [partial(call, self._turn(), squad) for squad in self._squads[: self._active]]
 
@@ -99,23 +111,23 @@ class ExchangeTile:
         search, now = self._search, self._search.control.seconds
         search.pacing.note_time(self._stage, self._iteration, now - self._began)
         self._iteration += 1
-        self._squads[: len(outputs)] = [squad for squad, _ in outputs]
+        squads, reports, seconds = map(list, zip(*outputs, strict=True))
+        self._squads[: len(squads)] = squads
+        self._own_seconds += sum(seconds) / self._shape[1]
         self._join()
-        rows, self._without_plan = [], []
-        for index, run in enumerate(self.runs):
-            if not run.over:
-                of_run = partial(_lane, divmod(index, self._shape[1]))
-                reports = [jax.tree.map(of_run, report) for _, report in outputs]
-                rows.append(self._read(run, reports, now))
-                if all(report.cost == math.inf for report in reports):
-                    self._without_plan.append(index)
-        if self._stage.ends:
+        outcome = self._outcome(reports)
+        rows = self._log.take(outcome)
+        self._without_plan = np.flatnonzero(outcome.cost == np.inf).tolist()
+        if search.task.options.uses_exact_side and (self._stage.ends or self._iteration % _SAMPLE_ITERATIONS == 0):
+            self._unsampled.append(reports)
+        if self._stage.ends and not self._log.is_lazy:
             self._polish()
         if search.other_work and self._iteration % _TRAIL_ITERATIONS == 0:
             self._tell_trails()
         return rows
 
     def finish(self) -> None:
+        self._log.settle()
         if self._search.task.options.uses_exact_side:
             self._tell_trails()
         self._polish()
@@ -136,9 +148,10 @@ class ExchangeTile:
     def _mend(self) -> None:
         """In a large table, an anneal may end with a few rows a little broken, which an LP puts right."""
         search, without_plan, self._without_plan = self._search, self._without_plan, []
-        for index in without_plan if isinstance(search.encoding, RowEncoding) else ():
+        going = [index for index in without_plan if not self.runs[index].over]
+        for index in going if isinstance(search.encoding, RowEncoding) else ():
             hours = np.asarray(self._squads[0].ants.hours)[divmod(index, self._shape[1])]
-            self.runs[index].mend(search.encoding.stints((hours[0],)), self._iteration, search.control.seconds)
+            self.runs[index].mend(search.encoding.stints((hours[0],)), self._moment())
 
     def _blank_squad(self, index: int) -> Squad:
         search, shape = self._search, self._shape
@@ -181,29 +194,43 @@ class ExchangeTile:
         """To the first squads."""
         self._squads[: len(ants)] = [squad._replace(ants=own) for squad, own in zip(self._squads, ants, strict=False)]
 
-    def _read(self, run: RunLog, reports: list[Report], now: float) -> Iteration:
-        task, encoding = self._search.task, self._search.encoding
-        best = min(reports, key=lambda report: (report.uncovered, report.cost))
-        uncovered, cost = rough = float(best.uncovered), float(best.cost)
-        if cost < math.inf and rough < run.rough_best:
-            stints = encoding.stints(best.plan)
-            if timed := task.timed(stints) if encoding.needs_timing else stints:
-                run.rough_best = rough
-                run.offer(timed, self._iteration, now)
-        if task.options.uses_exact_side and (self._stage.ends or self._iteration % _SAMPLE_ITERATIONS == 0):
-            full = [report for report in reports if not report.uncovered]
-            run.samples += [Sample(self._in_money(report), encoding.stints(report.plan).pair) for report in full]
-        total = math.inf if uncovered else self._in_money(best)
-        return run.row(self._iteration, total, sum(int(report.feasible_ants) for report in reports))
+    def _moment(self) -> Moment:
+        return Moment(self._iteration, self._search.control.seconds, self._own_seconds)
 
-    def _in_money(self, report: Report) -> float:
-        return float(report.cost) * self._search.encoding.money + self._search.task.instance.offset
+    def _outcome(self, reports: list[Report]) -> Outcome:
+        """With the best of each run's squads."""
+        search, run = self._search, np.arange(len(self.runs))
+        uncovered, costs = (
+            np.array([one.uncovered for one in reports], float),
+            np.array([*map(self._in_money, reports)]),
+        )
+        best = np.lexsort((costs, uncovered), axis=0)[0]
+
+        def stints(index: int) -> Stints | None:
+            plan = self._stints(reports[best[index]], index)
+            return search.task.timed(plan) if search.encoding.needs_timing else plan
+
+        feasible_ants = np.sum([one.feasible_ants for one in reports], 0)
+        return Outcome(self._moment(), uncovered[best, run], costs[best, run], feasible_ants, stints)
+
+    def _stints(self, report: Report, index: int) -> Stints:
+        lane = divmod(index, self._shape[1])
+        return self._search.encoding.stints(tuple(np.asarray(part)[lane] for part in report.plan))
+
+    def _in_money(self, report: Report) -> Floats:
+        search = self._search
+        return np.asarray(np.asarray(report.cost, float) * search.encoding.money + search.task.instance.offset)
 
     def _tell_trails(self) -> None:
+        for report in chain.from_iterable(self._unsampled):
+            for index, cost in enumerate(self._in_money(report).tolist()):
+                if not report.uncovered[index]:
+                    self.runs[index].samples.append(Sample(cost, self._stints(report, index).pair))
+        self._unsampled.clear()
         pheromone = np.asarray(self._squads[0].pheromone)
         for index, run in enumerate(self.runs):
             scented = self._search.encoding.lists.trails(pheromone[divmod(index, self._shape[1])])
-            run.trails = Trails(scented, tuple(run.samples))
+            run.trails = Trails(scented, tuple(run.samples), self._own_seconds)
 
 
 def _advice(task: Task) -> Advice:
@@ -214,14 +241,10 @@ def _advice(task: Task) -> Advice:
     return Advice(task.row_guide.regret, by_worker, by_job, by_worker, task.row_guide.stints)
 
 
-def _lane(lane: tuple[int, int], array: Any) -> Any:
-    return array[lane]
-
-
-def _kernel(kind: Kind) -> Kernel:
+def _kernel(kind: Kind, rounds: int | None) -> Kernel:
     def on_tile(turn: Turn, tile: Squad) -> Tree:
         if len(tile.key) > 1:
-            return jax.vmap(partial(iterate, kind, turn))(tile)
-        return jax.tree.map(lambda x: x[None], iterate(kind, turn, jax.tree.map(lambda x: x[0], tile)))
+            return jax.vmap(partial(iterate, kind, rounds, turn))(tile)
+        return jax.tree.map(lambda x: x[None], iterate(kind, rounds, turn, jax.tree.map(lambda x: x[0], tile)))
 
-    return Kernel(kind.walk.__module__, on_tile, kind.cpu_options)
+    return Kernel(f"{kind.walk.__module__} {rounds}", on_tile, kind.cpu_options)

@@ -1,99 +1,133 @@
 """Tiles of runs of the paper's colony, as the search loop drives them."""
 
-from collections.abc import Callable
+import dataclasses
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import jax
 import numpy as np
-from jax import Array
 
-from wfjax.engine.paper.colony import advance
-from wfjax.engine.paper.encoding import encode
-from wfjax.engine.paper.state import Colony, Graph, Log
+from wfjax.engine.arrays import whole
+from wfjax.engine.paper.chunks import MOST_ITERATIONS, Log, Order, Runs, some_steps, whole_iterations
+from wfjax.engine.paper.colony import cpu_tile, first_state
+from wfjax.engine.paper.construction import no_ants, path_length
+from wfjax.engine.paper.encoding import Encoded, encode, params_of
+from wfjax.engine.seeds import seed_words
+from wfjax.model.instance import Stints
 from wfjax.model.limits import MAX_ITERATIONS
-from wfjax.model.options import PAPER_ITERATIONS
+from wfjax.model.options import PAPER_ANTS, PAPER_ITERATIONS
 from wfjax.model.result import Iteration
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import Place
 from wfjax.runtime.programs import Kernel, programs, share
-from wfjax.runtime.task import RunLog, Task
+from wfjax.runtime.task import Moment, RunLog, Task
+from wfjax.runtime.tile_log import Outcome, TileLog
 
 _CHUNK_SECONDS = 0.04
-CPU_TILE = 16  # runs: two vectors of AVX2, and the ants of a 20-worker problem still fit the cache
-_CPU_TILE_CELLS = 64 * 64 * 32
-
-
-def _advance(shared: tuple[Graph, Array, Array], colony: Colony) -> tuple[Colony, Log]:
-    graph, steps, last_iteration = shared
-    return advance(graph, steps, last_iteration, colony)
-
-
-_KERNEL = Kernel("paper", _advance, {})
+_CHUNK_SCORES = 2e7  # of pairs, in a first chunk
+_LONG_ITERATION_SCORES = 2e8  # past this, a CPU works on an iteration in stretches
+_SAMPLING_WORK = 16  # of a score that is sampled, beside one that is not
+_WHOLE_ITERATIONS, _SOME_STEPS = Kernel("paper", whole_iterations, {}), Kernel("paper's steps", some_steps, {})
 
 
 class PaperSearch:
-    def __init__(self, task: Task, place: Place, control: Control) -> None:
-        self.task, self.place, self.control = task, place, control
-        self.encoded = encode(task.instance, task.options)
-        self.graph = share(self.encoded.graph, place)
-        options = task.options
-        self.iterations = options.iterations or (MAX_ITERATIONS if options.time_limit else PAPER_ITERATIONS)
-        self.cells = self.encoded.graph.cost.size * self.encoded.ants
-        self.calls_per_tile = 1
+    calls_per_tile = 1
 
-    def tile_size(self, runs: int) -> int:
-        """Runs for each device."""
-        if self.place.is_cpu:
-            return CPU_TILE if self.task.options.runs > 2 and self.cells <= _CPU_TILE_CELLS else 1
-        return min(1 << (runs - 1).bit_length(), self.place.runs_that_fit(4 * self.cells))
+    def __init__(self, task: Task, place: Place, control: Control) -> None:
+        options = task.options
+        self.options, self.place, self.control = options, place, control
+        self.encoded, self.params = encode(task.instance), params_of(options, is_cpu=place.is_cpu)
+        self.ants = options.ants or PAPER_ANTS
+        self.iterations = options.iterations or (MAX_ITERATIONS if options.time_limit else PAPER_ITERATIONS)
+        self.cells = self.encoded.board.cost.size * self.ants
+        self.run_bytes = self.encoded.board.cost.nbytes  # at the least
+
+    def cpu_tile(self) -> int:
+        return cpu_tile(self.cells) if self.options.runs > 2 else 1
+
+    def scores(self, runs: int) -> float:
+        """The work of one step."""
+        return self.cells * runs * (_SAMPLING_WORK if self.options.sample else 1)
+
+    def is_long(self, runs: int) -> bool:
+        """Whether one iteration of so many runs would keep the solve from stopping in good time."""
+        is_one_cpu = self.place.is_cpu and len(self.place.devices) == 1  # several would not end an iteration together
+        return is_one_cpu and self.scores(runs) * path_length(self.encoded.board) / 2 > _LONG_ITERATION_SCORES
 
     def tile(self, runs: list[RunLog], size: int) -> "PaperTile":
         return PaperTile(self, runs, size)
 
 
 class PaperTile:
-    def __init__(self, search: PaperSearch, runs: list[RunLog], size: int) -> None:
+    """Its runs are those of the search's own problem, or else each has one of the `encodings`, all of its size."""
+
+    def __init__(self, search: PaperSearch, runs: list[RunLog], size: int, encodings: Sequence[Encoded] = ()) -> None:
         self.runs, self._search, self._size = runs, search, size
-        seeds = [run.seed for run in runs] + [0] * (size * len(search.place.devices) - len(runs))
-        colonies = [search.encoded.colony(seeds[first : first + size]) for first in range(0, len(seeds), size)]
-        self._colonies = jax.tree.map(lambda *parts: np.stack(parts), *colonies)
-        shared = search.graph, np.int32(0), np.int32(0)
-        self.program = programs.request(_KERNEL, shared, self._colonies, search.place)
-        self._steps = max(2e7 / (search.cells * size), 1)
-        self._iteration = np.zeros(len(colonies), int)
-        self._began = 0.0
+        self._encodings = encodings or [search.encoded] * len(runs)
+        self._log, self._in_stretches = TileLog(runs, may_wait=not encodings), search.is_long(size)
+        self._state = self._first_state(encodings)
+        self._order = Order(None if encodings else share(search.encoded.board, search.place), search.params, whole(0))
+        kernel = _SOME_STEPS if self._in_stretches else _WHOLE_ITERATIONS
+        self.program = programs.request(kernel, self._order, self._state, search.place)
+        steps = 1 if self._in_stretches else path_length(search.encoded.board) / 2
+        self._amount = _CHUNK_SCORES / (search.scores(size) * steps)  # for the next chunk, of steps or of iterations
+        self._iteration, self._own_seconds = 0, 0.0
 
     @property
     def done(self) -> float:
-        return 1.0 if all(run.over for run in self.runs) else float(self._iteration.min()) / self._search.iterations
+        return 1.0 if all(run.over for run in self.runs) else self._iteration / self._search.iterations
 
     def calls(self, allowance: Allowance) -> list[Callable[[], Any]]:
-        search = self._search
-        steps = self._steps * min(allowance.seconds_left / _CHUNK_SECONDS, 1)
-        shared = search.graph, np.int32(max(steps, 1)), np.int32(search.iterations)
-        self._began = search.control.seconds
-        program = self.program.result()
-        return [lambda: (jax.block_until_ready(program(shared, self._colonies)), search.control.seconds)]
+        search, program = self._search, self.program.result()
+        amount = max(int(self._amount * min(allowance.seconds_left / _CHUNK_SECONDS, 1)), 1)
+        if not self._in_stretches:
+            amount = min(amount, MOST_ITERATIONS, search.iterations - self._iteration)
+
+        def call() -> tuple[Runs, Log, int, float]:
+            began = time.monotonic()
+            state, log = jax.block_until_ready(program(self._order._replace(amount=whole(amount)), self._state))
+            return state, log, amount, time.monotonic() - began
+
+        return [call]
 
     def absorb(self, outputs: list[Any]) -> list[Iteration]:
-        (self._colonies, log), ended = outputs[0]
-        self._steps = min(self._steps * min(_CHUNK_SECONDS / max(ended - self._began, 1e-6), 8), 1e6)
-        before, self._iteration = self._iteration, np.asarray(self._colonies.iteration)
-        costs, feasible, paths, hours = map(np.asarray, log)
-        rows = []
-        for index, run in enumerate(self.runs):
-            device, lane = divmod(index, self._size)
-            first, count = int(before[device]), int(self._iteration[device] - before[device])
-            records = costs[device, :count, lane].tolist(), feasible[device, :count, lane].tolist()
-            for row, (cost, ants) in enumerate(zip(*records, strict=True)):
-                if run.over:
-                    break
-                if cost < np.inf and (0, cost) < run.rough_best:
-                    stints = self._search.encoded.stints(paths[device, row, :, lane], hours[device, row, :, lane])
-                    run.rough_best = (0, cost)
-                    run.offer(stints, first + row + 1, self._began + (ended - self._began) * (row + 1) / count)
-                rows.append(run.row(first + row + 1, cost, ants))
+        ((self._state, log, amount, seconds),) = outputs
+        self._amount = amount * min(_CHUNK_SECONDS / max(seconds, 1e-6), 8)
+        before, self._iteration = self._iteration, int(np.asarray(self._state.state.iteration).flat[0])
+        count, now = self._iteration - before, self._search.control.seconds
+        costs, feasible_ants = (np.asarray(part).swapaxes(0, 1).reshape(part.shape[1], -1) for part in log.info)
+        self._own_seconds += seconds / self._size
+        rows, runs = [], len(self.runs)
+        for row in range(count):
+            to_come = seconds * (1 - (row + 1) / count)
+            moment = Moment(before + row + 1, now - to_come, self._own_seconds - to_come / self._size)
+            cost, stints = costs[row, :runs].astype(float), partial(self._stints, log, row)
+            rows += self._log.take(Outcome(moment, np.zeros(runs), cost, feasible_ants[row, :runs], stints))
         return rows
 
     def finish(self) -> None:
-        """The paper's plans stand as the ants left them."""
+        self._log.settle()
+
+    def _stints(self, log: Log, row: int, index: int) -> Stints:
+        device, lane = divmod(index, self._size)
+        path, hours = (np.asarray(part)[device, row, lane] for part in (log.best_path, log.best_hours))
+        return self._encodings[index].stints(path, hours)
+
+    def _first_state(self, encodings: Sequence[Encoded]) -> Runs:
+        search, board = self._search, self._search.encoded.board
+        shape = len(search.place.devices), self._size
+        padding = shape[0] * shape[1] - len(self.runs)
+        state = first_state(board, search.params.tau0, np.uint32(0), search.ants)
+        state = jax.tree.map(lambda part: np.broadcast_to(part, shape + part.shape), state)
+        keys = seed_words([run.seed for run in self.runs] + [0] * padding).reshape(shape)
+        runs = Runs(dataclasses.replace(state, key=keys))
+        if encodings:
+            boards = [encoded.board for encoded in encodings] + [board] * padding
+            return runs._replace(boards=jax.tree.map(lambda *parts: np.reshape(parts, shape + parts[0].shape), *boards))
+        if self._in_stretches:
+            return runs._replace(
+                ants=jax.tree.map(lambda part: part[None], no_ants(board, search.ants * self._size, np.zeros))
+            )
+        return runs

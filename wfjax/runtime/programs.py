@@ -5,13 +5,13 @@ import warnings
 from collections import OrderedDict
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import jax
 import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec, Sharding
 
-from wfjax.engine.arrays import CPU_COMPILER_OPTIONS, for_cpu
+from wfjax.engine.arrays import CPU_COMPILER_OPTIONS, tracing
 from wfjax.runtime.devices import Place
 from wfjax.runtime.disk_cache import private_cache
 from wfjax.runtime.threads import compile_threads
@@ -83,13 +83,8 @@ def trace(kernel: Kernel, place: Place, *, cpu: bool | None = None) -> Any:
     """The kernel as a jitted function that runs on each device's tile."""
 
     def on_device(shared: Any, tile: Any) -> Any:
-        token = for_cpu.set(place.is_cpu if cpu is None else cpu)
-        try:
-            # The host program's own JAX settings must not change the search.
-            with jax.enable_x64(False), jax.numpy_rank_promotion("allow"), jax.numpy_dtype_promotion("standard"):
-                return jax.tree.map(lambda x: x[None], kernel.run(shared, jax.tree.map(lambda x: x[0], tile)))
-        finally:
-            for_cpu.reset(token)
+        with tracing(cpu=place.is_cpu if cpu is None else cpu):
+            return jax.tree.map(lambda x: x[None], kernel.run(shared, jax.tree.map(lambda x: x[0], tile)))
 
     everywhere, split = _shardings(place)
     sharded: Any = on_device
@@ -97,6 +92,12 @@ def trace(kernel: Kernel, place: Place, *, cpu: bool | None = None) -> Any:
         specs = everywhere.spec, split.spec
         sharded = jax.shard_map(on_device, mesh=split.mesh, in_specs=specs, out_specs=split.spec, check_vma=False)
     return jax.jit(sharded, in_shardings=(everywhere, split), out_shardings=split)
+
+
+def bytes_used(program: Program) -> int:
+    """On each device, by the compiler's own analysis; 0 where it has none."""
+    memory = cast(jax.stages.Compiled, program).memory_analysis()
+    return memory.argument_size_in_bytes + memory.output_size_in_bytes + memory.temp_size_in_bytes if memory else 0
 
 
 def share(values: Any, place: Place) -> Any:

@@ -9,11 +9,14 @@ from jax.errors import JaxRuntimeError
 from wfjax.model.errors import InputError
 from wfjax.model.options import EXCHANGE
 from wfjax.runtime.control import Allowance, Control
-from wfjax.runtime.devices import Place, find_place
+from wfjax.runtime.devices import Place, even_tile, find_place
 from wfjax.runtime.exchange_tiles import ExchangeSearch, ExchangeTile
 from wfjax.runtime.paper_tiles import PaperSearch, PaperTile
+from wfjax.runtime.programs import bytes_used
 from wfjax.runtime.task import OtherWork, RunLog, Step, Task
 from wfjax.runtime.threads import run_side_by_side
+
+_COPIES = 2  # of a run's state: a call takes one and returns another
 
 
 def search(
@@ -28,7 +31,8 @@ def search_at(
     place: Place, task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, other_work: OtherWork | None
 ) -> Iterator[Step]:
     colony = _colony(task, place, control, other_work)
-    size, finished = colony.tile_size(math.ceil(len(seeds) / len(place.devices))), 0
+    runs_each = math.ceil(len(seeds) / len(place.devices))
+    size, finished = tile_size(colony, runs_each), 0
     tiles_at_once = max(place.threads // (colony.calls_per_tile * len(place.devices)), 1)
     # The first chunk runs however little time is left, so that even a tiny limit may give a plan.
     while finished < len(seeds) and not control.stop_reason and not (finished and allowance.spent >= 1):
@@ -39,8 +43,11 @@ def search_at(
             yield from (Step(is_waiting=True) for _ in control.wait_for(tiles[0].program))
             if not tiles[0].program.done():
                 return
+            if not place.is_cpu and (most := place.runs_that_fit(bytes_used(tiles[0].program.result()) / size)) < size:
+                size = even_tile(runs_each, most)
+                continue
             waves = math.ceil((len(seeds) - finished) / len(runs))
-            for step in _wave(tiles, control, Allowance(control, allowance.seconds_left / waves), other_work):
+            for step in wave(tiles, control, Allowance(control, allowance.seconds_left / waves), other_work):
                 done = None if step.done is None else (finished + step.done * len(runs)) / len(seeds)
                 yield step._replace(done=done, device=place.name)
         except JaxRuntimeError as error:
@@ -48,7 +55,7 @@ def search_at(
                 raise
             if size == 1:
                 raise InputError(f"one run does not fit the memory of the {place.name}; use fewer ants") from None
-            size //= 2
+            size = even_tile(runs_each, size // 2)
         else:
             finished += len(runs)
 
@@ -57,7 +64,14 @@ def compile_search(task: Task, threads: int) -> None:
     """Begin to compile what `search` will need for this task."""
     place = find_place(task.options.device, threads).for_runs(task.options.runs)
     colony = _colony(task, place, Control(threads=threads), None)
-    colony.tile([], colony.tile_size(math.ceil(task.options.runs / len(place.devices))))
+    colony.tile([], tile_size(colony, math.ceil(task.options.runs / len(place.devices))))
+
+
+def tile_size(colony: ExchangeSearch | PaperSearch, runs: int) -> int:
+    """Runs for each device. On an accelerator it is a first try, which the compiler's analysis may then lower."""
+    if colony.place.is_cpu:
+        return colony.cpu_tile()
+    return even_tile(runs, colony.place.runs_that_fit(_COPIES * colony.run_bytes))
 
 
 def _colony(task: Task, place: Place, control: Control, other_work: OtherWork | None) -> ExchangeSearch | PaperSearch:
@@ -66,7 +80,7 @@ def _colony(task: Task, place: Place, control: Control, other_work: OtherWork | 
     return PaperSearch(task, place, control)
 
 
-def _wave(
+def wave(
     tiles: Sequence[PaperTile | ExchangeTile], control: Control, allowance: Allowance, other_work: OtherWork | None
 ) -> Iterator[Step]:
     runs = [run for tile in tiles for run in tile.runs]

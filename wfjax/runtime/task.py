@@ -28,7 +28,16 @@ from wfjax.model.rules import broken_rules
 from wfjax.runtime.control import Allowance, Control
 
 NO_RUN = 2**62  # in place of a seed, for a plan that belongs to no run and yields to any that is as good
-_MOST_SAMPLES = 48  # of a run; older ones are from a hotter search
+_ROUGHNESS = 1e-6  # of a cost that a device has added up
+MOST_SAMPLES = 48  # of a run; older ones are from a hotter search
+
+
+class Moment(NamedTuple):
+    """When a run came upon a plan."""
+
+    iteration: int
+    seconds: float  # on the solve's clock
+    own_seconds: float  # the run's share of the colony's work so far
 
 
 class Found(NamedTuple):
@@ -42,6 +51,7 @@ class Found(NamedTuple):
     iteration: int = 1
     seconds: float = 0.0
     owed: float = 0.0  # by how much it misses the floors, or the hard rows of a table; then it is only a draft
+    own_seconds: float = 0.0  # the work that was done for its run alone
 
     @property
     def rank(self) -> tuple[float, float, float]:
@@ -60,6 +70,7 @@ class Trails(NamedTuple):
 
     scented: Indices  # the pairs that the pheromone favours
     samples: tuple[Sample, ...]  # the latest ones
+    own_seconds: float = 0.0  # that it took
 
 
 class OtherWork(Protocol):
@@ -135,7 +146,8 @@ class Task:
 
     def no_worse(self, origin: Found, stints: Stints) -> Found:
         """A MILP's plan if it is valid and at least as good as its origin, and else that origin."""
-        found = self.assess(stints, "milp")._replace(seed=origin.seed, iteration=origin.iteration)
+        found = self.assess(stints, "milp")
+        found = found._replace(seed=origin.seed, iteration=origin.iteration, own_seconds=origin.own_seconds)
         if found.rank == origin.rank:
             found = origin._replace(stints=found.stints)
         elif not self.gains_on(origin, found):
@@ -169,7 +181,7 @@ class Task:
             return found
         if not self.allows(retimed):
             return found
-        return retimed._replace(seed=found.seed, iteration=found.iteration, seconds=found.seconds)
+        return found._replace(uncovered=retimed.uncovered, cost=retimed.cost, stints=retimed.stints, owed=retimed.owed)
 
     def allows(self, found: Found) -> bool:
         """Whether it keeps every rule of the user's problem, but for the hours that it says are uncovered or owed."""
@@ -199,25 +211,32 @@ class RunLog:
 
     def __init__(self, task: Task, seed: int) -> None:
         self.seed, self.best, self.over = seed, task.incumbent, False
-        # Uncovered hours and cost, by the device's sums: only a plan that beats this is worth decoding.
-        self.rough_best = (math.inf, math.inf)
         self.trails: Trails | None = None
-        self.samples: deque[Sample] = deque(maxlen=_MOST_SAMPLES)
+        self.samples: deque[Sample] = deque(maxlen=MOST_SAMPLES)
         self._task = task
         self._polished: Found | None = None
         self._totalled: tuple[Found | None, float] = None, 0.0
 
-    def offer(self, stints: Stints, iteration: int, seconds: float) -> None:
+    @property
+    def rough_goal(self) -> float:
+        """No plan that is dearer than this by the device's sums can end the run."""
+        task, goal = self._task, -math.inf
+        if task.bound is not None:
+            goal = task.bound + abs(task.shown(task.bound)) * (1 / max(1 - (task.options.gap or 0), _ROUGHNESS) - 1)
+        goal = goal if task.target is None else max(goal, task.target)
+        return goal + _ROUGHNESS * abs(goal) if math.isfinite(goal) else goal
+
+    def offer(self, stints: Stints, moment: Moment) -> None:
         found = self._task.assess(stints, "colony")
         if found.beats(self.best) and not self._task.is_draft(found):
-            self.best = found._replace(seed=self.seed, iteration=iteration, seconds=seconds)
+            self.best = found._replace(seed=self.seed, **moment._asdict())
             self.over = bool(self._task.goal_met(found, self._task.bound))
 
-    def mend(self, draft: Stints, iteration: int, seconds: float) -> None:
+    def mend(self, draft: Stints, moment: Moment) -> None:
         """For a table. The mended plan is well timed, and needs no polish."""
         before = self.best
         if self._task.is_answer(stints := mend_rows(self._task.table_instance, draft)):
-            self.offer(stints, iteration, seconds)
+            self.offer(stints, moment)
         if self.best is not before:
             self._polished = self.best
 
@@ -226,19 +245,29 @@ class RunLog:
             self.best = self._polished = self._task.polish(self.best)
             self.over = bool(self._task.goal_met(self.best, self._task.bound))
 
-    def row(self, iteration: int, rough_cost: float, feasible_ants: int) -> Iteration:
-        """`rough_cost` is the device's float32 sum, which an exact figure replaces where there is one."""
-        best = self.best
-        if best is None or not best.is_full:
+    def row(self, iteration: int, rough_cost: float, feasible_ants: int, unread_cost: float) -> Iteration:
+        """The costs are the device's float32 sums, which an exact figure replaces where there is one.
+
+        `unread_cost` is that of a better plan that has not been offered yet.
+        """
+        best = self.best if self.best is not None and self.best.is_full else None
+        if unread_cost < (best.cost - _ROUGHNESS * abs(best.cost) if best else math.inf):
+            total = self._to_six_digits(unread_cost)
+            shown = total if rough_cost == unread_cost else self._to_six_digits(rough_cost)
+            return Iteration(self.seed, iteration, shown if rough_cost < math.inf else None, total, feasible_ants)
+        if best is None:
             return Iteration(self.seed, iteration, None, None, feasible_ants)
         if self._totalled[0] is not best:
             self._totalled = best, self._task.total(best)
         total, cost = self._totalled[1], None
         if rough_cost < math.inf:
             is_new = iteration == best.iteration and best is not self._task.incumbent
-            is_best = is_new or rough_cost <= best.cost + 1e-6 * abs(best.cost)
-            cost = total if is_best else float(f"{self._task.shown(rough_cost):.6g}")
+            is_best = is_new or rough_cost <= best.cost + _ROUGHNESS * abs(best.cost)
+            cost = total if is_best else self._to_six_digits(rough_cost)
         return Iteration(self.seed, iteration, cost, total, feasible_ants)
+
+    def _to_six_digits(self, rough_cost: float) -> float:
+        return float(f"{self._task.shown(rough_cost):.6g}")
 
 
 class Step(NamedTuple):

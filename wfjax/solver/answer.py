@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wfjax.model.replan import changes
 from wfjax.model.result import Iteration, Progress, Result, Run, plan_fields, relative_gap
-from wfjax.runtime.task import Found
+from wfjax.runtime.task import NO_RUN, Found
 from wfjax.solver.keeper import Keeper
 from wfjax.solver.view import Update, View
 from wfjax.solver.wording import result_message
@@ -141,4 +141,13 @@ def _runs(view: View) -> Iterator[Run]:
         if found is None or found.uncovered:
             yield Run(seed)
         else:
-            yield Run(seed, view.task.plan_cost(found), found.iteration, found.seconds)
+            yield Run(seed, view.task.plan_cost(found), found.iteration, _seconds_charged(view, found))
+
+
+def _seconds_charged(view: View, found: Found) -> float:
+    """Of several runs, each pays for its own work and an equal part of the common work, and never for waiting."""
+    if view.options.runs == 1:
+        return found.seconds
+    if found.seed in (None, NO_RUN):
+        return found.seconds / view.options.runs
+    return view.known.shared_seconds / view.options.runs + found.own_seconds

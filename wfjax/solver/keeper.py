@@ -99,12 +99,14 @@ class Keeper:
             obstacles=known.obstacles or update.obstacles,
             searched=known.searched if step.done is None else step.done,
             device=step.device or known.device,
+            shared_seconds=known.shared_seconds if update.shared_seconds is None else update.shared_seconds,
             is_out_of_time=known.is_out_of_time if update.is_out_of_time is None else update.is_out_of_time,
         )
         if math.isfinite(update.bound):
             self._raise_bound(max(money.round_up(update.bound), known.task.instance.least_cost), source)
         if update.found is not None and update.replaces is not None:
-            self._swap(update.replaces, update.found._replace(seconds=update.replaces.seconds))
+            old = update.replaces
+            self._swap(old, update.found._replace(seconds=old.seconds, own_seconds=old.own_seconds))
         elif update.found is not None:
             self._offer(update.found._replace(seconds=self.view.control.seconds))
         for found in step.bests:

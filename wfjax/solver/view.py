@@ -36,6 +36,7 @@ class Update(NamedTuple):
     step: Step = Step()  # of the colony
     message: str = ""
     is_out_of_time: bool | None = None  # whether the time limit has ended the source
+    shared_seconds: float | None = None  # of the work before the colony, which serves all runs
 
 
 Updates = Generator[Update | None, None, None]
@@ -75,6 +76,7 @@ class Known(NamedTuple):
     searched: float = 0.0  # the share of the colony's work that is over
     device: str = "cpu"
     is_out_of_time: bool = False
+    shared_seconds: float = 0.0
 
 
 class View:

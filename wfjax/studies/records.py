@@ -8,7 +8,7 @@ from typing import Any
 from wfjax.intercriteria.records import Analysis, Table
 from wfjax.model.errors import InputError, quote, raise_faults
 from wfjax.model.fields import counted, key_faults, money_word, text_faults
-from wfjax.model.options import PAPER_QUARTERS, Options, SearchOptions
+from wfjax.model.options import PAPER_ALGORITHMS, Options, SearchOptions
 from wfjax.model.problem import Problem, as_problem
 from wfjax.model.record import Record
 from wfjax.model.result import Run
@@ -172,7 +172,7 @@ def study_request(problems: Sequence[Any], algorithms: Any, options: Mapping[str
     raise_faults(key_faults("options", options, SearchOptions.__annotations__))
     common = {"runs": STUDY_RUNS} | {name: value for name, value in options.items() if value is not None}
     if algorithms is None or isinstance(algorithms, str):
-        algorithms = PAPER_QUARTERS.keys() if algorithms is None else algorithms.split(",")
+        algorithms = PAPER_ALGORITHMS.keys() if algorithms is None else algorithms.split(",")
     contenders = []
     for label, own in algorithms.items() if isinstance(algorithms, Mapping) else map(_parse, algorithms):
         raise_faults(key_faults(f"algorithms[{quote(label)}]", own, ("algorithm", *_TUNABLE)))

@@ -590,6 +590,7 @@ class Options(_message.Message):
     TIMEOUT_FIELD_NUMBER: _builtins.int
     BALANCE_FIELD_NUMBER: _builtins.int
     EXTRA_COST_FIELD_NUMBER: _builtins.int
+    DISMISS_FIELD_NUMBER: _builtins.int
     algorithm: _builtins.str
     """aco-exchange (default), aco, aco-quarter, aco-half or aco-restart"""
     seed: _builtins.int
@@ -632,6 +633,8 @@ class Options(_message.Message):
     """first the lowest peak load, then the cheapest plan with it"""
     extra_cost: _builtins.float
     """balance, among plans at most this share dearer than the best one found without it"""
+    dismiss: _builtins.float
+    """the share of its workers that a stuck ant of the paper's dismisses; default: the algorithm's own"""
     @_builtins.property
     def start(self) -> Global___Plan:
         """an earlier plan to begin from; default: none"""
@@ -661,10 +664,11 @@ class Options(_message.Message):
         timeout: _builtins.float | None = ...,
         balance: _builtins.bool = ...,
         extra_cost: _builtins.float | None = ...,
+        dismiss: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_exact", b"_exact", "_extra_cost", b"_extra_cost", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "_timeout", b"_timeout", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "change_cost", b"change_cost", "device", b"device", "exact", b"exact", "extra_cost", b"extra_cost", "gap", b"gap", "iterations", b"iterations", "rho", b"rho", "runs", b"runs", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit", "timeout", b"timeout"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_dismiss", b"_dismiss", "_exact", b"_exact", "_extra_cost", b"_extra_cost", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "_timeout", b"_timeout", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "change_cost", b"change_cost", "device", b"device", "dismiss", b"dismiss", "exact", b"exact", "extra_cost", b"extra_cost", "gap", b"gap", "iterations", b"iterations", "rho", b"rho", "runs", b"runs", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit", "timeout", b"timeout"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_exact", b"_exact", "_extra_cost", b"_extra_cost", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "_timeout", b"_timeout", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "balance", b"balance", "bound", b"bound", "change_cost", b"change_cost", "device", b"device", "exact", b"exact", "extra_cost", b"extra_cost", "gap", b"gap", "iterations", b"iterations", "partial", b"partial", "prove", b"prove", "rho", b"rho", "runs", b"runs", "sample", b"sample", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit", "timeout", b"timeout"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_a", b"_a", "_algorithm", b"_algorithm", "_ants", b"_ants", "_b", b"_b", "_change_cost", b"_change_cost", "_device", b"_device", "_dismiss", b"_dismiss", "_exact", b"_exact", "_extra_cost", b"_extra_cost", "_gap", b"_gap", "_iterations", b"_iterations", "_rho", b"_rho", "_runs", b"_runs", "_seed", b"_seed", "_tau0", b"_tau0", "_time_limit", b"_time_limit", "_timeout", b"_timeout", "a", b"a", "algorithm", b"algorithm", "ants", b"ants", "b", b"b", "balance", b"balance", "bound", b"bound", "change_cost", b"change_cost", "device", b"device", "dismiss", b"dismiss", "exact", b"exact", "extra_cost", b"extra_cost", "gap", b"gap", "iterations", b"iterations", "partial", b"partial", "prove", b"prove", "rho", b"rho", "runs", b"runs", "sample", b"sample", "seed", b"seed", "start", b"start", "tau0", b"tau0", "time_limit", b"time_limit", "timeout", b"timeout"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__a: _TypeAlias = _typing.Literal["a"]  # noqa: Y015
     _WhichOneofArgType__a: _TypeAlias = _typing.Literal["_a", b"_a"]  # noqa: Y015
@@ -678,6 +682,8 @@ class Options(_message.Message):
     _WhichOneofArgType__change_cost: _TypeAlias = _typing.Literal["_change_cost", b"_change_cost"]  # noqa: Y015
     _WhichOneofReturnType__device: _TypeAlias = _typing.Literal["device"]  # noqa: Y015
     _WhichOneofArgType__device: _TypeAlias = _typing.Literal["_device", b"_device"]  # noqa: Y015
+    _WhichOneofReturnType__dismiss: _TypeAlias = _typing.Literal["dismiss"]  # noqa: Y015
+    _WhichOneofArgType__dismiss: _TypeAlias = _typing.Literal["_dismiss", b"_dismiss"]  # noqa: Y015
     _WhichOneofReturnType__exact: _TypeAlias = _typing.Literal["exact"]  # noqa: Y015
     _WhichOneofArgType__exact: _TypeAlias = _typing.Literal["_exact", b"_exact"]  # noqa: Y015
     _WhichOneofReturnType__extra_cost: _TypeAlias = _typing.Literal["extra_cost"]  # noqa: Y015
@@ -710,6 +716,8 @@ class Options(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__change_cost) -> _WhichOneofReturnType__change_cost | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__device) -> _WhichOneofReturnType__device | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__dismiss) -> _WhichOneofReturnType__dismiss | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__exact) -> _WhichOneofReturnType__exact | None: ...
     @_typing.overload

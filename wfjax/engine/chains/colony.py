@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from wfjax.engine.arrays import at, barrier, repeat
+from wfjax.engine.arrays import at, barrier, for_cpu, repeat
 from wfjax.engine.bits import high_half
 from wfjax.engine.chains.forest import UNCOVERED, Ant, Board, arc, bare_ant, head_of, tail_of, trade, worth
 from wfjax.engine.chance import below, branch, draw, mix
@@ -63,7 +63,8 @@ def _walk(board: Board, pace: Pace, suggested: Array, ant: Ant, key: Array) -> t
 
     ant = jax.tree.map(partial(jnp.where, pace.rebuild), bare_ant(board), ant)
     state = ant, _Kept(jnp.float32(jnp.inf), ant.ends, ant.hours)
-    return repeat(building + pace.rounds * STEPS, step, state)
+    # A GPU must know the count, so the steps that it does not need for building are more of the usual ones.
+    return repeat((building if for_cpu() else len(board.start)) + pace.rounds * STEPS, step, state)
 
 
 def _offers(board: Board, suggested: Array, words: Array) -> Array:

@@ -1,94 +1,117 @@
-"""The colony's iterations, cut into chunks that may end in the middle of one."""
+"""The colony as functions of one run. Under `vmap`, the runs become lanes of the same arrays.
 
-from typing import NamedTuple
+Plain `vmap` would put each new axis first, and run both sides of every branch. So `step` has a batching rule of its
+own, which folds any number of mapped axes into the one axis of runs that `iterate` works along.
+"""
 
+from functools import partial
+from typing import Any
+
+import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
+from jax.custom_batching import custom_vmap
 
-from wfjax.engine.arrays import at, barrier, fold, repeat
-from wfjax.engine.chance import branch
-from wfjax.engine.paper.construction import TINY_COST, ant_keys, attraction, begin, grow
-from wfjax.engine.paper.repair import dismiss, feasible
-from wfjax.engine.paper.state import WORD, Ants, Colony, Graph, Log, job_bit, job_of, worker_of
+from wfjax.engine.arrays import for_cpu, tracing
+from wfjax.engine.paper.construction import path_length
+from wfjax.engine.paper.iteration import iterate
+from wfjax.engine.paper.state import TABLE_2, Board, Info, Number, Params, State
 
-_ROWS = 25
-_LEAST_PHEROMONE = 1e-35
-_GOES_ON, _REPAIRS, _FINISHES = range(3)  # after a stretch of construction steps
+Tree = Any
 
-
-class _Chunk(NamedTuple):
-    colony: Colony
-    log: Log
-    steps: Array  # that are left
+CPU_TILE = 16  # runs: two vectors of AVX2, and the ants of a 20-worker problem still fit the cache
+_CPU_TILE_CELLS = 64 * 64 * 32  # of one run's ants
 
 
-def advance(graph: Graph, steps: Array, last_iteration: Array, colony: Colony) -> tuple[Colony, Log]:
-    """Go on for `steps` construction steps, or until `last_iteration` is finished."""
-    first, runs = colony.iteration, len(colony.key)
-    count = colony.ants.left.shape[1] // runs
-    last_iteration = jnp.minimum(last_iteration, first + _ROWS)
-
-    def goes_on(chunk: _Chunk) -> Array:
-        return (chunk.steps > 0) & (chunk.colony.iteration < last_iteration)
-
-    def stretch(chunk: _Chunk) -> _Chunk:
-        colony, log, steps = chunk
-        key = ant_keys(branch(colony.key, colony.iteration), count)
-        weight = attraction(graph, colony.pheromone)
-        ants = lax.cond(colony.fresh, lambda: begin(graph, colony.ants, key), lambda: colony.ants)
-        stop = ants.step + steps
-        ants = lax.while_loop(lambda a: a.growing & (a.step < stop), lambda a: grow(graph, weight, a, key), ants)
-        colony = colony._replace(ants=ants, fresh=jnp.bool_(False))
-        repairs = (graph.quarters > 0) & (ants.step <= len(ants.path) // 2) & ~feasible(ants).all()
-        outcomes = (
-            lambda: (colony, log),
-            lambda: (colony._replace(ants=dismiss(graph, ants, key)), log),
-            lambda: _finish(graph, colony, log, colony.iteration - first),
-        )
-        outcome = jnp.where(ants.growing, _GOES_ON, jnp.where(repairs, _REPAIRS, _FINISHES))
-        colony, log = lax.switch(outcome, outcomes)
-        return _Chunk(colony, log, stop - ants.step)
-
-    rows, paths = (_ROWS, runs), (_ROWS, len(colony.ants.path), runs)
-    log = Log(jnp.zeros(rows), jnp.zeros(rows, jnp.int32), jnp.zeros(paths, jnp.int32), jnp.zeros(paths))
-    end = lax.while_loop(goes_on, stretch, _Chunk(colony, log, steps))
-    return end.colony, end.log
-
-
-def plan_costs(graph: Graph, ants: Ants) -> Array:
-    """For each lane, in the user's money; infinite without a plan."""
-    pair = barrier(worker_of(ants.path) * len(graph.demand) + job_of(ants.path))
-
-    def add(step: Array, total: Array) -> Array:
-        hours = ants.path_hours[step]
-        return total + barrier(jnp.where(hours > 0, at(graph.cost, pair[step]) + at(graph.rate, pair[step]) * hours, 0))
-
-    # A loop adds in one order, whatever the batch's shape.
-    total = repeat(ants.step, add, jnp.zeros(pair.shape[1:]))
-    return barrier(jnp.where(feasible(ants), barrier(total * graph.money) + graph.offset, jnp.inf))
-
-
-def update_pheromone(graph: Graph, pheromone: Array, ants: Ants, cost: Array) -> Array:
-    """Eq. 9 and 11: keep the share rho, and let each ant with a plan add (1 - rho) / cost to its pairs."""
-    jobs, runs = pheromone.shape[1:]
-    taken = ants.taken.reshape(*ants.taken.shape[:2], -1, runs)
-    gain = barrier((1 - graph.rho) / (cost + TINY_COST * graph.money))
-    bit = job_bit(jnp.arange(jobs)[:, None])
-
-    def add(ant: Array, total: Array) -> Array:
-        return total + jnp.where(jnp.repeat(taken[:, :, ant], WORD, 1)[:, :jobs] & bit != 0, gain[ant], 0)
-
-    return jnp.maximum(repeat(len(gain), add, graph.rho * pheromone), _LEAST_PHEROMONE)
-
-
-def _finish(graph: Graph, colony: Colony, log: Log, row: Array) -> tuple[Colony, Log]:
-    ants = colony.ants
-    cost = plan_costs(graph, ants).reshape(-1, len(colony.key))
-    best = barrier(cost.argmin(0) * cost.shape[1] + jnp.arange(cost.shape[1]))
-    paths = (at(part, jnp.arange(len(part))[:, None] * cost.size + best) for part in (ants.path, ants.path_hours))
-    entry = fold(jnp.minimum, cost), fold(jnp.add, (cost < jnp.inf).astype(jnp.int32)), *paths
-    pheromone = update_pheromone(graph, colony.pheromone, ants, cost)
-    return (
-        colony._replace(pheromone=pheromone, iteration=colony.iteration + 1, fresh=jnp.bool_(True)),
-        Log._make(lax.dynamic_update_index_in_dim(rows, new, row, 0) for rows, new in zip(log, entry, strict=True)),
+def first_state(board: Board, tau0: Number, key: Any, ants: int) -> State:
+    """Of NumPy's arrays where it is given those, so that a solve compiles nothing but its search."""
+    steps = path_length(board)
+    return State(
+        key=key,
+        iteration=np.int32(0),  # type: ignore[arg-type]
+        pheromone=tau0 * np.ones(board.cost.shape, np.float32),
+        best_cost=np.float32(np.inf),  # type: ignore[arg-type]
+        best_iteration=np.int32(0),  # type: ignore[arg-type]
+        best_path=np.zeros(steps, np.int32),  # type: ignore[arg-type]
+        best_hours=np.zeros(steps, np.float32),  # type: ignore[arg-type]
+        ants=ants,
     )
+
+
+def complete(params: Params) -> Params:
+    """With the paper's values for those that are left out, as arrays."""
+    values = (default if value is None else value for value, default in zip(params, TABLE_2, strict=True))
+    kinds = (bool if name == "sample" else jnp.float32 for name in Params._fields)
+    return Params._make(
+        value if value is None else jnp.asarray(value, kind) for value, kind in zip(values, kinds, strict=True)
+    )
+
+
+def cpu_tile(cells: int) -> int:
+    """The runs that a core works on at once, if the ants of one score so many pairs in a step."""
+    return CPU_TILE if cells <= _CPU_TILE_CELLS else 1
+
+
+def step(board: Board, params: Params, state: State) -> tuple[State, Info]:
+    return _step(board, params, state, for_cpu())  # type: ignore[no-any-return]
+
+
+@partial(jax.jit, static_argnums=3)
+def _step(board: Board, params: Params, state: State, is_cpu: bool) -> Tree:
+    run = jax.tree.map(lambda part: part[None], (board, complete(params), state))
+    return jax.tree.map(lambda part: part[0], _STEP_RUNS[is_cpu](*run))
+
+
+def _batched_step(*, is_cpu: bool) -> Any:
+    """For arguments with the runs on their first axis."""
+
+    @custom_vmap
+    def step_runs(board: Board, params: Params, state: State) -> Tree:
+        return _in_tiles(board, params, state, is_cpu)
+
+    @step_runs.def_vmap
+    def fold_into_runs(size: int, is_mapped: list[Tree], board: Board, params: Params, state: State) -> Tree:
+        runs = state.key.shape[-1]
+
+        def folded(part: Array, has_axis: bool) -> Array:
+            shape = part.shape[1 + has_axis :]
+            return jnp.broadcast_to(part, (size, runs, *shape)).reshape(size * runs, *shape)
+
+        def shared_or_folded(part: Array, has_axis: bool) -> Array:
+            return folded(part, has_axis) if has_axis or len(part) > 1 else part
+
+        given = jax.tree.map(shared_or_folded, (board, params), tuple(is_mapped[:2]))
+        results = step_runs(*given, jax.tree.map(folded, state, is_mapped[2]))
+        results = jax.tree.map(lambda part: part.reshape(size, runs, *part.shape[1:]), results)
+        return results, jax.tree.map(lambda _: True, results)
+
+    return step_runs
+
+
+_STEP_RUNS = {is_cpu: _batched_step(is_cpu=is_cpu) for is_cpu in (True, False)}
+
+
+@partial(jax.jit, static_argnums=3)
+def _in_tiles(board: Board, params: Params, state: State, is_cpu: bool) -> Tree:
+    """A CPU takes a tile of runs at a time, which stays in its cache."""
+    runs, given = len(state.key), (board, params, state)
+    size = cpu_tile(state.pheromone[0].size * state.ants) if is_cpu else runs
+    with tracing(cpu=is_cpu):
+        if runs <= size:
+            return runs_first(iterate(*runs_last(given)))
+
+        def step_tile(own_runs: Array) -> Tree:
+            tile = jax.tree.map(lambda part: part if len(part) == 1 else part[own_runs], given)
+            return runs_first(iterate(*runs_last(tile)))
+
+        tiles = np.minimum(np.arange(-(-runs // size) * size, dtype=np.int32), runs - 1).reshape(-1, size)
+        return jax.tree.map(lambda part: part.reshape(-1, *part.shape[2:])[:runs], lax.map(step_tile, tiles))
+
+
+def runs_last(values: Tree) -> Tree:
+    return jax.tree.map(lambda part: jnp.moveaxis(part, 0, -1), values)
+
+
+def runs_first(values: Tree) -> Tree:
+    return jax.tree.map(lambda part: jnp.moveaxis(part, -1, 0), values)

@@ -1,17 +1,24 @@
 """What the paper's colony knows and holds.
 
-An ant's arrays end in one axis of lanes, ants x runs, so that every operation is a long vector loop.
+The shapes in the comments are those of one run. Inside an iteration each array ends in one more axis, of runs, which
+has a length of 1 in a board or a parameter that all runs share. An ant's arrays end in one axis of lanes, ants x runs,
+so that every operation is a long vector loop.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from jax import Array
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
 
+from wfjax.engine.arrays import at
 from wfjax.engine.bits import Whole, halves, high_half, index_bits, low_bits, low_half
 
 WORD = 32  # jobs in one word of `Ants.taken`
 WORD_BITS = index_bits(WORD)
-BY_COST, WITH_RATES, SAMPLED = range(3)  # the rules by which an ant picks its next node
+
+Number = Any  # of Python, or an array; None for the default
 
 
 def node(worker: Whole, job: Whole) -> Whole:
@@ -31,8 +38,24 @@ def job_bit(job: Array) -> Array:
     return 1 << low_bits(job, WORD_BITS)
 
 
-class Graph(NamedTuple):
-    """An encoded instance and the colony's parameters. Hours are whole units, held exactly in float32."""
+def word_by_job(words: Array, jobs: int, axis: int = 0) -> Array:
+    """From the words of `Ants.taken` on this axis to something that broadcasts against jobs."""
+    return words if jobs <= WORD else lax.slice_in_dim(jnp.repeat(words, WORD, axis), 0, jobs, axis=axis)
+
+
+def by_lane(values: Array, lanes: int) -> Array:
+    """From runs on the last axis to something that broadcasts against lanes."""
+    return values if values.shape[-1] == 1 else jnp.tile(values, lanes // values.shape[-1])
+
+
+def look_up(table: Array, index: Array) -> Array:
+    """Each lane's entry of its own run's flattened table."""
+    runs = table.shape[-1]
+    return at(table, index if runs == 1 else index * runs + jnp.arange(index.shape[-1]) % runs)
+
+
+class Board(NamedTuple):
+    """A problem as padded arrays. Hours are whole units, held exactly in float32."""
 
     cost: Array  # [workers, jobs], in shares of the mean cost; infinite where not qualified
     rate: Array  # [workers, jobs]
@@ -47,11 +70,43 @@ class Graph(NamedTuple):
     min_hours: Array
     money: Array  # the mean cost
     offset: Array  # what the pins cost
-    rule: Array  # one of the three above
-    quarters: Array  # of its workers that a stuck ant dismisses
-    rho: Array
-    a: Array
-    b: Array
+    has_rates: Array
+
+
+class Params(NamedTuple):
+    """All may be traced. One that is left out has the paper's value, and needs no axis under `vmap`."""
+
+    rho: Number = None  # the share of pheromone kept; 0.5
+    dismiss: Number = None  # the share of its workers that a stuck ant dismisses; 0
+    tau0: Number = None  # the first pheromone; 0.5
+    a: Number = None  # the pheromone's exponent; 1
+    b: Number = None  # the heuristic's exponent; 1
+    sample: Number = None  # whether the ants draw each node instead of taking the best; False
+
+
+TABLE_2 = Params(rho=0.5, tau0=0.5, a=1.0, b=1.0)  # the two that it leaves out then cost no code
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class State:
+    """A run between two iterations."""
+
+    key: Array
+    iteration: Array  # how many are finished
+    pheromone: Array  # [workers, jobs]
+    best_cost: Array  # infinite until there is a plan
+    best_iteration: Array  # from 1; 0 until there is a plan
+    best_path: Array  # [steps] of nodes
+    best_hours: Array  # [steps]; 0 where there is no node
+    ants: int = field(metadata={"static": True})
+
+
+class Info(NamedTuple):
+    """Of one iteration."""
+
+    cost: Array  # of its best plan; infinite if no ant found one
+    feasible_ants: Array
 
 
 class Ants(NamedTuple):
@@ -62,21 +117,4 @@ class Ants(NamedTuple):
     path: Array  # [2 x steps, lanes] of nodes; the second half is the local search's
     path_hours: Array  # the same shape; 0 where there is no node
     step: Array
-    growing: Array  # whether any ant took a node in the last step
-
-
-class Colony(NamedTuple):
-    key: Array  # [runs]
-    pheromone: Array  # [workers, jobs, runs]
-    ants: Ants
-    iteration: Array  # how many are finished
-    fresh: Array  # whether the next iteration has yet to begin
-
-
-class Log(NamedTuple):
-    """A row for each iteration that a chunk finished."""
-
-    cost: Array  # [rows, runs]: the iteration's best, or infinity
-    feasible_ants: Array  # [rows, runs]
-    path: Array  # [rows, 2 x steps, runs]: the best ant's
-    path_hours: Array
+    growing: Array  # whether any ant may take a node in the next step

@@ -44,6 +44,7 @@ def balance_events(
         if outcomes and (seconds <= 0 or control.stop_reason or _is_hopeless(outcomes[0].result)):
             break
         own = dataclasses.replace(options, seed=options.seed + index, runs=1)
+        began = control.seconds
         run = BalancedRun(problem, own, control, cluster, Allowance(control, seconds))
         for event in run.events(kept):
             # A later run's plans are told only once they are known to be the best.
@@ -51,7 +52,7 @@ def balance_events(
             yield dataclasses.replace(
                 told, rows=event.rows, seconds=event.seconds, done=(index + event.done) / options.runs
             )
-        outcomes.append(_outcome(run))
+        outcomes.append(_timed_from(began, _outcome(run)) if index else _outcome(run))
 
     result = _best_of(outcomes, options, control)
     if result.assignments:
@@ -85,6 +86,14 @@ def _outcome(run: BalancedRun) -> _Outcome:
     if result.status == "optimal" and not run.descent.is_proved:
         result = dataclasses.replace(result, status="feasible", stop_reason=why_it_ended(last))
     return _Outcome(result, total, min(total, unbalanced_total), round(last.best.uncovered, _PEAK_DECIMALS))
+
+
+def _timed_from(began: float, outcome: _Outcome) -> _Outcome:
+    """A run does not pay for those before it."""
+    (run,) = outcome.result.runs
+    if run.seconds_to_best is not None:
+        run = dataclasses.replace(run, seconds_to_best=run.seconds_to_best - began)
+    return outcome._replace(result=dataclasses.replace(outcome.result, runs=(run,)))
 
 
 def _best_of(outcomes: list[_Outcome], options: Options, control: Control) -> Result:

@@ -31,6 +31,7 @@ def prepare(view: View, cluster: Cluster | None) -> None:
 def colony(options: Options, cluster: Cluster | None, cores: Cores) -> Source:
     def run(view: View) -> Updates:
         allowance = view.allow(SHARES.colony_before_proof if view.options.prove else 1 - _timing_share(view))
+        yield Update(shared_seconds=view.control.seconds)
         if not fits_ants(view.instance):
             yield from _stay_away(view, cores, allowance)
         elif cluster:

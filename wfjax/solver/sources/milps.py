@@ -3,6 +3,7 @@
 import math
 import time
 from concurrent.futures import Future
+from contextlib import closing
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -148,7 +149,7 @@ class _Driver:
     def _begin(self, loop: Loop, origin: Found, clock: _Clock) -> _Spell:
         view = self._view
         trails = view.known.trails.get(view.options.seed if origin.seed is None else origin.seed)
-        scented, samples = trails or (origin.stints.pair, ())
+        scented, samples, _ = trails or Trails(origin.stints.pair, ())
         # Far from the bound, no count of nodes keeps a MILP over several plans short.
         may_merge = view.is_clocked or view.is_near(origin, view.milp_bound)
         trails = Trails(scented, view.known.samples + samples if may_merge else ())
@@ -156,7 +157,7 @@ class _Driver:
         return _Spell(loop, origin, loop.work, milp_threads().submit(self._work, *arguments))
 
     def _work(self, task: Task, loop: Loop, found: Found, trails: Trails, seconds: float, seconds_left: float) -> Found:
-        began, (scented, samples) = time.monotonic(), trails
+        began, (scented, samples, _) = time.monotonic(), trails
         favoured = Links(task.instance, np.concatenate([self._favoured(task, found), scented, found.stints.pair]))
         while True:
             left = max(seconds_left - (time.monotonic() - began), 0)
@@ -208,7 +209,12 @@ def _after_colony(view: View) -> Updates:
     for seed in view.seeds if view.options.uses_exact_side else ():
         if origin := view.best_of(seed) or view.known.draft:
             clock = _Work(view, origin._replace(seed=seed), EFFORT.most_pivots)
-            yield from driver.drive(clock, range(seed, seed + 1))
+            trails = view.known.trails.get(seed)
+            began = view.control.seconds - (trails.own_seconds if trails else 0)
+            with closing(driver.drive(clock, range(seed, seed + 1))) as updates:
+                for update in updates:
+                    found = update and update.found
+                    yield Update(found._replace(own_seconds=view.control.seconds - began)) if found else update
 
 
 BEFORE_COLONY = Source(_NAME, GATE, _before_colony)
