@@ -3,7 +3,7 @@
 import importlib
 import sys
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
@@ -11,6 +11,7 @@ from wfjax.formats.cells.files import FilePath
 from wfjax.formats.icra_tables import load_icra_request
 from wfjax.intercriteria.analyse import analyse
 from wfjax.intercriteria.records import Analysis, IcraOptions
+from wfjax.model.batch import Answer, Batch, BatchProgress, Questions, WhatIf, answers_in, batch_of, in_order
 from wfjax.model.options import Options, SearchOptions, TimedOptions
 from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem, ProblemLike, as_problem
@@ -41,9 +42,43 @@ def solve_stream(
     problem: ProblemLike, *, cluster: object = None, threads: int | None = None, **options: Unpack[TimedOptions]
 ) -> Iterator[Progress | Result]:
     """As `solve`, but yields progress and then the result. The search runs only while it is iterated."""
-    settings, control = Options.from_dict(options), Control(threads=threads)
-    control.set_timeout(settings.timeout)
+    settings = Options.from_dict(options)
+    control = _timed(threads, settings.timeout)
     return run_solve(as_problem(problem), settings, control, cluster)
+
+
+def solve_many(
+    problems: Iterable[ProblemLike], *, threads: int | None = None, **options: Unpack[TimedOptions]
+) -> list[Result]:
+    """A result for each problem, in order. Without a clock, each equals that of `solve`.
+
+    `time_limit` is for each problem, and `timeout` for the whole call.
+    """
+    return [answer.result for answer in in_order(solve_many_stream(problems, threads=threads, **options))]
+
+
+def solve_many_stream(
+    problems: Iterable[ProblemLike], *, threads: int | None = None, **options: Unpack[TimedOptions]
+) -> Iterator[Answer]:
+    """As `solve_many`, but yields each problem's `index` and `result` as soon as it is ready."""
+    control = _timed(threads, options.get("timeout"))
+    return answers_in(run_batch(batch_of(problems, options), control))
+
+
+def what_if(
+    problem: ProblemLike,
+    variants: Iterable[Mapping[str, Any]],
+    *,
+    threads: int | None = None,
+    **options: Unpack[TimedOptions],
+) -> WhatIf:
+    """Solve the problem, and then each variant of it from that plan. With `start`, that plan is the base.
+
+    A variant has a `name`, and any of `set` (a part of a problem), `without_workers`, `without_jobs` and
+    `without_limits`. One that is wrong gets a result with the status `invalid`, and does not end the others.
+    """
+    control, questions = _timed(threads, options.get("timeout")), Questions(problem, variants, options)
+    return questions.answered(answers_in(run_batch(questions.batch, control)))
 
 
 def study(
@@ -104,6 +139,13 @@ def run_solve(
         yield from solve_events(problem, options, control, workers, kept)
 
 
+def run_batch(batch: Batch, control: Control, finished: Sequence[Answer] = ()) -> Iterator[BatchProgress]:
+    refuse_if_forked()
+    from wfjax.solver.batch import batch_events
+
+    yield from batch_events(batch, control, finished)
+
+
 def run_study(request: StudyRequest, control: Control, cluster: object) -> Iterator[StudyProgress | StudyResult]:
     refuse_if_forked()
     from wfjax.studies.loop import study_events
@@ -117,7 +159,7 @@ def prepare_searches(device: str, max_programs: int) -> None:
     from wfjax.runtime.loading import load_colonies
     from wfjax.runtime.programs import programs
 
-    importlib.import_module("wfjax.solver.solve")
+    importlib.import_module("wfjax.solver.batch")
     programs.capacity = max_programs
     load_colonies(device).result()
 
@@ -131,6 +173,12 @@ def compilations() -> int:
     """Of this process. Before JAX has loaded, there are none."""
     programs = getattr(sys.modules.get("wfjax.runtime.programs"), "programs", None)
     return programs.compilations if programs else 0
+
+
+def _timed(threads: int | None, timeout: float | None) -> Control:
+    control = Control(threads=threads)
+    control.set_timeout(Options(timeout=timeout).timeout)
+    return control
 
 
 def _joined(cluster: object) -> "AbstractContextManager[Cluster | None]":

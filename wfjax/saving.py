@@ -59,9 +59,9 @@ def write_analysis(analysis: Analysis, path: FilePath, *, heat_map: bool = False
 
 
 def outcome_target(kind: str, path: FilePath) -> Path:
-    """Where an operation of this kind may be written: a file for a solve, or a folder for a study."""
+    """Where an operation of this kind may be written: a file for solves, or a folder for a study."""
     target = as_path(path)
-    check_target(target, (), PLAN_SUFFIXES if kind == "solve" else [""])
+    check_target(target, (), {"solve": PLAN_SUFFIXES, "solve_many": [".json"]}.get(kind, [""]))
     return target
 
 

@@ -109,6 +109,7 @@ class Search:
     tau0: float | None = flag("The first pheromone.")
     a: float | None = flag("The pheromone's exponent.")
     b: float | None = flag("The heuristic's exponent.")
+    dismiss: float | None = flag("The share of its workers that a stuck ant of the paper's dismisses.")
     sample: bool = flag("The paper's ants draw each node instead of taking the best.", False)
     device: str = flag("auto, cpu or gpu.", "auto")
     balance: bool = flag("First the lowest peak load, then the cheapest plan with it.", False)

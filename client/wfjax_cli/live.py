@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
+from wfjax.model.batch import BatchProgress
 from wfjax.model.fields import amount, money_word
 from wfjax.model.result import Progress
 from wfjax.studies.records import StudyProgress
@@ -25,7 +26,7 @@ def _follow_live(events: Iterable[object]) -> object:
     event = None
     with bar:
         for event in events:
-            if isinstance(event, Progress | StudyProgress):
+            if isinstance(event, Progress | BatchProgress | StudyProgress):
                 bar.update(task, completed=event.done, description=describe(event))
     return event
 
@@ -41,7 +42,9 @@ def _follow_news(events: Iterable[object]) -> object:
     return event
 
 
-def describe(event: Progress | StudyProgress) -> str:
+def describe(event: Progress | BatchProgress | StudyProgress) -> str:
+    if isinstance(event, BatchProgress):
+        return f"{event.done:.0%} answered"
     if isinstance(event, StudyProgress):
         left = None if event.seconds_left is None else divmod(round(event.seconds_left), 60)
         parts = [f"{event.done:.0%} done", f"about {left[0]}:{left[1]:02} left" if left else ""]

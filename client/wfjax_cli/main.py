@@ -12,11 +12,26 @@ import typer
 from wfjax import __version__
 from wfjax.formats.cells.notices import READING_LOG
 from wfjax.model.errors import InputNotice, WfjaxError
-from wfjax_cli import STARTED, backup, check, convert, generate, health, icra, operations, serve, solve, study, template
+from wfjax_cli import (
+    STARTED,
+    backup,
+    check,
+    convert,
+    generate,
+    health,
+    icra,
+    operations,
+    serve,
+    solve,
+    study,
+    template,
+    what_if,
+)
 from wfjax_cli.notes import show_warning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command(cls=solve.SolveCommand)(solve.solve)
+app.command("what-if", cls=what_if.WhatIfCommand)(what_if.what_if)
 for command in (
     check.check,
     template.template,

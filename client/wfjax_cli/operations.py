@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from wfjax.formats.what_if import problem_rows
 from wfjax.model.errors import WfjaxError, printable
+from wfjax.model.record import plain
 from wfjax.saving import outcome_target
 from wfjax.v1.operation import Operation
 from wfjax_cli.flags import AsJson, Remote, with_groups
@@ -69,6 +71,10 @@ def watch(id: Id, *, out: Out = None, as_json: AsJson = False, remote: Remote) -
         (print_json if as_json else print_result)(operation.result)
     elif operation.study:
         (print_json if as_json else print_study)(operation.study)
+    elif operation.answers and as_json:
+        print_json({"answers": plain(operation.answers)})
+    elif operation.answers:
+        print_table(problem_rows(operation.answers))
     else:
         raise WfjaxError(f"the operation failed: {printable(operation.error)}")
     _write(client, operation, targets)
@@ -109,6 +115,8 @@ def _write(client: "Client", operation: Operation, targets: list[Path]) -> None:
         client.write_operation(operation.id, target)
         if operation.study:
             say(f"Wrote {target}, with the study's {'tables and report.html' if operation.study.complete else 'runs'}.")
+        elif operation.answers:
+            say(f"Wrote {target}, with every answer.")
         else:
             say_written(target)
 
@@ -122,7 +130,9 @@ def _print_operation(operation: Operation, as_json: bool) -> None:
         print_result(operation.result)
     elif operation.study:
         print_study(operation.study)
-    elif operation.error:
+    elif operation.answers:
+        print_table(problem_rows(operation.answers))
+    if operation.error and not operation.result:
         print(printable(operation.error))
 
 

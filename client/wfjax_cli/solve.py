@@ -33,7 +33,7 @@ class SolveCommand(SectionedCommand):
         "What if: limits in place of the file's": "max_workers max_jobs min_hours crew maximize",
         "How long and how hard to search": "time_limit gap prove iterations runs seed threads",
         "Running elsewhere": "server detach request_id cluster token_file tls ca client_cert client_key insecure",
-        "The ant colony": "algorithm no_exact ants rho tau0 a b sample bound device",
+        "The ant colony": "algorithm no_exact ants rho tau0 a b dismiss sample bound device",
         "Other": "",
     }
 

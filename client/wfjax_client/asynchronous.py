@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from typing import Any, Self, Unpack, cast
 
 import grpc
@@ -10,6 +10,7 @@ import grpc
 from wfjax.formats.cells.files import FilePath
 from wfjax.formats.icra_tables import load_icra_request
 from wfjax.intercriteria.records import Analysis, IcraOptions
+from wfjax.model.batch import Answer, BatchProgress, Questions, WhatIf, answers_in, batch_of, in_order
 from wfjax.model.check import Verdict
 from wfjax.model.options import Options, SearchOptions, SolveOptions, TimedOptions
 from wfjax.model.problem import ProblemLike
@@ -47,6 +48,33 @@ class AsyncClient:
     ) -> AsyncIterator[Progress | Result]:
         deadline = deadline_in(timeout)
         return self._stream(calls.solve(problem, Options.from_dict(options)), deadline)
+
+    async def solve_many(
+        self, problems: Iterable[ProblemLike], *, timeout: float | None = None, **options: Unpack[SolveOptions]
+    ) -> list[Result]:
+        answers = [answer async for answer in self.solve_many_stream(problems, timeout=timeout, **options)]
+        return [answer.result for answer in in_order(answers)]
+
+    async def solve_many_stream(
+        self, problems: Iterable[ProblemLike], *, timeout: float | None = None, **options: Unpack[SolveOptions]
+    ) -> AsyncIterator[Answer]:
+        deadline = deadline_in(timeout)
+        call = await asyncio.to_thread(lambda: calls.solve_many(batch_of(problems, options)))
+        async for event in self._stream(call, deadline):
+            for answer in event.answers:
+                yield answer
+
+    async def what_if(
+        self,
+        problem: ProblemLike,
+        variants: Iterable[Mapping[str, Any]],
+        *,
+        timeout: float | None = None,
+        **options: Unpack[SolveOptions],
+    ) -> WhatIf:
+        deadline, questions = deadline_in(timeout), Questions(problem, variants, options)
+        events = [event async for event in self._stream(calls.solve_many(questions.batch), deadline)]
+        return questions.answered(answers_in(events))
 
     async def study(
         self,
@@ -96,6 +124,17 @@ class AsyncClient:
         work = calls.solve(problem, Options.from_dict(options))
         return cast(Operation, await self._ask(calls.submit(work, request_id)))
 
+    async def submit_many(
+        self,
+        problems: Iterable[ProblemLike],
+        variants: Iterable[Mapping[str, Any]] = (),
+        *,
+        request_id: str | None = None,
+        **options: Unpack[TimedOptions],
+    ) -> Operation:
+        work = await asyncio.to_thread(lambda: calls.solve_many(batch_of(problems, options, variants)))
+        return cast(Operation, await self._ask(calls.submit(work, request_id)))
+
     async def submit_study(
         self,
         problems: Sequence[ProblemLike],
@@ -112,7 +151,7 @@ class AsyncClient:
 
     def watch_operation(
         self, id: str, *, timeout: float | None = None
-    ) -> AsyncIterator[Progress | StudyProgress | Operation]:
+    ) -> AsyncIterator[Progress | BatchProgress | StudyProgress | Operation]:
         deadline = deadline_in(timeout)
         return self._stream(calls.watch(id), deadline)
 

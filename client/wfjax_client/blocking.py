@@ -3,7 +3,7 @@
 import math
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Self, Unpack, cast
 
 import grpc
@@ -11,6 +11,7 @@ import grpc
 from wfjax.formats.cells.files import FilePath
 from wfjax.formats.icra_tables import load_icra_request
 from wfjax.intercriteria.records import Analysis, IcraOptions
+from wfjax.model.batch import Answer, BatchProgress, Questions, WhatIf, answers_in, batch_of, in_order
 from wfjax.model.check import Verdict
 from wfjax.model.options import Options, SearchOptions, SolveOptions, TimedOptions
 from wfjax.model.problem import ProblemLike
@@ -48,6 +49,28 @@ class Client:
         """Closing the iterator stops the search."""
         deadline = deadline_in(timeout)
         return self._stream(calls.solve(problem, Options.from_dict(options)), deadline)
+
+    def solve_many(
+        self, problems: Iterable[ProblemLike], *, timeout: float | None = None, **options: Unpack[SolveOptions]
+    ) -> list[Result]:
+        return [answer.result for answer in in_order(self.solve_many_stream(problems, timeout=timeout, **options))]
+
+    def solve_many_stream(
+        self, problems: Iterable[ProblemLike], *, timeout: float | None = None, **options: Unpack[SolveOptions]
+    ) -> Iterator[Answer]:
+        deadline = deadline_in(timeout)
+        return answers_in(self._stream(calls.solve_many(batch_of(problems, options)), deadline))
+
+    def what_if(
+        self,
+        problem: ProblemLike,
+        variants: Iterable[Mapping[str, Any]],
+        *,
+        timeout: float | None = None,
+        **options: Unpack[SolveOptions],
+    ) -> WhatIf:
+        deadline, questions = deadline_in(timeout), Questions(problem, variants, options)
+        return questions.answered(answers_in(self._stream(calls.solve_many(questions.batch), deadline)))
 
     def study(
         self,
@@ -94,6 +117,18 @@ class Client:
         """Returns once the request is on the server's disk. Repeating a `request_id` returns the same operation."""
         return cast(Operation, self._ask(calls.submit(calls.solve(problem, Options.from_dict(options)), request_id)))
 
+    def submit_many(
+        self,
+        problems: Iterable[ProblemLike],
+        variants: Iterable[Mapping[str, Any]] = (),
+        *,
+        request_id: str | None = None,
+        **options: Unpack[TimedOptions],
+    ) -> Operation:
+        """Many problems, or one with its `variants`. The ended operation has the `answers`."""
+        work = calls.solve_many(batch_of(problems, options, variants))
+        return cast(Operation, self._ask(calls.submit(work, request_id)))
+
     def submit_study(
         self,
         problems: Sequence[ProblemLike],
@@ -110,13 +145,13 @@ class Client:
 
     def watch_operation(
         self, id: str, *, timeout: float | None = None
-    ) -> Iterator[Progress | StudyProgress | Operation]:
+    ) -> Iterator[Progress | BatchProgress | StudyProgress | Operation]:
         """Yields progress, then the ended operation. After a lost connection it tries for a minute to join again."""
         deadline = deadline_in(timeout)
         return self._stream(calls.watch(id), deadline)
 
     def write_operation(self, id: str, path: FilePath) -> None:
-        """Write an ended solve's plan as `write_plan` does, or an ended study to a folder."""
+        """Write an ended solve's plan as `write_plan` does, the answers of many as JSON, or a study to a folder."""
         operation = self.get_operation(id)
         target = outcome_target(operation.kind, path)
         check_ended(operation)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 
 from wfjax.intercriteria.records import Analysis, IcraRequest
+from wfjax.model.batch import Batch, BatchProgress
 from wfjax.model.check import Verdict
 from wfjax.model.errors import UnavailableError, raise_faults
 from wfjax.model.fields import number_faults, text_faults
@@ -21,9 +22,20 @@ from wfjax.v1.operation import Operation, OperationPage
 
 HEALTH = "Health"  # in place of a method: the standard health service's check
 
+_WORK_FIELDS = {"Solve": "solve", "SolveMany": "solve_many", "Study": "study"}
 _RECORDS = {
     kind.__name__: kind
-    for kind in (Analysis, Operation, OperationPage, Progress, Result, StudyProgress, StudyResult, Verdict)
+    for kind in (
+        Analysis,
+        BatchProgress,
+        Operation,
+        OperationPage,
+        Progress,
+        Result,
+        StudyProgress,
+        StudyResult,
+        Verdict,
+    )
 }
 
 
@@ -44,6 +56,10 @@ class Call(NamedTuple):
 
 def solve(problem: ProblemLike, options: Options) -> Call:
     return Call("Solve", to_message(pb.SolveRequest, {"problem": as_problem(problem), "options": options}))
+
+
+def solve_many(batch: Batch) -> Call:
+    return Call("SolveMany", to_message(pb.SolveManyRequest, batch))
 
 
 def study(request: StudyRequest) -> Call:
@@ -68,7 +84,10 @@ def health(address: str) -> Call:
 
 def submit(inner: Call, request_id: str | None) -> Call:
     """It always has a request id, which makes it safe to repeat."""
-    fields = {"request_id": _text("request_id", request_id) or uuid.uuid4().hex, inner.method.lower(): inner.request}
+    fields = {
+        "request_id": _text("request_id", request_id) or uuid.uuid4().hex,
+        _WORK_FIELDS[inner.method]: inner.request,
+    }
     return Call("SubmitOperation", pb.SubmitOperationRequest(**fields))
 
 
@@ -80,7 +99,9 @@ def work(id_: str) -> Call:
     return Call("GetOperationWork", pb.GetOperationWorkRequest(id=_text("id", id_)), read=_read_work)
 
 
-def _read_work(response: pb.GetOperationWorkResponse) -> Problem | StudyRequest:
+def _read_work(response: pb.GetOperationWorkResponse) -> Problem | StudyRequest | None:
+    if response.HasField("solve_many"):
+        return None
     return problem_of(response.solve) if response.HasField("solve") else from_message(StudyRequest, response.study)
 
 

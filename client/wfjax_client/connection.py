@@ -89,7 +89,7 @@ class Tries:
 
     def __init__(self, connection: Connection, call: calls.Call, deadline: float) -> None:
         self._connection, self._call, self._deadline = connection, call, deadline
-        self._later_fields = later_fields(call.request)
+        self._later_fields = [] if call.method == "SolveMany" else later_fields(call.request)  # it is always strict
         self._give_up = time.monotonic() + (_CONNECT_SECONDS if call.repeatable else 0)
         self._answered = call.rejoins and connection.has_answered
 
@@ -128,6 +128,8 @@ class Tries:
             too_old = f"the server at {address} is too old to"
             if self._later_fields:
                 return InputError(*(f"{name}: {too_old} know it; upgrade the server" for name in self._later_fields))
+            if self._call.method == "SolveMany":
+                return InputError(f"{too_old} take many problems or variants in one call; upgrade the server")
             if self._call.method == "GetOperationWork":
                 return InputError(f"{too_old} keep an operation's problem; upgrade it, or save the output of --json")
         return own_error(failure, address, is_tls=self._connection.is_tls)

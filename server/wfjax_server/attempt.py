@@ -6,13 +6,14 @@ from functools import partial
 
 from google.protobuf.message import Message
 
+from wfjax.model.batch import Answer, BatchProgress, in_order
 from wfjax.model.check import judge
 from wfjax.model.errors import UnavailableError, WfjaxError
 from wfjax.model.record import Record
 from wfjax.model.result import Progress, Result, plan_fields
 from wfjax.studies.records import StudyProgress, StudyResult, Trial
 from wfjax.v1 import planner_pb2 as pb
-from wfjax.v1.convert import from_message, problem_of, to_message
+from wfjax.v1.convert import R, from_message, problem_of, to_message
 from wfjax_server.feed import Feed, Update, merge
 from wfjax_server.logs import hidden
 from wfjax_server.saver import Saver, ShutDownError
@@ -23,7 +24,7 @@ from wfjax_server.work import Work, make_work
 MOST_TRIES = 5
 ENDED = "ended"  # tells a watcher to fetch the operation
 
-_Outcome = Result | StudyResult | None
+_Outcome = Result | StudyResult | list[Answer] | None
 
 
 class Attempt:
@@ -89,23 +90,25 @@ class Attempt:
         return self.saver.read(partial(self._store.request, self.id)) or pb.SubmitOperationRequest()
 
     def _stored_progress(self) -> Progress | None:
-        stored = self.saver.read(partial(self._store.parts, self.id, "plan"))
-        return from_message(Progress, pb.Progress.FromString(stored[0])) if stored else None
+        return next(iter(self._stored("plan", pb.Progress, Progress)), None)
 
     def _resume(self, device: str) -> Work:
         if progress := self._stored_progress():
             self._publish(progress, progress)
         request = self._stored_request()
-        stored_trials = self.saver.read(partial(self._store.parts, self.id, "trial"))
-        trials = tuple(from_message(Trial, pb.Trial.FromString(part)) for part in stored_trials)
+        finished = (*self._stored("trial", pb.Trial, Trial), *self._stored("answer", pb.Answer, Answer))
         kept = progress.assignments if progress else ()
-        return make_work(request.solve if request.HasField("solve") else request.study, device, kept, trials)
+        return make_work(getattr(request, request.WhichOneof("work") or "study"), device, kept, finished)
 
-    def _stored_result(self) -> Result | None:
-        """The best plan of the earlier tries, without another search."""
+    def _stored(self, prefix: str, message: type[Message], kind: type[R]) -> list[R]:
+        parts = self.saver.read(partial(self._store.parts, self.id, prefix))
+        return [from_message(kind, message.FromString(part)) for part in parts]
+
+    def _stored_result(self) -> _Outcome:
+        """The best plan of the earlier tries, or their answers, without another search."""
         progress = self._stored_progress()
         if progress is None:
-            return None
+            return in_order(self._stored("answer", pb.Answer, Answer)) or None
         problem = problem_of(self._stored_request().solve)
         verdict = judge(problem, progress.assignments)
         if not verdict.valid:
@@ -119,7 +122,8 @@ class Attempt:
             **plan_fields(problem, progress.assignments, verdict),
         )
 
-    def _search(self, work: Work) -> Result | StudyResult:
+    def _search(self, work: Work) -> _Outcome:
+        answers: list[Answer] = []
         wants_plan_stored = self.tries > 0  # the server has died under it before, and may again before a save is due
         for event in work(self.control):
             if isinstance(event, Progress):
@@ -139,8 +143,17 @@ class Attempt:
                     self.saver.save()
                 self._publish(event, dataclasses.replace(event, trials=()))
                 self.saver.save_if_due()
-        assert isinstance(event, Result | StudyResult)
-        return event
+            elif isinstance(event, BatchProgress):
+                answers += event.answers
+                self._take_answers(event)
+        return event if isinstance(event, Result | StudyResult) else in_order(answers)
+
+    def _take_answers(self, event: BatchProgress) -> None:
+        """Those that a shutdown has cut short are solved again after it."""
+        whole = tuple(answer for answer in event.answers if answer.result.stop_reason != "shutdown")
+        self.saver.note({}, {f"answer {answer.index}": partial(_packed, pb.Answer, answer) for answer in whole})
+        self._publish(dataclasses.replace(event, answers=whole), dataclasses.replace(event, answers=()))
+        self.saver.save_if_due()
 
     def _publish(self, update: Update, summary: Update) -> None:
         with self._lock:
@@ -155,6 +168,8 @@ class Attempt:
         parts = {}
         if isinstance(outcome, Result):
             parts["result"], columns["best_cost"] = _packed(pb.Result, outcome), outcome.cost
+        elif isinstance(outcome, list):
+            parts["result"] = to_message(pb.Operation, {"answers": outcome}).SerializeToString()
         elif outcome is not None:
             parts["result"] = _packed(pb.StudyResult, outcome)
         self.saver.finish(columns, parts)

@@ -3,17 +3,18 @@
 import asyncio
 import dataclasses
 import threading
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import suppress
 from typing import Any
 
+from wfjax.model.batch import Answer, BatchProgress
 from wfjax.model.result import Progress
 from wfjax.studies.records import StudyProgress
 
 _MOST_ROWS = 20_000  # under 1 MiB on the wire
 _QUIET_SECONDS = 0.04
 
-Update = Progress | StudyProgress
+Update = Progress | BatchProgress | StudyProgress
 
 
 class Feed:
@@ -75,4 +76,22 @@ def merge(older: Update | None, newer: Update) -> Update:
         )
     if isinstance(older, StudyProgress) and isinstance(newer, StudyProgress):
         return dataclasses.replace(newer, trials=older.trials + newer.trials)
+    if isinstance(older, BatchProgress) and isinstance(newer, BatchProgress):
+        return dataclasses.replace(newer, answers=older.answers + newer.answers)
     return newer
+
+
+def in_parts(update: BatchProgress) -> Iterator[BatchProgress]:
+    """A caller's gRPC may refuse a message of over 4 MiB, so answers that have piled up go in several."""
+    part, rows = list[Answer](), 0
+    for answer in update.answers:
+        size = (
+            1 + len(answer.result.assignments) * (1 if answer.result.changes is None else 3) + len(answer.result.runs)
+        )
+        if part and rows + size > _MOST_ROWS:
+            yield BatchProgress(tuple(part), update.done)
+            part, rows = [], 0
+        part.append(answer)
+        rows += size
+    if part:
+        yield BatchProgress(tuple(part), update.done)

@@ -7,29 +7,36 @@ from wfjax.model.errors import raise_faults
 from wfjax.model.limits import most_grid_cells
 from wfjax.model.options import EXCHANGE
 from wfjax.model.schema import WORKER_MAPS
+from wfjax.runtime.threads import chosen_threads
 from wfjax.v1 import planner_pb2 as pb
 from wfjax_server.settings import Settings
 
-Request = pb.SolveRequest | pb.StudyRequest | pb.CheckRequest | pb.AnalyzeRequest
+Request = pb.SolveRequest | pb.SolveManyRequest | pb.StudyRequest | pb.CheckRequest | pb.AnalyzeRequest
 
 
 def admit(request: Request, settings: Settings) -> int:
     """The request's estimated memory in bytes, if it is within every limit."""
     problems: Sequence[pb.Problem] = ()
     options: Sequence[pb.Options] = ()
-    if isinstance(request, pb.StudyRequest):
+    variants: Sequence[pb.Variant] = ()
+    if isinstance(request, pb.SolveManyRequest):
+        problems, options, variants = request.problems, [request.options], request.variants
+        raise_faults(_faults({"problems": max(len(problems), len(variants))}, settings))
+    elif isinstance(request, pb.StudyRequest):
         problems, options = request.problems, [contender.options for contender in request.algorithms]
     elif not isinstance(request, pb.AnalyzeRequest):
         problems, options = [request.problem], [request.options] if isinstance(request, pb.SolveRequest) else []
+    solves, added = len(problems) + len(variants), _most_added(problems, variants)
     sizes = {
-        "workers": max((len(problem.workers) for problem in problems), default=0),
-        "jobs": max((len(problem.jobs) for problem in problems), default=0),
-        "runs": len(problems) * sum(max(one.runs, 1) for one in options),
+        "workers": max((len(problem.workers) for problem in problems), default=0) + added["workers"],
+        "jobs": max((len(problem.jobs) for problem in problems), default=0) + added["jobs"],
+        "runs": solves * sum(max(one.runs, 1) for one in options),
         "ants": max((one.ants for one in options), default=0),
-        "seconds": len(problems) * sum(one.time_limit for one in options),
+        "seconds": solves * sum(one.time_limit for one in options),
     }
     raise_faults(_faults(sizes, settings))
-    memory = 12 * request.ByteSize() + (_search_bytes(problems, options, sizes) if options else 0)
+    at_once = min(solves, chosen_threads(settings.threads)) if isinstance(request, pb.SolveManyRequest) else 1
+    memory = 12 * request.ByteSize() + (_search_bytes(problems, options, sizes, added, at_once) if options else 0)
     if isinstance(request, pb.AnalyzeRequest):
         criteria = max((len(row.values) for table in request.tables for row in table.values[:1]), default=0)
         memory += criteria**2 * (600 + 16 * request.resamples + 50 * len(request.tables))
@@ -37,14 +44,35 @@ def admit(request: Request, settings: Settings) -> int:
     return memory
 
 
-def _search_bytes(problems: Sequence[pb.Problem], options: Sequence[pb.Options], sizes: dict[str, float]) -> int:
-    pairs = max(map(_entries, problems), default=0)
+def _most_added(problems: Sequence[pb.Problem], variants: Sequence[pb.Variant]) -> Counter[str]:
+    """The most workers, jobs and limits that any one variant adds."""
+    most = Counter[str]()
+    for field, key in ("workers", "id"), ("jobs", "id"), ("limits", "name"):
+        known = {getattr(entry, key) for entry in getattr(problems[0], field)} - {""} if problems and variants else ()
+        for variant in variants:
+            entries = variant.set.fields[field].list_value.values if field in variant.set.fields else ()
+            names = (entry.struct_value.fields.get(key) for entry in entries)
+            most[field] = max(most[field], sum(name is None or name.string_value not in known for name in names))
+    return most
+
+
+def _search_bytes(
+    problems: Sequence[pb.Problem],
+    options: Sequence[pb.Options],
+    sizes: dict[str, float],
+    added: Counter[str],
+    at_once: int,
+) -> int:
+    """So many problems are searched `at_once`."""
+    new_pairs = int(added["workers"] * sizes["jobs"] + added["jobs"] * sizes["workers"])
+    pairs = max(map(_entries, problems), default=0) + new_pairs
     nodes, cells = sizes["workers"] + sizes["jobs"], sizes["workers"] * sizes["jobs"]
     if all(one.algorithm in ("", EXCHANGE) for one in options):  # only the paper's ants always hold full tables
         cells = min(cells, most_grid_cells(pairs))
     ant = 2000 * nodes + cells / 2
-    terms = max(map(_terms, problems), default=0)
-    return int(150 * pairs + 100 * terms + 40 * cells + max(sizes["ants"], 20) * ant + 32 * sizes["runs"] * nodes)
+    terms = max(map(_terms, problems), default=0) + 4 * added["limits"] * pairs
+    one_search = 150 * pairs + 100 * terms + 40 * cells + max(sizes["ants"], 20) * ant
+    return int(at_once * one_search + 32 * sizes["runs"] * nodes)
 
 
 def _entries(problem: pb.Problem) -> int:

@@ -44,17 +44,17 @@ class Operations:
 
     def submit(self, request: pb.SubmitOperationRequest) -> pb.Operation:
         if (kind := request.WhichOneof("work")) is None:
-            raise InputError("work: is missing; give solve or study")
+            raise InputError("work: is missing; give solve, solve_many or study")
         if len(request.request_id.encode()) > 200:
             raise InputError("request_id: is past the limit of 200 bytes; give a shorter one")
-        inner = request.solve if kind == "solve" else request.study
+        inner = getattr(request, kind)
         digest = hashlib.sha256(kind.encode() + inner.SerializeToString(deterministic=True)).hexdigest()
         if known := self._repeated(request.request_id, digest):
             return known
         control = self._admission.enter(admit(inner, self._settings))
         try:
             work = make_work(inner, self._settings.device)
-            name = request.solve.problem.name if kind == "solve" else request.study.problems[0].name
+            name = inner.problem.name if kind == "solve" else next((one.name for one in inner.problems), "")
             operation = self._store.add(
                 Entry(request.request_id, digest, kind, name[:200]), request.SerializeToString()
             )
@@ -78,9 +78,8 @@ class Operations:
         if request is None:
             self._store.get(id_)  # raises if there is no such operation
             raise NotFoundError(f"the operation {quote(id_)} ended before this server kept problems; use --json")
-        if request.HasField("solve"):
-            return pb.GetOperationWorkResponse(solve=request.solve)
-        return pb.GetOperationWorkResponse(study=request.study)
+        kind = request.WhichOneof("work") or "solve"
+        return pb.GetOperationWorkResponse(**{kind: getattr(request, kind)})
 
     def ended(self, id_: str) -> pb.Operation:
         if not (operation := self.get(id_)).HasField("ended_at"):

@@ -3,24 +3,31 @@
 import asyncio
 import math
 import time
-from collections.abc import AsyncGenerator, AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing
 from functools import partial
 from typing import Any
 
+from wfjax.model.batch import BatchProgress
 from wfjax.model.result import Progress, Result
 from wfjax.studies.records import StudyProgress
 from wfjax.v1 import planner_pb2 as pb
 from wfjax.v1.convert import M, to_message
 from wfjax_server.admission import Admission
 from wfjax_server.attempt import ENDED
-from wfjax_server.feed import Feed
+from wfjax_server.feed import Feed, Update, in_parts
 from wfjax_server.limits import Request, admit
 from wfjax_server.loop import QUICK_ROWS, off_the_loop
 from wfjax_server.operations import Operations
 from wfjax_server.settings import Settings
 from wfjax_server.work import make_work
+
+_WATCHED_FIELDS: dict[type, str] = {
+    Progress: "progress",
+    BatchProgress: "batch_progress",
+    StudyProgress: "study_progress",
+}
 
 
 class Planner:
@@ -30,6 +37,9 @@ class Planner:
 
     def Solve(self, request: pb.SolveRequest, context: Any) -> AsyncIterator[pb.SolveResponse]:
         return self._answer(request, context, pb.SolveResponse, "result")
+
+    def SolveMany(self, request: pb.SolveManyRequest, context: Any) -> AsyncIterator[pb.SolveManyResponse]:
+        return self._answer(request, context, pb.SolveManyResponse, "progress")
 
     def Study(self, request: pb.StudyRequest, context: Any) -> AsyncIterator[pb.StudyResponse]:
         return self._answer(request, context, pb.StudyResponse, "result")
@@ -58,9 +68,8 @@ class Planner:
             attempt.watch(feed := Feed())
             try:
                 async for event in feed:
-                    if event is not ENDED:
-                        field = "progress" if isinstance(event, Progress) else "study_progress"
-                        yield await _response(pb.WatchOperationResponse, field, event)
+                    for part in _parts(event) if event is not ENDED else ():
+                        yield await _response(pb.WatchOperationResponse, _WATCHED_FIELDS[type(part)], part)
             finally:
                 attempt.unwatch(feed)
         yield pb.WatchOperationResponse(operation=await asyncio.to_thread(self._operations.ended, request.id))
@@ -85,8 +94,9 @@ class Planner:
         def run() -> None:
             try:
                 for event in make_work(request, self._settings.device)(control):
-                    if isinstance(event, Progress | StudyProgress):
+                    if isinstance(event, Update):
                         feed.put(event)
+                event = BatchProgress() if isinstance(event, BatchProgress) else event  # its answers have gone out
             except Exception as error:
                 event = error
             self._admission.leave(control)
@@ -95,10 +105,14 @@ class Planner:
         self._threads.submit(run)
         try:
             async for event in feed:
-                field = "progress" if isinstance(event, Progress | StudyProgress) else last_field
-                yield await _response(kind, field, event)
+                for part in _parts(event):
+                    yield await _response(kind, "progress" if isinstance(part, Update) else last_field, part)
         finally:
             control.stop()
+
+
+def _parts(event: object) -> Iterable[object]:
+    return in_parts(event) if isinstance(event, BatchProgress) else [event]
 
 
 def _is_small(request: Request) -> bool:

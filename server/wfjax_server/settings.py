@@ -7,7 +7,7 @@ from typing import Any
 
 from wfjax.model.errors import quote, raise_faults
 from wfjax.model.fields import choice_faults, number_faults
-from wfjax.model.limits import MAX_THREADS
+from wfjax.model.limits import MAX_PROBLEMS, MAX_THREADS
 from wfjax.model.options import DEVICES
 from wfjax.v1.address import clean_token, is_loopback
 
@@ -32,7 +32,8 @@ class Settings:
     max_message_mb: int = _flag(256, "The largest request, in MiB.", 1, 2047)
     max_workers: int = _flag(30_000, "The most workers in a problem.", 1)
     max_jobs: int = _flag(30_000, "The most jobs in a problem.", 1)
-    max_runs: int = _flag(10_000, "The most runs in a request; a study's runs add up.", 1)
+    max_problems: int = _flag(10_000, "The most problems, or variants, in a request.", 1, MAX_PROBLEMS)
+    max_runs: int = _flag(10_000, "The most runs in a request; those of its problems add up.", 1)
     max_ants: int = _flag(1024, "The most ants in a run.", 1)
     max_seconds: float = _flag(3600.0, "The most search time for a request.", 0.001)
     max_memory_mb: int = _flag(8192, "The estimated memory of all requests under way, in MiB.", 1)

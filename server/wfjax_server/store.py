@@ -29,7 +29,7 @@ _SCHEMA = [
     error TEXT NOT NULL DEFAULT ''
 )""",
     "CREATE INDEX by_end ON operations (ended_at)",
-    # The parts are request, plan (the best so far), trial <n> (a study's, as it ends) and result.
+    # The parts are request, plan (the best so far), trial <n> and answer <n> (each as it ends) and result.
     """CREATE TABLE parts (
     id TEXT NOT NULL REFERENCES operations (id) ON DELETE CASCADE,
     name TEXT NOT NULL,
@@ -105,7 +105,8 @@ class Store:
             raise NotFoundError(f"no operation has the id {quote(id_)}; it may have expired or been deleted")
         operation = _operation(rows[0])
         for content in results:
-            (operation.result if operation.kind == "solve" else operation.study).MergeFromString(content)
+            holders = {"solve": operation.result, "study": operation.study, "solve_many": operation}
+            holders[operation.kind].MergeFromString(content)
         return operation
 
     def request(self, id_: str) -> pb.SubmitOperationRequest | None:

@@ -54,7 +54,8 @@ def test_one_program_sweeps_boards_parameters_and_seeds_and_gives_the_costs_of_s
                 assert state.best_cost[index, place].tolist() == pytest.approx(expected, rel=1e-6)
     assert len(traces) == 1
 
-    paid = jax.tree.map(lambda part: part[2, 1, 0], state)
+    best = np.unravel_index(state.best_cost[2].argmin(), (2, 3))
+    paid = jax.tree.map(lambda part: part[2][best], state)
     verdict = wfjax.check(PAID, colony.assignments(PAID, paid))
     assert verdict.valid
     assert verdict.cost == pytest.approx(paid.best_cost, rel=1e-6)

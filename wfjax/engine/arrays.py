@@ -39,7 +39,6 @@ CHAIN_OPTIONS = {
 _DEAREST = 1e20  # keeps fines inside float32
 _LONGEST_UNROLL = 20
 _LARGE_TABLE = 1024
-_SMALL_GRIDS = (20, 32, 48, 64)
 
 
 def for_cpu() -> bool:
@@ -126,12 +125,6 @@ def coarse_bucket(size: int) -> int:
     """The padded size of an axis that steps run along: two sizes to each doubling."""
     upper = power_of_two(size, 16)
     return upper * 3 // 4 if upper > 16 and size <= upper * 3 // 4 else upper
-
-
-def bucket(size: int) -> int:
-    """The padded size of a grid that is scored whole at each step: four sizes to each doubling."""
-    step = 1 << max((size - 1).bit_length() - 3, 0)
-    return next((padded for padded in _SMALL_GRIDS if size <= padded), -(-size // step) * step)
 
 
 def tame(money: Floats | float) -> Floats:

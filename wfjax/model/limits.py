@@ -11,6 +11,7 @@ MAX_SUMS = 5_000_000  # of all limits together
 MAX_TERMS = 100_000_000  # in those sums: a pair counts once for each sum that it is in
 MAX_HOURS = 1e9
 MAX_MONEY = 1e15
+MAX_PROBLEMS = 100_000  # or variants, in one call
 MAX_RUNS = 100_000
 MAX_ANTS = 4096
 MAX_THREADS = 1024

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from wfjax._version import __version__
-from wfjax.engine.paper.colony import CPU_TILE
+from wfjax.engine.paper.sizes import CPU_TILE
 from wfjax.model.errors import InputError, UnavailableError, quote
 from wfjax.model.options import EXCHANGE
 from wfjax.model.problem import Problem

@@ -11,9 +11,10 @@ import numpy as np
 
 from wfjax.engine.arrays import whole
 from wfjax.engine.paper.chunks import MOST_ITERATIONS, Log, Order, Runs, some_steps, whole_iterations
-from wfjax.engine.paper.colony import cpu_tile, first_state
+from wfjax.engine.paper.colony import first_state
 from wfjax.engine.paper.construction import no_ants, path_length
 from wfjax.engine.paper.encoding import Encoded, encode, params_of
+from wfjax.engine.paper.sizes import cpu_tile
 from wfjax.engine.seeds import seed_words
 from wfjax.model.instance import Stints
 from wfjax.model.limits import MAX_ITERATIONS
@@ -66,7 +67,7 @@ class PaperTile:
     def __init__(self, search: PaperSearch, runs: list[RunLog], size: int, encodings: Sequence[Encoded] = ()) -> None:
         self.runs, self._search, self._size = runs, search, size
         self._encodings = encodings or [search.encoded] * len(runs)
-        self._log, self._in_stretches = TileLog(runs, may_wait=not encodings), search.is_long(size)
+        self._log, self._in_stretches = TileLog(runs, may_wait=not encodings), search.is_long(size) and not encodings
         self._state = self._first_state(encodings)
         self._order = Order(None if encodings else share(search.encoded.board, search.place), search.params, whole(0))
         kernel = _SOME_STEPS if self._in_stretches else _WHOLE_ITERATIONS

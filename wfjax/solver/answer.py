@@ -100,6 +100,12 @@ def make_result(keeper: Keeper) -> Result:
     )
 
 
+def last_progress(result: Result, total: float | None) -> Progress:
+    """For a result whose plan no event has told of yet."""
+    facts = {name: getattr(result, name) for name in ("lower_bound", "upper_bound", "gap", "found_by", "assignments")}
+    return Progress(best_cost=total, seconds=result.search_seconds, done=1, **facts)
+
+
 def _status(view: View) -> str:
     if view.has_full_plan:
         return "optimal" if view.goal == "optimal" else "feasible"

@@ -42,8 +42,10 @@ GUIDING_SOURCES = [
 LONG_SEARCHES = [staffs.WEIGHTS, knapsacks.AUCTION]  # beside these, a proof can use a core that would be idle
 
 
-def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] = ()) -> Iterator[Progress]:
-    """The `last_passes` run even when the solve is settled or out of time."""
+def work(
+    keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] = (), ants: Source | None = None
+) -> Iterator[Progress]:
+    """The `last_passes` run even when the solve is settled or out of time. `ants` take the place of the colony."""
     reporter = Reporter(keeper)
 
     def follow(leader: Source, *helpers: Source) -> Iterator[Progress]:
@@ -56,7 +58,7 @@ def work(keeper: Keeper, cluster: Cluster | None, last_passes: Sequence[Source] 
     if not keeper.is_done:
         keeper.view.control.begin_search()
     cores = Cores(keeper.view.control)
-    ants = colony.colony(keeper.view.options, cluster, cores)
+    ants = ants or colony.colony(keeper.view.options, cluster, cores)
     with closing(proof.Prover(keeper.view, cores)) as prover:
         for source in GUIDING_SOURCES:
             yield from follow(source, *(prover.before_colony if source in LONG_SEARCHES else ()))

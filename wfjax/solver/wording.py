@@ -24,13 +24,17 @@ def _sliver_hint(view: View) -> str:
 def _verdict(view: View, status: str, stop_reason: str, gap: float | None) -> str:
     maximize = view.instance.problem.maximize
     if status == "optimal":
-        return f"This plan is proved to be {'worth the most' if maximize else 'the cheapest'}."
+        return optimal_message(maximize)
     if status == "feasible":
         return f"{opening(stop_reason)}This is the best plan found.{quality(gap, maximize)}"
     if status == "infeasible":
         return f"No plan exists: {_reasons(view)}.{_shortfall(view)}{_partial_hint(view)}"
     remedies = "; or ".join(_remedies(view, stop_reason))
     return f"{opening(stop_reason)}No full plan was found, but one may exist. Try {remedies}.{_shortfall(view)}"
+
+
+def optimal_message(maximize: bool) -> str:
+    return f"This plan is proved to be {'worth the most' if maximize else 'the cheapest'}."
 
 
 def opening(stop_reason: str) -> str:

@@ -49,6 +49,7 @@ class Trial(Record):
     device: str = ""
     maximize: bool = False  # its costs are worths
     peak_load: float | None = None  # the lowest of its runs, with `balance`
+    options: Options | None = field(default=None, compare=False)  # that it ran with
 
 
 @dataclass(frozen=True, kw_only=True)

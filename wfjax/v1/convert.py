@@ -5,14 +5,18 @@ Where a record has a plain list and a message cannot, the message wraps it: see 
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from google.protobuf.message import Message
+from google.protobuf.struct_pb2 import ListValue, Struct
 
+from wfjax.model.batch import Batch, each, variant_options
 from wfjax.model.errors import InputError
+from wfjax.model.options import Options
 from wfjax.model.problem import Problem
 from wfjax.model.record import Record, build, tidy
+from wfjax.model.variants import Variant
 from wfjax.v1 import planner_pb2 as pb
 
 M = TypeVar("M", bound=Message)
@@ -42,6 +46,15 @@ def problem_of(request: pb.SolveRequest | pb.CheckRequest) -> Problem:
     return from_message(Problem, request.problem)
 
 
+def batch_in(request: pb.SolveManyRequest) -> Batch:
+    given = to_plain(request.options)
+    options = variant_options(given) if request.variants else Options.from_dict(given)
+    problems = each("problems", request.problems, partial(from_message, Problem))
+    return Batch(
+        problems=problems, options=options, variants=tuple(Variant(**to_plain(one)) for one in request.variants)
+    )
+
+
 @cache
 def is_map(field: Any) -> bool:
     return bool(field.message_type and field.message_type.GetOptions().map_entry)
@@ -59,6 +72,8 @@ def _over(field: Any, for_message: Callable[[Any], Any], for_double: Any) -> Cal
 
 @cache
 def _writer(descriptor: Any) -> Callable[[Any], dict[str, Any]]:
+    if descriptor is Struct.DESCRIPTOR:
+        return dict
     fields = [(f.name, _over(f, _writer, lambda x: math.nan if x is None else x)) for f in descriptor.fields]
 
     def write(record: Any) -> dict[str, Any]:
@@ -73,6 +88,8 @@ def _writer(descriptor: Any) -> Callable[[Any], dict[str, Any]]:
 
 @cache
 def _reader(descriptor: Any) -> Callable[[Any], Any]:
+    if descriptor is Struct.DESCRIPTOR:
+        return _json_of
     number = (lambda x: None if math.isnan(x) else x) if descriptor.name == "Row" else tidy
     converters = {field.name: _over(field, _reader, number) for field in descriptor.fields}
     unset = {} if descriptor.name in _ENTRIES else {field.name: _unset(field) for field in descriptor.fields}
@@ -82,6 +99,14 @@ def _reader(descriptor: Any) -> Callable[[Any], Any]:
         return values[_WRAPPERS[descriptor.name]] if descriptor.name in _WRAPPERS else values
 
     return read
+
+
+def _json_of(value: Any) -> Any:
+    if isinstance(value, Struct):
+        return {key: _json_of(value[key]) if value.fields[key].WhichOneof("kind") else None for key in sorted(value)}
+    if isinstance(value, ListValue):
+        return [_json_of(value[index]) if one.WhichOneof("kind") else None for index, one in enumerate(value.values)]
+    return tidy(value) if isinstance(value, float) else value
 
 
 def _unset(field: Any) -> Any:

@@ -1,7 +1,8 @@
-"""A solve or a study that a server runs, to be collected later."""
+"""A solve, many solves or a study that a server runs, to be collected later."""
 
 from dataclasses import dataclass
 
+from wfjax.model.batch import Answer
 from wfjax.model.record import Record
 from wfjax.model.result import Result
 from wfjax.studies.records import StudyResult
@@ -10,7 +11,7 @@ from wfjax.studies.records import StudyResult
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Operation(Record):
     id: str
-    kind: str  # solve or study
+    kind: str  # solve, solve_many or study
     name: str = ""
     state: str  # queued, running, done, cancelled or failed
     created_at: float  # seconds since 1970
@@ -19,6 +20,7 @@ class Operation(Record):
     error: str = ""
     result: Result | None = None
     study: StudyResult | None = None
+    answers: tuple[Answer, ...] = ()  # of many solves, in order
 
 
 @dataclass(frozen=True, slots=True)

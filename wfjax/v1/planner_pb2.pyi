@@ -6,6 +6,7 @@ isort:skip_file
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf import struct_pb2 as _struct_pb2
 from google.protobuf.internal import containers as _containers
 import builtins as _builtins
 import sys
@@ -934,6 +935,7 @@ class Run(_message.Message):
     best_iteration: _builtins.int
     """from 1"""
     seconds_to_best: _builtins.float
+    """of several runs, each is charged only its own share of the work"""
     def __init__(
         self,
         *,
@@ -1190,7 +1192,7 @@ class Result(_message.Message):
     HIRES_FIELD_NUMBER: _builtins.int
     DROP_COST_FIELD_NUMBER: _builtins.int
     status: _builtins.str
-    """optimal, feasible, infeasible or unknown"""
+    """optimal, feasible, infeasible or unknown; or invalid, for a variant that makes no valid problem"""
     message: _builtins.str
     """for a person"""
     stop_reason: _builtins.str
@@ -1362,6 +1364,173 @@ class SolveResponse(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_event) -> _WhichOneofReturnType_event | None: ...
 
 Global___SolveResponse: _TypeAlias = SolveResponse  # noqa: Y015
+
+@_typing.final
+class Variant(_message.Message):
+    """What is to be different about a problem. The removals come first."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    SET_FIELD_NUMBER: _builtins.int
+    WITHOUT_WORKERS_FIELD_NUMBER: _builtins.int
+    WITHOUT_JOBS_FIELD_NUMBER: _builtins.int
+    WITHOUT_LIMITS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """default: "variant" and its number"""
+    @_builtins.property
+    def set(self) -> _struct_pb2.Struct:
+        """A part of a problem's JSON. Workers and jobs merge by id, limits by name and maps by key; new ones are added, and
+        so are pinned and away. Null takes a field or a price away.
+        """
+
+    @_builtins.property
+    def without_workers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """ids"""
+
+    @_builtins.property
+    def without_jobs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """ids"""
+
+    @_builtins.property
+    def without_limits(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """names"""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        set: _struct_pb2.Struct | None = ...,
+        without_workers: _abc.Iterable[_builtins.str] | None = ...,
+        without_jobs: _abc.Iterable[_builtins.str] | None = ...,
+        without_limits: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["set", b"set"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "set", b"set", "without_jobs", b"without_jobs", "without_limits", b"without_limits", "without_workers", b"without_workers"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Variant: _TypeAlias = Variant  # noqa: Y015
+
+@_typing.final
+class SolveManyRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROBLEMS_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    VARIANTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def problems(self) -> _containers.RepeatedCompositeFieldContainer[Global___Problem]:
+        """just one with variants"""
+
+    @_builtins.property
+    def options(self) -> Global___Options:
+        """time_limit is for each problem, and timeout for all; with variants, start is the base plan"""
+
+    @_builtins.property
+    def variants(self) -> _containers.RepeatedCompositeFieldContainer[Global___Variant]:
+        """each is solved from the plan of the problem itself"""
+
+    def __init__(
+        self,
+        *,
+        problems: _abc.Iterable[Global___Problem] | None = ...,
+        options: Global___Options | None = ...,
+        variants: _abc.Iterable[Global___Variant] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "problems", b"problems", "variants", b"variants"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SolveManyRequest: _TypeAlias = SolveManyRequest  # noqa: Y015
+
+@_typing.final
+class Answer(_message.Message):
+    """To one problem of many, or to one variant."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    INDEX_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    DIFFERENCE_FIELD_NUMBER: _builtins.int
+    IS_CERTAIN_FIELD_NUMBER: _builtins.int
+    index: _builtins.int
+    """among the problems; with variants, 0 is the base and they count from 1"""
+    name: _builtins.str
+    difference: _builtins.float
+    """of a variant: its cost less the base's, where both have a full plan"""
+    is_certain: _builtins.bool
+    """whether that difference is larger than their gaps, or both are optimal"""
+    @_builtins.property
+    def result(self) -> Global___Result: ...
+    def __init__(
+        self,
+        *,
+        index: _builtins.int = ...,
+        name: _builtins.str = ...,
+        result: Global___Result | None = ...,
+        difference: _builtins.float | None = ...,
+        is_certain: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_difference", b"_difference", "difference", b"difference", "result", b"result"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_difference", b"_difference", "difference", b"difference", "index", b"index", "is_certain", b"is_certain", "name", b"name", "result", b"result"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__difference: _TypeAlias = _typing.Literal["difference"]  # noqa: Y015
+    _WhichOneofArgType__difference: _TypeAlias = _typing.Literal["_difference", b"_difference"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__difference) -> _WhichOneofReturnType__difference | None: ...
+
+Global___Answer: _TypeAlias = Answer  # noqa: Y015
+
+@_typing.final
+class BatchProgress(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ANSWERS_FIELD_NUMBER: _builtins.int
+    DONE_FIELD_NUMBER: _builtins.int
+    done: _builtins.float
+    """the share of the answers that are ready"""
+    @_builtins.property
+    def answers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Answer]:
+        """those that have just become ready, in any order; each comes once"""
+
+    def __init__(
+        self,
+        *,
+        answers: _abc.Iterable[Global___Answer] | None = ...,
+        done: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["answers", b"answers", "done", b"done"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BatchProgress: _TypeAlias = BatchProgress  # noqa: Y015
+
+@_typing.final
+class SolveManyResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRESS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def progress(self) -> Global___BatchProgress: ...
+    def __init__(
+        self,
+        *,
+        progress: Global___BatchProgress | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["progress", b"progress"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["progress", b"progress"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SolveManyResponse: _TypeAlias = SolveManyResponse  # noqa: Y015
 
 @_typing.final
 class CheckRequest(_message.Message):
@@ -1795,6 +1964,7 @@ class Trial(_message.Message):
     DEVICE_FIELD_NUMBER: _builtins.int
     MAXIMIZE_FIELD_NUMBER: _builtins.int
     PEAK_LOAD_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
     problem: _builtins.str
     algorithm: _builtins.str
     """its label"""
@@ -1811,6 +1981,10 @@ class Trial(_message.Message):
     def runs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Run]: ...
     @_builtins.property
     def improvements(self) -> _containers.RepeatedCompositeFieldContainer[Global___Improvement]: ...
+    @_builtins.property
+    def options(self) -> Global___Options:
+        """that it ran with"""
+
     def __init__(
         self,
         *,
@@ -1824,10 +1998,11 @@ class Trial(_message.Message):
         device: _builtins.str = ...,
         maximize: _builtins.bool = ...,
         peak_load: _builtins.float | None = ...,
+        options: Global___Options | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_peak_load", b"_peak_load", "peak_load", b"peak_load"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_peak_load", b"_peak_load", "options", b"options", "peak_load", b"peak_load"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_peak_load", b"_peak_load", "algorithm", b"algorithm", "device", b"device", "improvements", b"improvements", "iterations", b"iterations", "maximize", b"maximize", "peak_load", b"peak_load", "problem", b"problem", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_peak_load", b"_peak_load", "algorithm", b"algorithm", "device", b"device", "improvements", b"improvements", "iterations", b"iterations", "maximize", b"maximize", "options", b"options", "peak_load", b"peak_load", "problem", b"problem", "runs", b"runs", "search_seconds", b"search_seconds", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__peak_load: _TypeAlias = _typing.Literal["peak_load"]  # noqa: Y015
     _WhichOneofArgType__peak_load: _TypeAlias = _typing.Literal["_peak_load", b"_peak_load"]  # noqa: Y015
@@ -1848,7 +2023,7 @@ class StudyRequest(_message.Message):
     def algorithms(self) -> _containers.RepeatedCompositeFieldContainer[Global___Contender]: ...
     @_builtins.property
     def finished(self) -> _containers.RepeatedCompositeFieldContainer[Global___Trial]:
-        """from an interrupted study; these are not run again"""
+        """from an interrupted or a smaller study; only the seeds that they lack are run"""
 
     def __init__(
         self,
@@ -2228,9 +2403,10 @@ class Operation(_message.Message):
     ERROR_FIELD_NUMBER: _builtins.int
     RESULT_FIELD_NUMBER: _builtins.int
     STUDY_FIELD_NUMBER: _builtins.int
+    ANSWERS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     kind: _builtins.str
-    """solve or study"""
+    """solve, solve_many or study"""
     name: _builtins.str
     """of its first problem"""
     state: _builtins.str
@@ -2251,6 +2427,10 @@ class Operation(_message.Message):
     def study(self) -> Global___StudyResult:
         """of a study that has ended"""
 
+    @_builtins.property
+    def answers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Answer]:
+        """of many solves that have ended, in order"""
+
     def __init__(
         self,
         *,
@@ -2264,10 +2444,11 @@ class Operation(_message.Message):
         error: _builtins.str = ...,
         result: Global___Result | None = ...,
         study: Global___StudyResult | None = ...,
+        answers: _abc.Iterable[Global___Answer] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_ended_at", b"_ended_at", "best_cost", b"best_cost", "ended_at", b"ended_at", "result", b"result", "study", b"study"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_ended_at", b"_ended_at", "best_cost", b"best_cost", "created_at", b"created_at", "ended_at", b"ended_at", "error", b"error", "id", b"id", "kind", b"kind", "name", b"name", "result", b"result", "state", b"state", "study", b"study"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost", "_ended_at", b"_ended_at", "answers", b"answers", "best_cost", b"best_cost", "created_at", b"created_at", "ended_at", b"ended_at", "error", b"error", "id", b"id", "kind", b"kind", "name", b"name", "result", b"result", "state", b"state", "study", b"study"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__best_cost: _TypeAlias = _typing.Literal["best_cost"]  # noqa: Y015
     _WhichOneofArgType__best_cost: _TypeAlias = _typing.Literal["_best_cost", b"_best_cost"]  # noqa: Y015
@@ -2287,24 +2468,28 @@ class SubmitOperationRequest(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     SOLVE_FIELD_NUMBER: _builtins.int
     STUDY_FIELD_NUMBER: _builtins.int
+    SOLVE_MANY_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """up to 200 bytes; repeating it returns the same operation; default: none"""
     @_builtins.property
     def solve(self) -> Global___SolveRequest: ...
     @_builtins.property
     def study(self) -> Global___StudyRequest: ...
+    @_builtins.property
+    def solve_many(self) -> Global___SolveManyRequest: ...
     def __init__(
         self,
         *,
         request_id: _builtins.str = ...,
         solve: Global___SolveRequest | None = ...,
         study: Global___StudyRequest | None = ...,
+        solve_many: Global___SolveManyRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["solve", b"solve", "study", b"study", "work", b"work"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["solve", b"solve", "solve_many", b"solve_many", "study", b"study", "work", b"work"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["request_id", b"request_id", "solve", b"solve", "study", b"study", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["request_id", b"request_id", "solve", b"solve", "solve_many", b"solve_many", "study", b"study", "work", b"work"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_work: _TypeAlias = _typing.Literal["solve", "study"]  # noqa: Y015
+    _WhichOneofReturnType_work: _TypeAlias = _typing.Literal["solve", "study", "solve_many"]  # noqa: Y015
     _WhichOneofArgType_work: _TypeAlias = _typing.Literal["work", b"work"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_work) -> _WhichOneofReturnType_work | None: ...
 
@@ -2394,21 +2579,25 @@ class GetOperationWorkResponse(_message.Message):
 
     SOLVE_FIELD_NUMBER: _builtins.int
     STUDY_FIELD_NUMBER: _builtins.int
+    SOLVE_MANY_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def solve(self) -> Global___SolveRequest: ...
     @_builtins.property
     def study(self) -> Global___StudyRequest: ...
+    @_builtins.property
+    def solve_many(self) -> Global___SolveManyRequest: ...
     def __init__(
         self,
         *,
         solve: Global___SolveRequest | None = ...,
         study: Global___StudyRequest | None = ...,
+        solve_many: Global___SolveManyRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["solve", b"solve", "study", b"study", "work", b"work"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["solve", b"solve", "solve_many", b"solve_many", "study", b"study", "work", b"work"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["solve", b"solve", "study", b"study", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["solve", b"solve", "solve_many", b"solve_many", "study", b"study", "work", b"work"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_work: _TypeAlias = _typing.Literal["solve", "study"]  # noqa: Y015
+    _WhichOneofReturnType_work: _TypeAlias = _typing.Literal["solve", "study", "solve_many"]  # noqa: Y015
     _WhichOneofArgType_work: _TypeAlias = _typing.Literal["work", b"work"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_work) -> _WhichOneofReturnType_work | None: ...
 
@@ -2440,24 +2629,28 @@ class WatchOperationResponse(_message.Message):
     PROGRESS_FIELD_NUMBER: _builtins.int
     STUDY_PROGRESS_FIELD_NUMBER: _builtins.int
     OPERATION_FIELD_NUMBER: _builtins.int
+    BATCH_PROGRESS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def progress(self) -> Global___Progress: ...
     @_builtins.property
     def study_progress(self) -> Global___StudyProgress: ...
     @_builtins.property
     def operation(self) -> Global___Operation: ...
+    @_builtins.property
+    def batch_progress(self) -> Global___BatchProgress: ...
     def __init__(
         self,
         *,
         progress: Global___Progress | None = ...,
         study_progress: Global___StudyProgress | None = ...,
         operation: Global___Operation | None = ...,
+        batch_progress: Global___BatchProgress | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "operation", b"operation", "progress", b"progress", "study_progress", b"study_progress"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["batch_progress", b"batch_progress", "event", b"event", "operation", b"operation", "progress", b"progress", "study_progress", b"study_progress"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "operation", b"operation", "progress", b"progress", "study_progress", b"study_progress"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["batch_progress", b"batch_progress", "event", b"event", "operation", b"operation", "progress", b"progress", "study_progress", b"study_progress"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_event: _TypeAlias = _typing.Literal["progress", "study_progress", "operation"]  # noqa: Y015
+    _WhichOneofReturnType_event: _TypeAlias = _typing.Literal["progress", "study_progress", "operation", "batch_progress"]  # noqa: Y015
     _WhichOneofArgType_event: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_event) -> _WhichOneofReturnType_event | None: ...
 

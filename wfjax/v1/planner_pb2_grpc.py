@@ -43,6 +43,11 @@ class PlannerStub:
                 request_serializer=wfjax_dot_v1_dot_planner__pb2.SolveRequest.SerializeToString,
                 response_deserializer=wfjax_dot_v1_dot_planner__pb2.SolveResponse.FromString,
                 _registered_method=True)
+        self.SolveMany = channel.unary_stream(
+                '/wfjax.v1.Planner/SolveMany',
+                request_serializer=wfjax_dot_v1_dot_planner__pb2.SolveManyRequest.SerializeToString,
+                response_deserializer=wfjax_dot_v1_dot_planner__pb2.SolveManyResponse.FromString,
+                _registered_method=True)
         self.Study = channel.unary_stream(
                 '/wfjax.v1.Planner/Study',
                 request_serializer=wfjax_dot_v1_dot_planner__pb2.StudyRequest.SerializeToString,
@@ -129,6 +134,13 @@ class PlannerServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SolveMany(self, request, context):
+        """Solves many problems, or one problem and its variants, in one place of the queue. Streams each answer once it is ready.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Study(self, request, context):
         """Runs problems x algorithms x seeds. Streams progress, then the tables and their analyses.
         """
@@ -151,7 +163,7 @@ class PlannerServicer:
         raise NotImplementedError('Method not implemented!')
 
     def SubmitOperation(self, request, context):
-        """Stores a solve or a study, to be collected later. It returns once the request is on disk.
+        """Stores a solve, many solves or a study, to be collected later. It returns once the request is on disk.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -235,6 +247,11 @@ def add_PlannerServicer_to_server(servicer, server):
                     servicer.Solve,
                     request_deserializer=wfjax_dot_v1_dot_planner__pb2.SolveRequest.FromString,
                     response_serializer=wfjax_dot_v1_dot_planner__pb2.SolveResponse.SerializeToString,
+            ),
+            'SolveMany': grpc.unary_stream_rpc_method_handler(
+                    servicer.SolveMany,
+                    request_deserializer=wfjax_dot_v1_dot_planner__pb2.SolveManyRequest.FromString,
+                    response_serializer=wfjax_dot_v1_dot_planner__pb2.SolveManyResponse.SerializeToString,
             ),
             'Study': grpc.unary_stream_rpc_method_handler(
                     servicer.Study,
@@ -338,6 +355,33 @@ class Planner:
             '/wfjax.v1.Planner/Solve',
             wfjax_dot_v1_dot_planner__pb2.SolveRequest.SerializeToString,
             wfjax_dot_v1_dot_planner__pb2.SolveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SolveMany(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/wfjax.v1.Planner/SolveMany',
+            wfjax_dot_v1_dot_planner__pb2.SolveManyRequest.SerializeToString,
+            wfjax_dot_v1_dot_planner__pb2.SolveManyResponse.FromString,
             options,
             channel_credentials,
             insecure,

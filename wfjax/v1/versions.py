@@ -43,7 +43,7 @@ def _unknown(message: Any) -> Any:
 
 @cache
 def _holds_messages(field: Any) -> bool:
-    """The maps of a request hold only numbers."""
+    """The maps of a request hold only numbers, or JSON."""
     return field.message_type is not None and not is_map(field)
 
 

@@ -16,12 +16,10 @@ from jax.custom_batching import custom_vmap
 from wfjax.engine.arrays import for_cpu, tracing
 from wfjax.engine.paper.construction import path_length
 from wfjax.engine.paper.iteration import iterate
+from wfjax.engine.paper.sizes import cpu_tile
 from wfjax.engine.paper.state import TABLE_2, Board, Info, Number, Params, State
 
 Tree = Any
-
-CPU_TILE = 16  # runs: two vectors of AVX2, and the ants of a 20-worker problem still fit the cache
-_CPU_TILE_CELLS = 64 * 64 * 32  # of one run's ants
 
 
 def first_state(board: Board, tau0: Number, key: Any, ants: int) -> State:
@@ -46,11 +44,6 @@ def complete(params: Params) -> Params:
     return Params._make(
         value if value is None else jnp.asarray(value, kind) for value, kind in zip(values, kinds, strict=True)
     )
-
-
-def cpu_tile(cells: int) -> int:
-    """The runs that a core works on at once, if the ants of one score so many pairs in a step."""
-    return CPU_TILE if cells <= _CPU_TILE_CELLS else 1
 
 
 def step(board: Board, params: Params, state: State) -> tuple[State, Info]:

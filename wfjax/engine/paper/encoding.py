@@ -7,7 +7,8 @@ import numpy as np
 from jax import Array
 from numpy.typing import NDArray
 
-from wfjax.engine.arrays import as_input, bucket, flag, padded, real, whole
+from wfjax.engine.arrays import as_input, flag, padded, real, whole
+from wfjax.engine.paper.sizes import bucket
 from wfjax.engine.paper.state import TABLE_2, Board, Params, job_of, worker_of
 from wfjax.engine.units import in_units
 from wfjax.model.instance import Instance, Stints

@@ -15,7 +15,7 @@ from wfjax.model.result import Progress, Result, Run, is_full
 from wfjax.model.rules import balance_refusals, peak_load
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.task import Cluster
-from wfjax.solver.answer import make_result, why_it_ended
+from wfjax.solver.answer import last_progress, make_result, why_it_ended
 from wfjax.solver.balance.stages import BalancedRun
 from wfjax.solver.wording import opening, quality
 
@@ -57,8 +57,7 @@ def balance_events(
     result = _best_of(outcomes, options, control)
     if result.assignments:
         total = _total(problem, result) if is_full(result) else None
-        facts = {name: getattr(result, name) for name in ("lower_bound", "upper_bound", "gap", "found_by", "peak_load")}
-        yield Progress(best_cost=total, assignments=result.assignments, seconds=control.seconds, done=1, **facts)
+        yield dataclasses.replace(last_progress(result, total), peak_load=result.peak_load)
     yield result
 
 

@@ -25,7 +25,7 @@ def check_device(options: Options, cluster: Cluster | None) -> None:
 def prepare(view: View, cluster: Cluster | None) -> None:
     """Compile in the background, while the sources before the colony are at work."""
     if view.options.uses_exact_side and view.is_near_bound and fits_ants(view.instance) and not cluster:
-        compile_ahead(_task(view), view.control.threads)
+        compile_ahead(colony_task(view), view.control.threads)
 
 
 def colony(options: Options, cluster: Cluster | None, cores: Cores) -> Source:
@@ -37,7 +37,9 @@ def colony(options: Options, cluster: Cluster | None, cores: Cores) -> Source:
         elif cluster:
             cores.colony_needs = 0
             yield Update(step=Step(device="cluster"))
-            yield from (Update(step=step) for step in cluster.search(_task(view), view.seeds, view.control, allowance))
+            yield from (
+                Update(step=step) for step in cluster.search(colony_task(view), view.seeds, view.control, allowance)
+            )
         elif is_jax_loaded() or view.control.seconds_left(None) > _loading_seconds(view):
             for step in _steps(view, cores, allowance):
                 cores.colony_needs = 1 if step.is_waiting else None
@@ -109,10 +111,10 @@ def _steps(view: View, cores: Cores, allowance: Allowance) -> Iterator[Step]:
     from wfjax.runtime import search as runtime
 
     other_work = _OtherWork(view, cores) if view.is_clocked and view.options.uses_exact_side else None
-    yield from runtime.search(_task(view), view.seeds, view.control, allowance, other_work)
+    yield from runtime.search(colony_task(view), view.seeds, view.control, allowance, other_work)
 
 
-def _task(view: View) -> Task:
+def colony_task(view: View) -> Task:
     """For a colony that begins now."""
     task = dataclasses.replace(view.task, bound=view.known.bound, incumbent=view.known.shared)
     if task.options.prove:  # HiGHS makes better use of spare time than the search does

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 
@@ -25,7 +26,7 @@ GATE = Gate(handles=HOURS_MODEL - _MONEY, ignores=_MONEY)
 _HURRIED_SECONDS = 0.5  # under this time limit, only the LP of a tiny problem is quick
 
 
-def _quick_tests(view: View) -> Updates:
+def _quick_tests(view: View, *, with_lp: bool = True) -> Updates:
     if view.has_full_plan:
         return
     instance = view.instance
@@ -36,7 +37,7 @@ def _quick_tests(view: View) -> Updates:
         return
     obstacles = work_obstacles(instance)
     yield Update(obstacles=obstacles, least_uncovered=0 if len(instance.pairs.job) else float(instance.demand.sum()))
-    if not obstacles and _is_quick(view):
+    if with_lp and not obstacles and _is_quick(view):
         yield _lp_test(view, instance)
 
 
@@ -85,4 +86,5 @@ def _any_solution(instance: Instance) -> Program:
 
 
 QUICK_TESTS = Source("the tests for obstacles", GATE, _quick_tests)
+TESTS_WITHOUT_LP = QUICK_TESTS._replace(run=partial(_quick_tests, with_lp=False))
 LATE_TEST = Source("the tests for obstacles", GATE._replace(handles=GATE.handles | TABLE_MODEL), _late_test)

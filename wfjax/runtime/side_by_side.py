@@ -1,0 +1,131 @@
+"""The parts of a batch, each on a thread and a clock of its own, within the cores that the whole call has."""
+
+import math
+import queue
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+from wfjax.runtime.control import Control
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.02
+
+
+class _Lanes:
+    """Parts work only while the whole call has cores for them. On a server that changes as others come and go."""
+
+    def __init__(self, whole: Control) -> None:
+        self.whole, self.is_closed = whole, False
+        self._cores, self._busy = whole.cores, 0
+        self._changed = threading.Condition()
+
+    @property
+    def stop_reason(self) -> str:
+        # A caller who drops the stream without closing it must not keep the process from ending.
+        is_abandoned = self.is_closed or not threading.main_thread().is_alive()
+        return self.whole.stop_reason or "cancelled" * is_abandoned
+
+    @property
+    def cores_each(self) -> int:
+        return max(self._cores // max(self._busy, 1), 1)
+
+    @property
+    def is_crowded(self) -> bool:
+        return self._busy > self._cores
+
+    def allow(self, cores: int) -> None:
+        with self._changed:
+            self._cores = cores
+            self._changed.notify_all()
+
+    def enter(self) -> None:
+        with self._changed:
+            while self._busy >= self._cores and not self.stop_reason:
+                self._changed.wait(_POLL_SECONDS)
+            self._busy += 1
+
+    def leave(self) -> None:
+        with self._changed:
+            self._busy -= 1
+            self._changed.notify_all()
+
+
+class PartControl(Control):
+    """Its share of a timeout counts search alone, so that the part which has to compile loses nothing by it."""
+
+    def __init__(self, lanes: _Lanes, threads: int, share: float) -> None:
+        super().__init__(lanes.whole.deadline, threads)
+        self._lanes, self._share = lanes, share
+
+    @property
+    def stop_reason(self) -> str:
+        return super().stop_reason or self._lanes.stop_reason
+
+    @property
+    def cores(self) -> int:
+        return min(self.threads, self._lanes.cores_each)
+
+    def seconds_left(self, time_limit: float | None) -> float:
+        return min(super().seconds_left(time_limit), self._share - self.seconds)
+
+    def checkpoint(self) -> None:
+        if self._lanes.is_crowded:
+            with self.paused():
+                self._lanes.leave()
+                self._lanes.enter()
+
+
+def side_by_side(
+    parts: Sequence[Callable[[PartControl], T]], control: Control, *, at_once: int, time_share: float = 1
+) -> Iterator[list[T]]:
+    """The outcomes, as they come; now and then none. The parts share this much of the time to any deadline."""
+    lanes, at_once = _Lanes(control), max(min(at_once, len(parts)), 1)
+    outcomes: queue.SimpleQueue[T | Exception] = queue.SimpleQueue()
+    kept_back = control.seconds_left(None) * (1 - time_share) if time_share < 1 and control.deadline < math.inf else 0
+
+    def run(index: int) -> None:
+        lanes.enter()
+        try:
+            share = (control.seconds_left(None) - kept_back) / math.ceil((len(parts) - index) / at_once)
+            outcomes.put(parts[index](PartControl(lanes, max(control.threads // at_once, 1), share)))
+        except Exception as error:
+            outcomes.put(error)
+        finally:
+            lanes.leave()
+
+    with _threads(at_once, lanes) as threads:
+        for index in range(len(parts)):
+            threads.submit(run, index)
+        left = len(parts)
+        while left:
+            ready = _ready(outcomes)
+            left -= len(ready)
+            yield ready
+            lanes.allow(0)
+            control.checkpoint()
+            lanes.allow(control.cores)
+
+
+def _ready(outcomes: "queue.SimpleQueue[T | Exception]") -> list[T]:
+    ready = []
+    with suppress(queue.Empty):
+        ready.append(outcomes.get(timeout=_POLL_SECONDS))
+        while True:
+            ready.append(outcomes.get_nowait())
+    for error in (outcome for outcome in ready if isinstance(outcome, Exception)):
+        raise error
+    return [outcome for outcome in ready if not isinstance(outcome, Exception)]
+
+
+@contextmanager
+def _threads(count: int, lanes: _Lanes) -> Iterator[ThreadPoolExecutor]:
+    threads = ThreadPoolExecutor(count, "wfjax-batch")
+    try:
+        yield threads
+    finally:
+        lanes.is_closed = True
+        threads.shutdown(cancel_futures=True)
