@@ -65,7 +65,7 @@ def generated() -> None:
 
 
 def ill_nurses(path: Path | None = None) -> None:
-    problem = wfjax.read_problem(path) if path else wfjax.Problem.from_dict(calendars.ward(1))
+    problem = wfjax.read_problem(path) if path else calendars.ward(np.random.default_rng(1))
     calendar, variants = calendar_of(problem), []
     for index, worker in enumerate(problem.workers[:_VARIANTS]):
         first: date = calendar.date(7 * index % (calendar.days - 6))

@@ -19,7 +19,8 @@ from wfjax.model.result import Progress, Result
 from wfjax.runtime.control import Control
 from wfjax.runtime.forks import refuse_if_forked
 from wfjax.saving import StudyKeeper
-from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult, study_request
+from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult
+from wfjax.studies.request import study_request
 
 if TYPE_CHECKING:
     from wfjax.runtime.task import Cluster
@@ -94,7 +95,8 @@ def study(
     """Run problems x algorithms x seeds, and compare the algorithms. The default is the paper's four, with 30 runs.
 
     `algorithms` lists texts such as `"aco"` or `"slow=aco:rho=0.9"`, or maps labels to dicts of options.
-    `out` is a folder for the tables and the report, from which an interrupted study goes on.
+    A list of values for an option, as in `rho=[0.3, 0.9]`, makes one algorithm for each.
+    `out` is a folder for the tables and the report, from which a study that was interrupted, or has grown, goes on.
     `figures` is the format of the pictures there: png, svg or pdf.
     """
     return cast(

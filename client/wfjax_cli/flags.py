@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import wraps
@@ -12,7 +13,7 @@ import typer
 
 from wfjax.formats.plans import read_plan
 from wfjax.formats.problems import read_problem
-from wfjax.model.errors import InputError, quote
+from wfjax.model.errors import InputError, InputNotice, quote
 from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem
 
@@ -33,6 +34,11 @@ Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the
 
 def flag(text: str, default: Any = None) -> Any:
     return field(default=default, metadata={"help": text})
+
+
+def numbers(text: str, kind: str = "FLOAT") -> Any:
+    """A flag of which a study takes several values."""
+    return field(default=None, metadata={"help": text, "metavar": kind})
 
 
 def share(name: str, text: str | None) -> float | None:
@@ -60,7 +66,10 @@ def with_groups(
             for member in fields(group):
                 variable = f"WFJAX_{member.name.upper()}" if from_environment or group is Remote else None
                 option = typer.Option(
-                    f"--{member.name.replace('_', '-')}", help=member.metadata["help"], envvar=variable
+                    f"--{member.name.replace('_', '-')}",
+                    envvar=variable,
+                    help=member.metadata["help"],
+                    metavar=member.metadata.get("metavar"),
                 )
                 kind, hint = inspect.Parameter.KEYWORD_ONLY, Annotated[hints[member.name], option]
                 parameters.append(inspect.Parameter(member.name, kind, default=member.default, annotation=hint))
@@ -100,23 +109,50 @@ class Reading:
 @dataclass(frozen=True)
 class Search:
     seed: int = flag("Run k uses this seed + k.", 0)
-    iterations: int | None = flag("Default: 100 for the paper's algorithms, else by size.")
-    time_limit: float | None = flag(
+    iterations: list[str] | None = numbers("Default: 100 for the paper's algorithms, else by size.", "INTEGER")
+    time_limit: list[str] | None = numbers(
         "Seconds for a whole solve, without compiling. Alone, it lifts the iteration limit."
     )
-    ants: int | None = flag("Default: 20 for the paper's algorithms, else by size.")
-    rho: float | None = flag("The share of pheromone kept.")
-    tau0: float | None = flag("The first pheromone.")
-    a: float | None = flag("The pheromone's exponent.")
-    b: float | None = flag("The heuristic's exponent.")
-    dismiss: float | None = flag("The share of its workers that a stuck ant of the paper's dismisses.")
+    ants: list[str] | None = numbers("Default: 20 for the paper's algorithms, else by size.", "INTEGER")
+    rho: list[str] | None = numbers("The share of pheromone kept.")
+    tau0: list[str] | None = numbers("The first pheromone.")
+    a: list[str] | None = numbers("The pheromone's exponent.")
+    b: list[str] | None = numbers("The heuristic's exponent.")
+    dismiss: list[str] | None = numbers("The share of its workers that a stuck ant of the paper's dismisses.")
     sample: bool = flag("The paper's ants draw each node instead of taking the best.", False)
     device: str = flag("auto, cpu or gpu.", "auto")
     balance: bool = flag("First the lowest peak load, then the cheapest plan with it.", False)
     extra_cost: str | None = flag("Balance, among plans at most this much dearer, as in 5% or 0.05.")
 
+    def sweeps(self) -> dict[str, Any]:
+        """For a study: a flag may be repeated, or list its values with commas."""
+        lists = {
+            name: [_number(name, part) for text in texts for part in text.split(",")] for name, texts in self._lists()
+        }
+        return self._plain() | lists
+
     def options(self) -> dict[str, Any]:
-        return vars(self) | {"extra_cost": share("extra_cost", self.extra_cost)}
+        for name, texts in self._lists():
+            if len(set(texts)) > 1:
+                only_last = f"only the last, {quote(texts[-1])}, counts; `wfjax study` compares several"
+                warnings.warn(
+                    f"--{name.replace('_', '-')} is given {len(texts)} times, and {only_last}", InputNotice, 1
+                )
+        return self._plain() | {name: _number(name, texts[-1]) for name, texts in self._lists()}
+
+    def _lists(self) -> list[tuple[str, list[str]]]:
+        return [(name, value) for name, value in vars(self).items() if isinstance(value, list) and value]
+
+    def _plain(self) -> dict[str, Any]:
+        plain = {name: value for name, value in vars(self).items() if not isinstance(value, list)}
+        return plain | {"extra_cost": share("extra_cost", self.extra_cost)}
+
+
+def _number(name: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{name}: cannot read {quote(text)}; write a number, as in 20 or 0.5") from None
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,7 @@ def print_study(result: StudyResult) -> None:
     tables = study_tables(result)
     titles = {
         "iterations": "Mean iterations to the best plan",
-        "seconds": "Mean seconds to the best plan (runs in a batch share its clock)",
+        "seconds": "Mean seconds to the best plan (each run's own share of the work)",
         "peak_load": "Lowest peak load",
         "rankings": "Rankings (tied algorithms share the better place; one without a plan comes last)",
     }
@@ -92,7 +92,8 @@ def print_study(result: StudyResult) -> None:
     overview = [
         [problem, *(one.text + " *" * one.is_best for one in row)] for problem, row in standings(result).items()
     ]
-    title = f"Mean {money_words(result.trials)} (in brackets the runs with a plan, where some have none; * is the best)"
+    key = "in brackets the runs with a plan, where some have none; * is shown to beat all others there"
+    title = f"Mean {money_words(result.trials)} ({key})"
     print_table([tables["cost"][0], *overview], title)
     if result.comparisons:
         print_table(comparison_rows(result), "Each pair of algorithms, with 95% intervals")

@@ -12,7 +12,8 @@ from wfjax.model.errors import InputError, raise_faults
 from wfjax.model.fields import choice_faults
 from wfjax.model.problem import Problem
 from wfjax.saving import FIGURE_FORMATS, StudyKeeper
-from wfjax.studies.records import STUDY_RUNS, study_request
+from wfjax.studies.records import STUDY_RUNS
+from wfjax.studies.request import study_request
 from wfjax_cli.flags import AsJson, Cluster, Reading, Remote, Search, Threads, with_groups
 from wfjax_cli.live import follow
 from wfjax_cli.local import check_place, interruptible
@@ -29,7 +30,7 @@ def study(
     algorithms: Annotated[str | None, Option(help="As in aco,slow=aco:rho=0.9. Default: the paper's four.")] = None,
     runs: Annotated[int, Option(help="Seeds for each problem and algorithm.")] = STUDY_RUNS,
     out: Annotated[
-        Path | None, Option(help="A folder for the tables and report.html, from which it can go on.")
+        Path | None, Option(help="A folder for the tables and report.html, from which it can go on or grow.")
     ] = None,
     figures: Annotated[str, Option(help="The pictures in that folder: png, svg or pdf.")] = "png",
     as_json: AsJson = False,
@@ -41,11 +42,14 @@ def study(
     search: Search,
     remote: Remote,
 ) -> None:
-    """Compare algorithms over problems and seeds."""
+    """Compare algorithms over problems and seeds.
+
+    Several values of an option, as in --rho 0.3,0.5,0.9, make one algorithm for each.
+    """
     check_place(remote, cluster, threads, detach=detach, writes=bool(out))
     raise_faults(choice_faults("figures", figures, FIGURE_FORMATS))
     problems = _read_all(files, reading)
-    given: dict[str, Any] = search.options() | {"runs": runs}
+    given: dict[str, Any] = search.sweeps() | {"runs": runs}
     if detach:
         print_submitted(remote.client().submit_study(problems, algorithms, request_id=request_id, **given), as_json)
         return

@@ -17,7 +17,8 @@ from wfjax.model.options import Options, SearchOptions, SolveOptions, TimedOptio
 from wfjax.model.problem import ProblemLike
 from wfjax.model.result import Progress, Result
 from wfjax.saving import StudyKeeper, outcome_target
-from wfjax.studies.records import StudyProgress, StudyResult, study_request
+from wfjax.studies.records import StudyProgress, StudyResult
+from wfjax.studies.request import study_request
 from wfjax.v1.operation import Operation, OperationPage
 from wfjax_client import calls
 from wfjax_client.collecting import check_ended, write_outcome

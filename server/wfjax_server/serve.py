@@ -1,6 +1,7 @@
 """Start the server, and stop it in good order."""
 
 import asyncio
+import gc
 import logging
 import os
 import signal
@@ -57,6 +58,7 @@ async def _serve(settings: Settings) -> None:
     _serve_metrics(metrics, settings)
     # The port is open, so calls that arrive while JAX loads wait for their answer.
     prepare_searches(settings.device, settings.max_programs)
+    gc.freeze()  # or else each collection during a large request would look through all of JAX
     operations = Operations(store, admission, settings)
     planner_pb2_grpc.add_PlannerServicer_to_server(Planner(settings, admission, operations), server)  # type: ignore[no-untyped-call]
     status = health.aio.HealthServicer()

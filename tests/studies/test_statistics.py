@@ -7,7 +7,8 @@ from scipy import stats
 import wfjax
 from wfjax.model.result import Run
 from wfjax.studies.comparisons import compare
-from wfjax.studies.records import Trial, study_request
+from wfjax.studies.records import Trial
+from wfjax.studies.request import study_request
 from wfjax.studies.summary import summarise
 from wfjax.studies.within import mean_gain, rank_test
 

@@ -9,7 +9,8 @@ from support.problems import OPEN, TWENTY, tiny
 
 import wfjax
 from wfjax.model.result import Run
-from wfjax.studies.records import Trial, study_request
+from wfjax.studies.records import Trial
+from wfjax.studies.request import study_request
 from wfjax.studies.statistics import holm, rank, significance
 from wfjax.studies.summary import summarise
 from wfjax_cli.printing import print_study

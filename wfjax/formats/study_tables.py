@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from wfjax.formats.cells.sheet import Tables
 from wfjax.formats.icra_tables import pair_rows
 from wfjax.model.fields import figure_text
+from wfjax.model.options import TUNABLE
 from wfjax.studies.conclusion import gain_text
 from wfjax.studies.records import Comparison, StudyResult, Trial
 
@@ -23,8 +24,11 @@ class Standing(NamedTuple):
 
 def study_tables(result: StudyResult) -> Tables:
     tables: Tables = {"runs": [["problem", "algorithm", "seed", "cost", "best_iteration", "seconds_to_best"]]}
+    tables["runs"][0] += ["colony", *TUNABLE]
     for trial in result.trials:
-        tables["runs"] += [[trial.problem, trial.algorithm, *run.to_dict().values()] for run in trial.runs]
+        options = trial.options
+        parameters = [options.algorithm, *options.parameters().values()] if options else [None] * (1 + len(TUNABLE))
+        tables["runs"] += [[trial.problem, trial.algorithm, *run.to_dict().values(), *parameters] for run in trial.runs]
     for name, table in result.tables.items():
         tables[name] = [["problem", *table.criteria]]
         tables[name] += [[problem, *row] for problem, row in zip(table.objects, table.values, strict=True)]
@@ -39,14 +43,15 @@ def study_tables(result: StudyResult) -> Tables:
 
 
 def standings(result: StudyResult) -> dict[str, list[Standing]]:
-    """By problem, for each algorithm: its mean cost. The best has a plan in the most runs, and then the best mean."""
+    """By problem, for each algorithm: its mean cost, and whether the tests show it to be the best there."""
     costs = result.tables["cost"]
     trials = {(trial.problem, trial.algorithm): trial for trial in result.trials}
     rows = {}
     for problem, means in zip(costs.objects, costs.values, strict=True):
-        own = [(trials.get((problem, label)), mean) for label, mean in zip(costs.criteria, means, strict=True)]
-        best = min((_merit(trial, mean) for trial, mean in own if trial and mean is not None), default=None)
-        rows[problem] = [_standing(trial, mean, best) for trial, mean in own]
+        rows[problem] = [
+            _standing(trials.get((problem, label)), mean, is_best=result.best.get(problem) == label)
+            for label, mean in zip(costs.criteria, means, strict=True)
+        ]
     return rows
 
 
@@ -75,18 +80,13 @@ def _plans(trial: Trial) -> int:
     return sum(run.cost is not None for run in trial.runs)
 
 
-def _merit(trial: Trial, mean: float) -> tuple[float, float]:
-    """Lower is better."""
-    return -_plans(trial) / len(trial.runs), round(-mean if trial.maximize else mean, 9)
-
-
-def _standing(trial: Trial | None, mean: float | None, best: tuple[float, float] | None) -> Standing:
+def _standing(trial: Trial | None, mean: float | None, *, is_best: bool) -> Standing:
     if trial is None:
         return Standing("not run")
     if mean is None:
         return Standing("no plan")
     share = "" if _plans(trial) == len(trial.runs) else f" ({_plans(trial)} of {len(trial.runs)})"
-    return Standing(figure_text(mean) + share, _merit(trial, mean) == best)
+    return Standing(figure_text(mean) + share, is_best)
 
 
 def _beyond(one: Comparison) -> str:

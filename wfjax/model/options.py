@@ -1,7 +1,7 @@
 """How to search. `Options` that exist are valid."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
@@ -15,6 +15,9 @@ EXCHANGE = "aco-exchange"
 # The share of its workers that a stuck ant dismisses, in each of the paper's algorithms.
 PAPER_ALGORITHMS = {"aco": 0, "aco-quarter": 0.25, "aco-half": 0.5, "aco-restart": 1}
 PAPER_ANTS, PAPER_ITERATIONS = 20, 100
+PAPER_PHEROMONE = {"rho": 0.5, "tau0": 0.5, "a": 1, "b": 1}  # the paper's Table 2
+_EXCHANGE_PHEROMONE = {"tau0": 0, "a": 1, "b": 1}  # each kind of its ants has its own rho
+TUNABLE = ("iterations", "time_limit", "ants", "rho", "tau0", "a", "b", "dismiss", "sample")  # that a study can vary
 ALGORITHMS = (EXCHANGE, *PAPER_ALGORITHMS)
 DEVICES = ("auto", "cpu", "gpu")
 
@@ -36,11 +39,29 @@ _NUMBERS: dict[str, dict[str, Any]] = {
 }
 
 
-class SearchOptions(TypedDict, total=False):
-    """The keyword arguments that `solve` and `study` share."""
-
+class _SharedOptions(TypedDict, total=False):
     seed: int
     runs: int
+    device: str
+    balance: bool
+    extra_cost: float | None
+
+
+class SearchOptions(_SharedOptions, total=False):
+    """Of a study. Several values of one make an algorithm for each."""
+
+    iterations: int | Sequence[int] | None
+    time_limit: float | Sequence[float] | None
+    ants: int | Sequence[int] | None
+    rho: float | Sequence[float] | None
+    tau0: float | Sequence[float] | None
+    a: float | Sequence[float] | None
+    b: float | Sequence[float] | None
+    dismiss: float | Sequence[float] | None
+    sample: bool | Sequence[bool]
+
+
+class SolveOptions(_SharedOptions, total=False):
     iterations: int | None
     time_limit: float | None
     ants: int | None
@@ -50,12 +71,6 @@ class SearchOptions(TypedDict, total=False):
     b: float | None
     dismiss: float | None
     sample: bool
-    device: str
-    balance: bool
-    extra_cost: float | None
-
-
-class SolveOptions(SearchOptions, total=False):
     algorithm: str
     exact: bool | None
     bound: bool
@@ -103,6 +118,19 @@ class Options(Record):
     @property
     def dismissed_share(self) -> float:
         return PAPER_ALGORITHMS[self.algorithm] if self.dismiss is None else self.dismiss
+
+    def parameters(self) -> dict[str, Any]:
+        """The colony's, with the defaults filled in. None where it depends on the problem, or does not apply."""
+        defaults: dict[str, Any] = dict(_EXCHANGE_PHEROMONE)
+        if self.algorithm != EXCHANGE:
+            iterations = None if self.time_limit else PAPER_ITERATIONS
+            defaults = {
+                **PAPER_PHEROMONE,
+                "ants": PAPER_ANTS,
+                "iterations": iterations,
+                "dismiss": self.dismissed_share,
+            }
+        return {name: defaults.get(name) if (value := getattr(self, name)) is None else value for name in TUNABLE}
 
     @property
     def balances(self) -> bool:

@@ -94,7 +94,7 @@ class Problem(ProblemFields):
 
 ProblemLike = Problem | Mapping[str, Any]
 
-_ALWAYS_GIVEN = {"id", "hours"}  # and all that most jobs have
+_USUAL_KEYS = {Job: [{"id", "hours"}], Worker: [{"id", "hours", "costs"}, {"id", "hours"}]}
 _SETTINGS = (*PROBLEM_NUMBERS, *CALENDAR_FIELDS)
 _KEYS = ("name", *_SETTINGS, "maximize", "jobs", "workers", "pinned", "limits")
 _KEYS_OF = {kind: tuple(field.name for field in dataclasses.fields(kind)) for kind in (Job, Worker, Limit, Away)}
@@ -124,6 +124,8 @@ def _settled_job(job: Job) -> Job:
 
 
 def _copy_of_worker(worker: Worker) -> Worker:
+    if type(worker) is Worker and type(worker.hours) is int and is_bare(worker):
+        return Worker(worker.id, worker.hours, dict(worker.costs), dict(worker.rates), dict(worker.durations))
     maps: dict[str, Any] = {name: dict(getattr(worker, name, {})) for name in WORKER_MAPS}
     return Worker(worker.id, **maps, **_settled(worker, ("hours", *WORKER_EXTRAS)))
 
@@ -137,7 +139,7 @@ def _worker_json(worker: Worker) -> dict[str, Any]:
 
 
 def _entry(kind: Any, field: str, index: int, row: Any, faults: list[str]) -> Any:
-    if type(row) is dict and row.keys() == _ALWAYS_GIVEN and kind in (Job, Worker):
+    if type(row) is dict and row.keys() in _USUAL_KEYS.get(kind, ()) and row.get("costs", {}) is not None:
         return kind(**row)
     if type(row) is not kind and isinstance(row, Mapping):
         keys = _KEYS_OF[kind]

@@ -101,8 +101,8 @@ def _price_faults(problem: ProblemFields, workers: Sequence[Any], jobs: Sequence
 
 def _listed_jobs(worker: Any) -> int:
     """How many jobs the longest of the worker's maps names."""
-    maps = (getattr(worker, name, None) for name in WORKER_MAPS)
-    return max((len(by_job) for by_job in maps if isinstance(by_job, Sized)), default=0)
+    maps = [getattr(worker, name, None) for name in WORKER_MAPS]
+    return max([len(by_job) if isinstance(by_job, (dict, Sized)) else 0 for by_job in maps])
 
 
 def _entry_faults(
@@ -152,7 +152,7 @@ def _optional_faults(prefix: str, record: Any, numbers: Mapping[str, Range]) -> 
 
 def _is_clean(by_job: Any, allowed: Range, job_ids: set[str], has_crew: Callable[[str], bool]) -> bool:
     """Millions of prices pass through here: this settles the usual map without a Python loop."""
-    if not isinstance(by_job, dict | Mapping) or isinstance(by_job, RepeatedKeys):
+    if type(by_job) is not dict and (not isinstance(by_job, Mapping) or isinstance(by_job, RepeatedKeys)):
         return False
     values = by_job.values()
     if not values:

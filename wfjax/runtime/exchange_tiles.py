@@ -67,7 +67,7 @@ class ExchangeSearch:
 class ExchangeTile:
     def __init__(self, search: ExchangeSearch, runs: list[RunLog], size: int) -> None:
         self.runs, self._search, self._board = runs, search, search.board
-        self._shape = len(search.place.devices), size
+        self.size, self._shape = size, (len(search.place.devices), size)
         self._squads = [self._blank_squad(index) for index in range(search.calls_per_tile)]
         self._active = 0  # how many squads worked in the last iteration; the others lag behind
         schedule = search.encoding.schedule
@@ -113,7 +113,7 @@ class ExchangeTile:
         self._iteration += 1
         squads, reports, seconds = map(list, zip(*outputs, strict=True))
         self._squads[: len(squads)] = squads
-        self._own_seconds += sum(seconds) / self._shape[1]
+        self._own_seconds += sum(seconds) / self.size
         self._join()
         outcome = self._outcome(reports)
         rows = self._log.take(outcome)
@@ -150,7 +150,7 @@ class ExchangeTile:
         search, without_plan, self._without_plan = self._search, self._without_plan, []
         going = [index for index in without_plan if not self.runs[index].over]
         for index in going if isinstance(search.encoding, RowEncoding) else ():
-            hours = np.asarray(self._squads[0].ants.hours)[divmod(index, self._shape[1])]
+            hours = np.asarray(self._squads[0].ants.hours)[divmod(index, self.size)]
             self.runs[index].mend(search.encoding.stints((hours[0],)), self._moment())
 
     def _blank_squad(self, index: int) -> Squad:
@@ -214,7 +214,7 @@ class ExchangeTile:
         return Outcome(self._moment(), uncovered[best, run], costs[best, run], feasible_ants, stints)
 
     def _stints(self, report: Report, index: int) -> Stints:
-        lane = divmod(index, self._shape[1])
+        lane = divmod(index, self.size)
         return self._search.encoding.stints(tuple(np.asarray(part)[lane] for part in report.plan))
 
     def _in_money(self, report: Report) -> Floats:
@@ -229,7 +229,7 @@ class ExchangeTile:
         self._unsampled.clear()
         pheromone = np.asarray(self._squads[0].pheromone)
         for index, run in enumerate(self.runs):
-            scented = self._search.encoding.lists.trails(pheromone[divmod(index, self._shape[1])])
+            scented = self._search.encoding.lists.trails(pheromone[divmod(index, self.size)])
             run.trails = Trails(scented, tuple(run.samples), self._own_seconds)
 
 

@@ -18,7 +18,6 @@ from wfjax.engine.paper.sizes import cpu_tile
 from wfjax.engine.seeds import seed_words
 from wfjax.model.instance import Stints
 from wfjax.model.limits import MAX_ITERATIONS
-from wfjax.model.options import PAPER_ANTS, PAPER_ITERATIONS
 from wfjax.model.result import Iteration
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import Place
@@ -40,9 +39,9 @@ class PaperSearch:
         options = task.options
         self.options, self.place, self.control = options, place, control
         self.encoded, self.params = encode(task.instance), params_of(options, is_cpu=place.is_cpu)
-        self.ants = options.ants or PAPER_ANTS
-        self.iterations = options.iterations or (MAX_ITERATIONS if options.time_limit else PAPER_ITERATIONS)
-        self.cells = self.encoded.board.cost.size * self.ants
+        self.ants: int = options.parameters()["ants"]
+        self.iterations: int = options.parameters()["iterations"] or MAX_ITERATIONS
+        self.cells: int = self.encoded.board.cost.size * self.ants
         self.run_bytes = self.encoded.board.cost.nbytes  # at the least
 
     def cpu_tile(self) -> int:
@@ -65,7 +64,7 @@ class PaperTile:
     """Its runs are those of the search's own problem, or else each has one of the `encodings`, all of its size."""
 
     def __init__(self, search: PaperSearch, runs: list[RunLog], size: int, encodings: Sequence[Encoded] = ()) -> None:
-        self.runs, self._search, self._size = runs, search, size
+        self.runs, self._search, self.size = runs, search, size
         self._encodings = encodings or [search.encoded] * len(runs)
         self._log, self._in_stretches = TileLog(runs, may_wait=not encodings), search.is_long(size) and not encodings
         self._state = self._first_state(encodings)
@@ -99,11 +98,11 @@ class PaperTile:
         before, self._iteration = self._iteration, int(np.asarray(self._state.state.iteration).flat[0])
         count, now = self._iteration - before, self._search.control.seconds
         costs, feasible_ants = (np.asarray(part).swapaxes(0, 1).reshape(part.shape[1], -1) for part in log.info)
-        self._own_seconds += seconds / self._size
+        self._own_seconds += seconds / self.size
         rows, runs = [], len(self.runs)
         for row in range(count):
             to_come = seconds * (1 - (row + 1) / count)
-            moment = Moment(before + row + 1, now - to_come, self._own_seconds - to_come / self._size)
+            moment = Moment(before + row + 1, now - to_come, self._own_seconds - to_come / self.size)
             cost, stints = costs[row, :runs].astype(float), partial(self._stints, log, row)
             rows += self._log.take(Outcome(moment, np.zeros(runs), cost, feasible_ants[row, :runs], stints))
         return rows
@@ -112,13 +111,13 @@ class PaperTile:
         self._log.settle()
 
     def _stints(self, log: Log, row: int, index: int) -> Stints:
-        device, lane = divmod(index, self._size)
+        device, lane = divmod(index, self.size)
         path, hours = (np.asarray(part)[device, row, lane] for part in (log.best_path, log.best_hours))
         return self._encodings[index].stints(path, hours)
 
     def _first_state(self, encodings: Sequence[Encoded]) -> Runs:
         search, board = self._search, self._search.encoded.board
-        shape = len(search.place.devices), self._size
+        shape = len(search.place.devices), self.size
         padding = shape[0] * shape[1] - len(self.runs)
         state = first_state(board, search.params.tau0, np.uint32(0), search.ants)
         state = jax.tree.map(lambda part: np.broadcast_to(part, shape + part.shape), state)
@@ -129,6 +128,6 @@ class PaperTile:
             return runs._replace(boards=jax.tree.map(lambda *parts: np.reshape(parts, shape + parts[0].shape), *boards))
         if self._in_stretches:
             return runs._replace(
-                ants=jax.tree.map(lambda part: part[None], no_ants(board, search.ants * self._size, np.zeros))
+                ants=jax.tree.map(lambda part: part[None], no_ants(board, search.ants * self.size, np.zeros))
             )
         return runs

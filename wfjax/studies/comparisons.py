@@ -1,6 +1,7 @@
 """Each pair of algorithms: who is ahead, by how much, and whether that holds on these problems and beyond them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -47,6 +48,23 @@ def compare(trials: Sequence[Trial], labels: Sequence[str]) -> tuple[list[Compar
         for pair, test, own_leads, p_beyond in zip(pairs, tests, leads, beyond, strict=False)
     ]
     return comparisons, [test for test in tests if test.p_value is not None]
+
+
+def clear_winners(trials: Sequence[Trial]) -> dict[str, str]:
+    """By problem: the algorithm whose runs there beat those of each other one, with Holm's correction over problems."""
+    by_problem: dict[str, dict[str, Floats]] = defaultdict(dict)
+    for trial in trials:
+        by_problem[trial.problem][trial.algorithm] = _quality(trial)
+    leaders = {problem: _leader(runs) for problem, runs in by_problem.items() if len(runs) > 1}
+    corrected = zip(leaders.items(), holm([p_value for _, p_value in leaders.values()]), strict=True)
+    return {problem: label for (problem, (label, _)), p_value in corrected if p_value is not None and p_value < LEVEL}
+
+
+def _leader(runs: Mapping[str, Floats]) -> tuple[str, float]:
+    """And its largest p-value against any other, which holds for the claim that it beats them all."""
+    leader = max(runs, key=lambda label: min(lead((runs[label], runs[other])) for other in runs if other != label))
+    tests = [rank_test([(runs[leader], own)]) for label, own in runs.items() if label != leader]
+    return leader, max(test.p_value if test.z > 0 else 1.0 for test in tests)
 
 
 def _quality(trial: Trial) -> Floats:

@@ -19,25 +19,27 @@ from wfjax.studies.summary import summarise
 
 _MOST_TRIALS_AT_ONCE = 256
 _POLL_SECONDS = 0.05
+_STATUSES = ("optimal", "feasible", "infeasible")  # the most telling first
 
 
 class _Pending(NamedTuple):
     name: str
     problem: Problem
     contender: Contender
+    earlier: Trial | None  # with the first of its seeds
 
 
 def study_events(
     request: StudyRequest, control: Control, cluster: Cluster | None = None
 ) -> Iterator[StudyProgress | StudyResult]:
     trials = list(request.finished)
-    known = {(trial.problem, trial.algorithm) for trial in trials}
-    pending = [
-        _Pending(name, problem, contender)
+    known = {(trial.problem, trial.algorithm): trial for trial in trials}
+    wanted = (
+        _Pending(name, problem, contender, known.get((name, contender.label)))
         for name, problem in zip(request.problem_names, request.problems, strict=True)
         for contender in request.algorithms
-        if (name, contender.label) not in known
-    ]
+    )
+    pending = [one for one in wanted if one.earlier is None or len(one.earlier.runs) < one.contender.options.runs]
     total = len(request.problems) * len(request.algorithms)
     left = len(pending)
     began, compiling = time.monotonic(), 0.0
@@ -60,17 +62,18 @@ def study_events(
 
 def _in_turn(pending: list[_Pending], control: Control, cluster: Cluster | None = None) -> Iterator[Progress | Trial]:
     """A trial that is stopped midway is left out, so that a resumed study runs it whole."""
-    for name, problem, contender in pending:
+    for name, problem, contender, earlier in pending:
         if control.stop_reason:
             return
-        improvements = Improvements(shares_one_clock=cluster is None)
-        alone = dataclasses.replace(contender.options, exact=False)
+        improvements = Improvements()
+        options, had = contender.options, len(earlier.runs) if earlier else 0
+        alone = dataclasses.replace(options, exact=False, seed=options.seed + had, runs=options.runs - had)
         for event in solve_events(problem, alone, control, cluster):
             if isinstance(event, Progress):
                 improvements.take(event)
                 yield event
             elif not control.stop_reason:
-                yield Trial(
+                trial = Trial(
                     problem=name,
                     algorithm=contender.label,
                     status=event.status,
@@ -81,7 +84,22 @@ def _in_turn(pending: list[_Pending], control: Control, cluster: Cluster | None 
                     device=event.device,
                     maximize=problem.maximize,
                     peak_load=event.peak_load if alone.balances else None,
+                    options=options,
                 )
+                yield _joined(earlier, trial) if earlier else trial
+
+
+def _joined(earlier: Trial, later: Trial) -> Trial:
+    peaks = [trial.peak_load for trial in (earlier, later) if trial.peak_load is not None]
+    return dataclasses.replace(
+        later,
+        status=next((status for status in _STATUSES if status in (earlier.status, later.status)), later.status),
+        runs=earlier.runs + later.runs,
+        improvements=earlier.improvements + later.improvements,
+        iterations=max(earlier.iterations, later.iterations),
+        search_seconds=earlier.search_seconds + later.search_seconds,
+        peak_load=min(peaks, default=None),
+    )
 
 
 def _side_by_side(pending: list[_Pending], control: Control, cluster: Cluster) -> Iterator[Progress | Trial]:

@@ -3,18 +3,16 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from wfjax.intercriteria.records import Analysis, Table
-from wfjax.model.errors import InputError, quote, raise_faults
-from wfjax.model.fields import counted, key_faults, money_word, text_faults
-from wfjax.model.options import PAPER_ALGORITHMS, Options, SearchOptions
-from wfjax.model.problem import Problem, as_problem
+from wfjax.model.errors import quote, raise_faults
+from wfjax.model.fields import counted, money_word, text_faults
+from wfjax.model.options import Options
+from wfjax.model.problem import Problem
 from wfjax.model.record import Record
 from wfjax.model.result import Run
 from wfjax.model.rules import added_rules, balance_refusals
 
-_TUNABLE = ("iterations", "time_limit", "ants", "rho", "tau0", "a", "b", "sample")
 STUDY_RUNS = 30
 WITHIN = "within"  # the name of the test of the runs within each problem
 
@@ -56,7 +54,7 @@ class Trial(Record):
 class StudyRequest(Record):
     problems: tuple[Problem, ...]
     algorithms: tuple[Contender, ...]
-    finished: tuple[Trial, ...] = ()  # these are not run again
+    finished: tuple[Trial, ...] = ()  # only the seeds that these lack are run
 
     def __post_init__(self) -> None:
         faults = [] if self.problems else ["problems: give at least one"]
@@ -154,6 +152,7 @@ class StudyResult(Record):
     trials: tuple[Trial, ...] = ()
     comparisons: tuple[Comparison, ...] = ()  # the leader's first
     notes: tuple[str, ...] = ()  # what was left out, and why
+    best: Mapping[str, str] = field(default_factory=dict)  # by problem: an algorithm that is shown to beat every other
 
     def __repr__(self) -> str:
         problems, algorithms = {one.problem for one in self.trials}, {one.algorithm for one in self.trials}
@@ -164,31 +163,3 @@ class StudyResult(Record):
 def money_words(trials: Sequence[Trial]) -> str:
     """What a person calls the costs of these trials."""
     return " or ".join(sorted({money_word(trial.maximize) for trial in trials})) or "cost"
-
-
-def study_request(problems: Sequence[Any], algorithms: Any, options: Mapping[str, Any]) -> StudyRequest:
-    """`algorithms` lists texts such as `slow=aco:rho=0.9`, or maps labels to dicts of options."""
-    if not isinstance(problems, list | tuple):
-        raise InputError("problems: give a list of problems")
-    raise_faults(key_faults("options", options, SearchOptions.__annotations__))
-    common = {"runs": STUDY_RUNS} | {name: value for name, value in options.items() if value is not None}
-    if algorithms is None or isinstance(algorithms, str):
-        algorithms = PAPER_ALGORITHMS.keys() if algorithms is None else algorithms.split(",")
-    contenders = []
-    for label, own in algorithms.items() if isinstance(algorithms, Mapping) else map(_parse, algorithms):
-        raise_faults(key_faults(f"algorithms[{quote(label)}]", own, ("algorithm", *_TUNABLE)))
-        contenders.append(Contender(label, Options.from_dict({**common, "algorithm": label, **own})))
-    return StudyRequest(problems=tuple(map(as_problem, problems)), algorithms=tuple(contenders))
-
-
-def _parse(text: str) -> tuple[str, dict[str, Any]]:
-    head, *settings = (part.strip() for part in str(text).split(":"))
-    label, _, algorithm = head.rpartition("=")
-    own: dict[str, Any] = {"algorithm": algorithm}
-    for setting in settings:
-        name, _, value = setting.partition("=")
-        try:
-            own[name.replace("-", "_")] = value == "true" if value in ("true", "false") else float(value)
-        except ValueError:
-            raise InputError(f"algorithms: cannot read {quote(setting)}; write it as in slow=aco:rho=0.9") from None
-    return label or text.strip(), own

@@ -11,7 +11,7 @@ from wfjax.intercriteria.analyse import analyse
 from wfjax.intercriteria.records import Analysis, IcraRequest, Table
 from wfjax.model.errors import InputError
 from wfjax.model.numbers import Floats
-from wfjax.studies.comparisons import compare
+from wfjax.studies.comparisons import clear_winners, compare
 from wfjax.studies.conclusion import conclusion
 from wfjax.studies.records import Ranking, Significance, StudyRequest, StudyResult, Trial
 from wfjax.studies.statistics import rank, significance
@@ -59,17 +59,18 @@ def summarise(request: StudyRequest, trials: Sequence[Trial]) -> StudyResult:
         trials=tuple(done),
         comparisons=tuple(comparisons),
         notes=(*(f"{label} never ran, so it is not ranked." for label in labels if label not in ran), *reasons),
+        best=clear_winners(done),
     )
 
 
 def _in_order(request: StudyRequest, trials: Sequence[Trial]) -> _Trials:
-    """A trial that an earlier version stored does not say whether its costs are worths."""
+    """Those with all their runs. One that an earlier version stored lacks its options, and whether it maximizes."""
     given = {(trial.problem, trial.algorithm): trial for trial in trials}
     return {
-        (name, contender.label): dataclasses.replace(given[name, contender.label], maximize=problem.maximize)
+        (name, contender.label): dataclasses.replace(trial, maximize=problem.maximize, options=contender.options)
         for name, problem in zip(request.problem_names, request.problems, strict=True)
         for contender in request.algorithms
-        if (name, contender.label) in given
+        if (trial := given.get((name, contender.label))) and len(trial.runs) >= contender.options.runs
     }
 
 

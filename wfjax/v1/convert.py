@@ -23,6 +23,7 @@ M = TypeVar("M", bound=Message)
 R = TypeVar("R", bound=Record)
 
 _WRAPPERS = {"Plan": "assignments", "Row": "values"}
+_ABSENT: tuple[object, ...] = (None, (), {})
 _ENTRIES = ("Job", "Worker", "Limit")  # a list that one of these lacks is absent, which is not the same as empty
 
 
@@ -60,12 +61,17 @@ def is_map(field: Any) -> bool:
     return bool(field.message_type and field.message_type.GetOptions().map_entry)
 
 
+def _as_dict(values: Any) -> dict[str, Any]:
+    """`dict` would walk a message's map through Python's abstract classes, which takes twice as long."""
+    return values if type(values) is dict else {key: values[key] for key in values}
+
+
 def _over(field: Any, for_message: Callable[[Any], Any], for_double: Any) -> Callable[[Any], Any]:
     """A converter for the field's whole value, from those for one element."""
     element = field.message_type.fields_by_name["value"] if is_map(field) else field
     one: Any = for_message(element.message_type) if element.message_type else None
     if is_map(field):
-        return (lambda values: {key: one(values[key]) for key in sorted(values)}) if one else dict
+        return (lambda values: {key: one(values[key]) for key in sorted(values)}) if one else _as_dict
     one = one or (for_double if element.type == element.TYPE_DOUBLE else lambda value: value)
     return (lambda values: [one(value) for value in values]) if field.is_repeated else one
 
@@ -80,8 +86,7 @@ def _writer(descriptor: Any) -> Callable[[Any], dict[str, Any]]:
         if descriptor.name in _WRAPPERS:
             record = {_WRAPPERS[descriptor.name]: record}
         get = record.get if isinstance(record, dict) else record.__getattribute__
-        values = ((name, convert, get(name)) for name, convert in fields)
-        return {name: convert(value) for name, convert, value in values if value is not None and value not in ({}, ())}
+        return {name: convert(value) for name, convert in fields if (value := get(name)) not in _ABSENT}
 
     return write
 

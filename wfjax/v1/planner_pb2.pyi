@@ -2308,6 +2308,26 @@ class StudyResult(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class BestEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     CONCLUSION_FIELD_NUMBER: _builtins.int
     COMPLETE_FIELD_NUMBER: _builtins.int
     TABLES_FIELD_NUMBER: _builtins.int
@@ -2317,6 +2337,7 @@ class StudyResult(_message.Message):
     TRIALS_FIELD_NUMBER: _builtins.int
     COMPARISONS_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    BEST_FIELD_NUMBER: _builtins.int
     conclusion: _builtins.str
     complete: _builtins.bool
     """false if it was stopped early"""
@@ -2342,6 +2363,10 @@ class StudyResult(_message.Message):
     def notes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """what was left out, and why"""
 
+    @_builtins.property
+    def best(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """by problem: an algorithm that is shown to beat every other there"""
+
     def __init__(
         self,
         *,
@@ -2354,10 +2379,11 @@ class StudyResult(_message.Message):
         trials: _abc.Iterable[Global___Trial] | None = ...,
         comparisons: _abc.Iterable[Global___Comparison] | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        best: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparisons", b"comparisons", "complete", b"complete", "conclusion", b"conclusion", "icra", b"icra", "notes", b"notes", "rankings", b"rankings", "tables", b"tables", "tests", b"tests", "trials", b"trials"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["best", b"best", "comparisons", b"comparisons", "complete", b"complete", "conclusion", b"conclusion", "icra", b"icra", "notes", b"notes", "rankings", b"rankings", "tables", b"tables", "tests", b"tests", "trials", b"trials"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -32,11 +32,12 @@ class _Kept(NamedTuple):
 
 def walk(board: Board, pace: Pace, stored: StoredAnts, pheromone: Array, key: Array) -> Walk:
     first_price = FINES.first_price / board.stint
-    begun = lax.cond(
-        pace.rebuild,
-        lambda: build(board, stored, pheromone, key, pace.first_heat, first_price),
-        lambda: stored,
-    )
+    with jax.named_scope("new_ants"):
+        begun = lax.cond(
+            pace.rebuild,
+            lambda: build(board, stored, pheromone, key, pace.first_heat, first_price),
+            lambda: stored,
+        )
     suggested = barrier(suggest(board.guide, pheromone, branch(key, -1)))
     hour_worth = board.scarcity * pace.shortfall_price / board.stint
 

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from wfjax.engine.arrays import as_input, flag, padded, real, whole
 from wfjax.engine.paper.sizes import bucket
-from wfjax.engine.paper.state import TABLE_2, Board, Params, job_of, worker_of
+from wfjax.engine.paper.state import Board, Params, job_of, worker_of
 from wfjax.engine.units import in_units
 from wfjax.model.instance import Instance, Stints
 from wfjax.model.numbers import Floats, Indices
-from wfjax.model.options import Options
+from wfjax.model.options import PAPER_PHEROMONE, Options
 
 _HOUR_BITS = 22  # so that float32 holds sums of a few exactly
 
@@ -35,8 +35,7 @@ class Encoded(NamedTuple):
 
 def params_of(options: Options, *, is_cpu: bool) -> Params:
     """On a CPU all four algorithms share one program. A GPU would go through the repair even where nobody needs it."""
-    given = {name: getattr(options, name) for name in ("rho", "tau0", "a", "b")}
-    numbers = {name: real(getattr(TABLE_2, name) if value is None else value) for name, value in given.items()}
+    numbers = {name: real(value) for name, value in options.parameters().items() if name in PAPER_PHEROMONE}
     dismiss = real(options.dismissed_share) if is_cpu or options.dismissed_share else None
     return Params(**numbers, dismiss=dismiss, sample=flag(True) if options.sample else None)
 

@@ -14,6 +14,7 @@ from jax import Array, lax
 
 from wfjax.engine.arrays import at
 from wfjax.engine.bits import Whole, halves, high_half, index_bits, low_bits, low_half
+from wfjax.model.options import PAPER_PHEROMONE
 
 WORD = 32  # jobs in one word of `Ants.taken`
 WORD_BITS = index_bits(WORD)
@@ -84,7 +85,7 @@ class Params(NamedTuple):
     sample: Number = None  # whether the ants draw each node instead of taking the best; False
 
 
-TABLE_2 = Params(rho=0.5, tau0=0.5, a=1.0, b=1.0)  # the two that it leaves out then cost no code
+TABLE_2 = Params(**PAPER_PHEROMONE)  # the two that it leaves out then cost no code
 
 
 @jax.tree_util.register_dataclass
