@@ -55,10 +55,10 @@ def host_time(kind: str) -> list[object]:
         return outputs
 
     with (
-        mock.patch.object(search, "tile_size", lambda *_: _HOST_RUNS),
+        mock.patch.object(search, "tile_size", return_value=_HOST_RUNS),
         mock.patch.object(search, "run_side_by_side", timed_calls),
         mock.patch.object(paper_tiles, "MOST_ITERATIONS", 1),
-        mock.patch.object(paper_tiles.PaperSearch, "is_long", lambda *_: False),
+        mock.patch.object(paper_tiles.PaperSearch, "is_long", return_value=False),
     ):
         options: Any = {"runs": _HOST_RUNS, "iterations": _HOST_ITERATIONS, "ants": _HOST_ANTS[kind], "exact": False}
         wfjax.solve(problem, algorithm=algorithm, **options)

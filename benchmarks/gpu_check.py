@@ -86,7 +86,7 @@ def compiled(kind: str, runs: int, memory: int) -> _Finding:
     devices = topologies.get_topology_desc(platform="cuda", target_config=_H100, topology="1x1x1").devices
     problem, algorithm = KINDS[kind]()
     with (
-        mock.patch.object(search, "find_place", lambda *_: Absent(tuple(devices), 1)),
+        mock.patch.object(search, "find_place", return_value=Absent(tuple(devices), 1)),
         mock.patch.object(search, "wave", catch),
         mock.patch.object(exchange_tiles, "share", lambda values, _: values),
         mock.patch.object(paper_tiles, "share", lambda values, _: values),

@@ -1,52 +1,42 @@
-"""The paper's colony with its runs batched by hand, beside one run under `jax.vmap`. On one core."""
+"""A caller's own `jit(vmap(scan(step)))` beside `solve`, on one core: 30 runs of 100 iterations on each instance."""
 
-from collections.abc import Callable
+import os
+from functools import partial
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from common import INSTANCES, table, timed
 
 import wfjax
-from wfjax.engine.arrays import CPU_COMPILER_OPTIONS
-from wfjax.engine.paper.colony import advance
-from wfjax.engine.paper.construction import ant_keys, attraction, begin, grow
-from wfjax.engine.paper.encoding import encode
-from wfjax.engine.paper.state import Ants, Colony, Graph
-from wfjax.model.options import Options
-from wfjax.model.reduction import make_instance
-from wfjax.runtime.paper_tiles import CPU_TILE
+from wfjax import colony
+from wfjax.model.options import PAPER_ALGORITHMS, PAPER_ITERATIONS
 
-_ITERATIONS, _STEPS, _REPEATS = 25, 30, 15
+_RUNS, _REPEATS = 30, 3
 
 
-def iterate(graph: Graph, colony: Colony) -> Colony:
-    return advance(graph, np.int32(10**6), np.int32(_ITERATIONS), colony)[0]
+@jax.jit
+@partial(jax.vmap, in_axes=(None, None, 0))
+def best_costs(board: colony.Board, params: colony.Params, seed: jax.Array) -> Any:
+    first = colony.init(board, params, seed)
+    return jax.lax.scan(lambda state, _: colony.step(board, params, state), first, length=PAPER_ITERATIONS)[0].best_cost
 
 
-def build(graph: Graph, colony: Colony) -> Ants:
-    """The construction steps alone. Their count is fixed, so `vmap` has no branch to widen: its best case."""
-    key = ant_keys(colony.key, colony.ants.left.shape[1] // len(colony.key))
-    weight, first = attraction(graph, colony.pheromone), begin(graph, colony.ants, key)
-    return jax.lax.fori_loop(0, _STEPS, lambda _, ants: grow(graph, weight, ants, key), first)
-
-
-def seconds(function: Callable[..., Any], *arguments: Any) -> float:
-    program = jax.jit(function).lower(*arguments).compile(CPU_COMPILER_OPTIONS)
-    return min(timed(lambda: jax.block_until_ready(program(*arguments))) for _ in range(_REPEATS))
-
-
-def compare(name: str, work: Callable[[Graph, Colony], Any]) -> list[str]:
-    problem = wfjax.read_problem(INSTANCES / "n20" / "S20_02.json")
-    encoded = encode(make_instance(problem), Options(algorithm="aco-half"))
-    by_hand = seconds(work, encoded.graph, encoded.colony(list(range(CPU_TILE))))
-    singles, ratios = [encoded.colony([seed]) for seed in range(CPU_TILE)], []
-    for axis in 0, -1:
-        stacked = jax.tree.map(lambda *parts, axis=axis: np.stack(parts, axis), *singles)
-        ratios.append(seconds(jax.vmap(work, (None, axis), axis), encoded.graph, stacked) / by_hand)
-    return [name, f"{1000 * by_hand:.1f} ms", *(f"{ratio:.2f}" for ratio in ratios)]
+def compare(algorithm: str) -> list[object]:
+    own = solved = 0.0
+    for path in sorted((INSTANCES / "n20").glob("*.json")):
+        problem = wfjax.read_problem(path)
+        solve = partial(wfjax.solve, problem, algorithm=algorithm, runs=_RUNS)
+        given = colony.encode(problem), colony.Params(dismiss=float(PAPER_ALGORITHMS[algorithm])), jnp.arange(_RUNS)
+        if (result := solve()).status == "infeasible":  # which `solve` sees without a search
+            continue
+        assert best_costs(*given).tolist() == [run.cost or np.inf for run in result.runs]
+        own += min(timed(lambda given=given: jax.block_until_ready(best_costs(*given))) for _ in range(_REPEATS))
+        solved += min(timed(solve) for _ in range(_REPEATS))
+    return [algorithm, f"{own:.2f} s", f"{solved:.2f} s", f"{own / solved:.2f}"]
 
 
 if __name__ == "__main__":
-    header = f"{CPU_TILE} runs", "By hand", "vmap over the first axis, times as long", "Over the last"
-    table(header, (compare(*case) for case in (("Whole iterations", iterate), ("Construction steps", build))))
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # before JAX starts its threads
+    table(("Algorithm", "The caller's own", "solve", "Times as long"), map(compare, ("aco", "aco-half")))

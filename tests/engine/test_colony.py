@@ -16,11 +16,12 @@ from wfjax.runtime import paper_tiles
 
 ITERATIONS = 6
 OTHER = wfjax.read_problem(INSTANCES / "n20" / "S20_02.json")
+ROOMY = wfjax.generate(20, load=0.6, seed=1)
 PAID = dataclasses.replace(
-    OTHER,
+    ROOMY,
     workers=[
         dataclasses.replace(worker, rates={job: 1 + (index + cost) % 7 / 4 for job, cost in worker.costs.items()})
-        for index, worker in enumerate(OTHER.workers)
+        for index, worker in enumerate(ROOMY.workers)
     ],
 )
 
@@ -53,12 +54,13 @@ def test_one_program_sweeps_boards_parameters_and_seeds_and_gives_the_costs_of_s
                 expected = costs_of_solve(problem, 3, rho=rho[place], dismiss=dismiss[place])
                 assert state.best_cost[index, place].tolist() == pytest.approx(expected, rel=1e-6)
     assert len(traces) == 1
+    assert np.isfinite(state.best_cost[1:]).any(-1).all()
 
     best = np.unravel_index(state.best_cost[2].argmin(), (2, 3))
     paid = jax.tree.map(lambda part: part[2][best], state)
     verdict = wfjax.check(PAID, colony.assignments(PAID, paid))
     assert verdict.valid
-    assert verdict.cost == pytest.approx(paid.best_cost, rel=1e-6)
+    assert verdict.cost == pytest.approx(float(paid.best_cost), rel=1e-6)
     with pytest.raises(wfjax.InputError, match="does not fit this problem"):
         colony.assignments(TWENTY, paid)
     with pytest.raises(wfjax.InputError, match="several runs"):

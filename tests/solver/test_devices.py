@@ -6,11 +6,12 @@ import sys
 import jax
 import pytest
 from support import INSTANCES
-from support.problems import TWENTY, transport
+from support.problems import OPEN, TWENTY, transport
 from support.rotas import shop
 
 import wfjax
-from wfjax.runtime import exchange_tiles, paper_tiles
+from wfjax.runtime import exchange_tiles, paper_tiles, search, tile_log
+from wfjax.runtime.devices import Place, even_tile
 from wfjax.runtime.programs import programs, trace
 
 ROTA = shop(
@@ -18,6 +19,7 @@ ROTA = shop(
     {"each": ["worker"], "max_spread": 16},
     days=20,
 )
+CREWS = wfjax.generate(40, seed=1, crew=1, load=0.8)
 BOTH = pytest.mark.parametrize("algorithm", ["aco-half", "aco-exchange"])
 
 
@@ -36,7 +38,8 @@ def test_runs_sharded_over_host_devices_equal_those_on_one(algorithm):
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "problem"), [("aco-half", TWENTY), *(("aco-exchange", one) for one in (TWENTY, transport(0), ROTA))]
+    ("algorithm", "problem"),
+    [("aco-half", TWENTY), *(("aco-exchange", one) for one in (TWENTY, transport(0), CREWS, ROTA))],
 )
 def test_each_kernel_lowers_for_cuda_without_workarounds_or_callbacks(algorithm, problem, monkeypatch):
     class Lowered(Exception):  # noqa: N818
@@ -51,7 +54,7 @@ def test_each_kernel_lowers_for_cuda_without_workarounds_or_callbacks(algorithm,
         wfjax.solve(problem, algorithm=algorithm, runs=4, exact=False)
     (exported,) = caught.value.args
     assert exported.platforms == ("cuda",)
-    assert "optimization_barrier" not in exported.mlir_module()
+    assert exported.mlir_module().count("optimization_barrier") == (problem is CREWS)  # one settles a tie on any device
     assert "custom_call" not in exported.mlir_module()  # which is how a callback is lowered
 
 
@@ -74,3 +77,38 @@ def test_tiles_halve_when_memory_runs_out(monkeypatch):
     monkeypatch.setattr(paper_tiles.PaperSearch, "tile", tile)
     assert outcomes(wfjax.solve(TWENTY, algorithm="aco", runs=3).to_dict()) == outcomes(usual.to_dict())
     assert sorted(set(sizes)) == [1, 3, 16]
+
+
+class Accelerator(Place):
+    """The CPU, given the code and the tiles of a GPU."""
+
+    is_cpu, memory = False, 1 << 30
+
+
+def test_the_code_for_a_gpu_gives_the_papers_runs_and_fetches_few_plans(monkeypatch):
+    options = {"algorithm": "aco-half", "runs": 33, "iterations": 4}
+    *usual_events, usual = wfjax.solve_stream(TWENTY, **options)
+    fetched, fetch = [], paper_tiles.PaperTile._stints
+    monkeypatch.setattr(search, "find_place", lambda *_: Accelerator(tuple(jax.devices()), 1))
+    monkeypatch.setattr(paper_tiles.PaperTile, "_stints", lambda *given: fetched.append(given[0].size) or fetch(*given))
+    *events, result = wfjax.solve_stream(TWENTY, **options)
+    assert outcomes(result.to_dict()) == outcomes(usual.to_dict())
+    assert {row for event in events for row in event.rows} == {row for event in usual_events for row in event.rows}
+    assert set(fetched) == {36}
+    assert len(fetched) <= 33 + 4  # each run's last, and a leader in each iteration
+
+
+def test_plans_that_wait_on_the_device_are_those_that_are_read_at_once(monkeypatch):
+    monkeypatch.setattr(exchange_tiles.ExchangeSearch, "cpu_tile", lambda *_: 2)
+    usual = wfjax.solve(OPEN, runs=4, iterations=6, exact=False)
+    monkeypatch.setattr(tile_log, "_MOST_READ_AT_ONCE", 1)
+    assert outcomes(wfjax.solve(OPEN, runs=4, iterations=6, exact=False).to_dict()) == outcomes(usual.to_dict())
+
+
+def test_tiles_fit_and_are_padded_by_at_most_an_eighth():
+    for runs in range(1, 1100, 7):
+        for most in 1, 2, 5, 33, 982, 10**9:
+            size = even_tile(runs, most)
+            assert size <= most
+            assert -runs % size <= runs / 8
+    assert (even_tile(33, 10**9), even_tile(1024, 982)) == (36, 512)
