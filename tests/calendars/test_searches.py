@@ -19,6 +19,7 @@ from wfjax.runtime.control import Control
 from wfjax.runtime.exchange_tiles import ExchangeTile
 from wfjax.solver.keeper import Keeper
 from wfjax.solver.rosters import budget
+from wfjax.solver.rosters.dives import Dives, days_to_mend
 from wfjax.solver.rosters.mending import Mender
 from wfjax.solver.rosters.near import NearDives
 from wfjax.solver.sources import colony, proof, rosters, rows
@@ -97,6 +98,27 @@ def test_dives_find_the_best_roster_and_prove_nearly_that(monkeypatch):
             list(keeper.follow(source))
         assert keeper.checked(keeper.view.best)[1].cost == pytest.approx(best, rel=0.01)
         assert 0.97 * best <= keeper.view.known.bound <= best + 1e-6
+
+
+def test_dives_mend_a_start_around_the_days_that_it_leaves_short(monkeypatch):
+    monkeypatch.setattr(budget, "ROSTERS", budget.ROSTERS._replace(counted_seconds=2))
+    problem = {
+        "workers": [{"id": f"W{index}", "rate": 10 + index} for index in range(4)],
+        "jobs": [shift(f"day{day}", day, crew=2) for day in range(21)],
+        "limits": RUNS,
+    }
+    turns = [(worker, day) for day in range(21) for worker in ((0, 1) if day // 3 % 2 else (2, 3))]
+    start = [wfjax.Assignment(f"W{worker}", f"day{day}", 8) for worker, day in turns if (worker, day) != (0, 10)]
+    keeper = Keeper(as_problem(problem), Options(start=start), Control())
+    list(keeper.follow(rows.COUNTS))
+    assert days_to_mend(keeper.view) == range(6, 15)
+
+    for update in Dives(keeper.view, lambda: True).near_start(range(6, 15)):
+        keeper.take(update, "the test")
+    plan, verdict = keeper.checked(keeper.view.best)
+    changed = {(row.worker, row.job) for row in plan} ^ {(row.worker, row.job) for row in start}
+    assert verdict.valid
+    assert {job for _, job in changed} <= {f"day{day}" for day in range(6, 15)}
 
 
 def test_dives_near_a_poor_roster_improve_it():

@@ -12,7 +12,7 @@ from wfjax.model.errors import InputError
 from wfjax.model.fields import amount, counted, money_word
 from wfjax.model.result import Changes, Result, is_full
 
-_MOVES_WIDTH = 70  # characters, past which the workers are only counted
+_MOVES_WIDTH = 100  # characters, past which the workers are only counted
 _UNCERTAIN = "smaller than the gaps, so not certain"
 
 

@@ -14,6 +14,7 @@ class Cores:
         self._control = control
         self.colony_needs: int | None = None  # while it waits: one core to compile, or none if it never comes
         self._proving = self._improving = 0
+        self._may_lend = True
         self._credit, self._credited_at = 0.0, math.inf
         self._fruitless = 0.0  # core seconds that the MILPs have had since their last gain
 
@@ -28,6 +29,8 @@ class Cores:
 
     def lend(self, *, is_near_bound: bool) -> bool:
         """Whether a small MILP may begin now. If so, `give_back` must follow."""
+        if self.colony_needs is None and not self._may_lend:
+            return False
         if self.colony_needs is None:
             self._earn(is_near_bound)
             is_due = self._credit > 0 and self.free > (self._credit < CORES.most_credit)
@@ -51,6 +54,15 @@ class Cores:
             yield
         finally:
             self._proving -= 1
+
+    @contextmanager
+    def without_milps(self) -> Iterator[None]:
+        """Unless the colony is away."""
+        self._may_lend = False
+        try:
+            yield
+        finally:
+            self._may_lend = True
 
     @property
     def _beside_proof(self) -> int:

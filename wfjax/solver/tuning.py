@@ -116,6 +116,8 @@ class _NearDives(NamedTuple):
     growth: float = 1.15  # of that share, where its LP shows no gain
     shrinkage: float = 1.07  # where it shows one that the dive then loses
     rounds: int = 6  # before a dive
+    start_rounds: int = 20  # before the first dive near the user's start, whose prices are still unknown
+    margin: int = 4  # days that are set free on each side of those that such a start leaves short
     least_gain: float = 0.1  # of the gap, that the LP must show
     leeway: float = 0.5  # in dearest prices, by which a rough LP may lie above the best plan before its dive ends
 

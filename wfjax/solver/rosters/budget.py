@@ -1,10 +1,14 @@
 """The time that column generation has. Without a clock it is counted in the entries of arrays that it goes through."""
 
+import threading
 from collections.abc import Callable
 
 from wfjax.exact.days.rostering import Rostering
 from wfjax.solver.tuning import ROSTERS
 from wfjax.solver.view import View
+
+# A round is thousands of short NumPy calls. Two threads that pass Python's lock at each take four times as long.
+_ONE_ROUND_AT_A_TIME = threading.Lock()
 
 
 class Budget:
@@ -18,7 +22,8 @@ class Budget:
 
     def generate(self, rostering: Rostering) -> float:
         """Counts one round, and returns its bound."""
-        before, bound = rostering.work, rostering.generate()
+        with _ONE_ROUND_AT_A_TIME:
+            before, bound = rostering.work, rostering.generate()
         self.count(entries=rostering.work - before)
         return bound
 

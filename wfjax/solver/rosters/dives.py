@@ -13,8 +13,18 @@ from wfjax.runtime.task import Found
 from wfjax.solver.rosters.budget import Budget
 from wfjax.solver.rosters.mending import Mender
 from wfjax.solver.rosters.near import NearDives
-from wfjax.solver.tuning import ROSTERS
+from wfjax.solver.tuning import NEAR_DIVES, ROSTERS
 from wfjax.solver.view import Update, View
+
+
+def days_to_mend(view: View) -> range:
+    """Those around the jobs that the user's start leaves short, as when somebody has fallen ill."""
+    instance, start = view.task.table_instance, view.task.start
+    if start is None:
+        return range(0)
+    timeline, short_jobs = instance.table.timeline, instance.table.rows.job_of[instance.is_broken(start)]
+    days = timeline.first_day[np.isin(timeline.job, short_jobs)]
+    return range(days.min() - NEAR_DIVES.margin, days.max() + 1 + NEAR_DIVES.margin) if len(days) else range(0)
 
 
 class Dives:
@@ -49,6 +59,22 @@ class Dives:
             if found.beats(best):
                 best, gained_at = found, dives
             yield from near_dives.updates(root, self._bound)
+
+    def near_start(self, free_days: range) -> Iterator[Update]:
+        """Drafts for the ants that keep the user's start on all other days, for as long as the best plan gains."""
+        view, budget, start = self._view, self._budget, self._view.task.start
+        if start is None or (root := self._root()) is None:
+            return
+        around, failures = root.around(start, free_days), 0
+        rounds, later_rounds = NEAR_DIVES.start_rounds, NEAR_DIVES.rounds
+        while budget.lasts and failures < ROSTERS.patience:
+            best = view.best
+            for _ in range(rounds):
+                if budget.lasts:
+                    budget.generate(around)
+            found = self._dive(around, is_hasty=False, with_sure=True)
+            yield Update(found, row_guide=self._guide(around, found), samples=(Sample(found.cost, found.stints.pair),))
+            rounds, failures = later_rounds, failures + 1 if view.best is best else 0
 
     def _root(self) -> Rostering | None:
         """After its first round. If somebody has no roster at all, the tests for obstacles can say why."""
@@ -85,10 +111,10 @@ class Dives:
             budget.round_seconds += (seconds - budget.seconds_left - budget.round_seconds) / min(root.rounds - 1, 4)
             yield Update(bound=self._bound if root.chart.is_complete else -math.inf)
 
-    def _dive(self, root: Rostering, *, is_hasty: bool) -> Found:
+    def _dive(self, root: Rostering, *, is_hasty: bool, with_sure: bool = False) -> Found:
         budget, rostering = self._budget, root.branch()
         share, rounds = ROSTERS.fixed_shares[is_hasty], 1 if is_hasty else ROSTERS.rounds_each
-        with_sure = is_hasty or budget.dives_left < ROSTERS.ample_dives or self._random.random() < 1 / 2
+        with_sure = with_sure or is_hasty or budget.dives_left < ROSTERS.ample_dives or self._random.random() < 1 / 2
         while rostering.open_days and budget.lasts:
             rostering.fix_surest(share, self._random, with_sure=with_sure)
             for _ in range(rounds if budget.dives_left > 1 / 8 else 1):

@@ -3,7 +3,7 @@
 from wfjax.model.features import SPLIT_JOBS, TABLE_MODEL, TABLES
 from wfjax.runtime.threads import in_background
 from wfjax.solver.cores import Cores
-from wfjax.solver.rosters.dives import Dives
+from wfjax.solver.rosters.dives import Dives, days_to_mend
 from wfjax.solver.view import Source, Updates, View
 
 _NAME = "column generation"
@@ -23,6 +23,9 @@ def beside_colony(cores: Cores) -> Source:
         while not cores.may_prove:
             yield None
         with cores.proving():
+            if free_days := days_to_mend(view):
+                with cores.without_milps():  # their quick repair is a poor one, and would draw the ants away
+                    yield from in_background(lambda go_on: Dives(view, go_on).near_start(free_days))
             yield from in_background(lambda go_on: Dives(view, go_on).updates())
 
     return Source(_NAME, _GATE, run)
