@@ -22,5 +22,5 @@ KINDS: dict[str, Callable[[], tuple[wfjax.Problem, str]]] = {
     "chains": lambda: (_transport(), "aco-exchange"),
     "shares": lambda: (wfjax.generate(40, seed=1, crew=1, load=0.8), "aco-exchange"),
     "rows": lambda: (calendars.ward(np.random.default_rng(1)), "aco-exchange"),
-    "paper": lambda: (wfjax.generate(20, seed=1), "aco-half"),
+    "paper": lambda: (wfjax.generate(20, seed=1, load=0.8), "aco-half"),
 }

@@ -199,9 +199,15 @@ def test_an_anneal_that_ends_without_a_plan_has_its_draft_mended(monkeypatch):
     absorb = ExchangeTile.absorb
 
     def a_little_over(tile, outputs):
-        squads = [squad._replace(ants=squad.ants._replace(hours=1.01 * squad.ants.hours)) for squad, _ in outputs]
-        reports = [report._replace(cost=report.cost + np.inf) for _, report in outputs]
-        return absorb(tile, list(zip(squads, reports, strict=True)))
+        spoilt = [
+            (
+                squad._replace(ants=squad.ants._replace(hours=1.01 * squad.ants.hours)),
+                report._replace(cost=report.cost + np.inf),
+                seconds,
+            )
+            for squad, report, seconds in outputs
+        ]
+        return absorb(tile, spoilt)
 
     monkeypatch.setattr(ExchangeTile, "absorb", a_little_over)
     result = wfjax.solve(projects(), exact=False, iterations=10)

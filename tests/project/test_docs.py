@@ -46,9 +46,9 @@ def test_examples_run(page, server, tmp_path, monkeypatch):
         if kind == "python":
             exec(text, {})
         for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
-            command, *shown = step.splitlines()
-            printed = output_of(command, may_fail="No plan exists" in step or "infeasible" in step)
-            assert not shown or steady(shown) == steady(printed.splitlines())
+            command, *shown = step.strip().splitlines()
+            printed = output_of(command, may_fail="infeasible: " in step)
+            assert not shown or steady(shown) == steady(printed.rstrip().splitlines())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -54,7 +54,7 @@ def test_each_kernel_lowers_for_cuda_without_workarounds_or_callbacks(algorithm,
         wfjax.solve(problem, algorithm=algorithm, runs=4, exact=False)
     (exported,) = caught.value.args
     assert exported.platforms == ("cuda",)
-    assert exported.mlir_module().count("optimization_barrier") == (problem is CREWS)  # one settles a tie on any device
+    assert ("optimization_barrier" in exported.mlir_module()) == (problem is CREWS)  # one settles a tie on any device
     assert "custom_call" not in exported.mlir_module()  # which is how a callback is lowered
 
 

@@ -36,7 +36,7 @@ def test_jobs_that_choose_at_once_break_no_rule(rules):
 
 def test_a_deadline_too_near_for_the_lp_gets_a_plan_before_any_prices(monkeypatch):
     monkeypatch.setattr(prices, "SIZES", prices.SIZES._replace(lp_rows_a_second=0.1))
-    problem = wfjax.Problem.from_arrays(costs=np.random.default_rng(0).integers(1, 99, (30, 30)))
+    problem = wfjax.Problem.from_arrays(costs=np.random.default_rng(0).integers(1, 99, (30, 30)), max_jobs=2)
     first = next(event for event in wfjax.solve_stream(problem, time_limit=5) if event.assignments)
     assert first.lower_bound is None
 

@@ -33,7 +33,7 @@ def result_of(algorithms, problems, runs, **options):
     request = study_request(
         [wfjax.Problem(name=f"p{number}") for number in range(problems)],
         {label: {"algorithm": "aco"} for label in algorithms},
-        {},
+        {"runs": runs},
     )
     return summarise(request, trials_of(np.random.default_rng(0), algorithms, problems, runs, **options))
 

@@ -62,7 +62,7 @@ def test_an_interrupted_study_goes_on_from_its_folder(tmp_path):
         assert len(list(csv.DictReader(file))) == 16
     assert {"report.html", "cost.csv", "tests.csv", "convergence.png"} <= {p.name for p in options["out"].iterdir()}
     with pytest.raises(wfjax.InputError, match="other settings"):
-        wfjax.study(*arguments, **options | {"runs": 5})
+        wfjax.study(*arguments, **options | {"iterations": 5})
 
 
 def test_under_maximize_the_higher_worth_comes_first():
@@ -88,7 +88,7 @@ def test_a_balanced_study_reports_worth_and_peak_load(tmp_path):
 
 
 def test_an_algorithm_that_never_ran_is_not_ranked_and_a_missing_icra_says_why():
-    request = study_request([TWENTY, OPEN], "aco,aco-half,aco-restart", {})
+    request = study_request([TWENTY, OPEN], "aco,aco-half,aco-restart", {"runs": 3})
     runs = tuple(Run(seed, 900 + seed, 1, 0) for seed in range(3))
     keys = [
         (request.problem_names[0], "aco"),
