@@ -14,17 +14,14 @@ from common import table
 from shapes.ant_kinds import KINDS
 
 import wfjax
+from wfjax.engine import pacing
 from wfjax.runtime import paper_tiles, search
 
 _RUNS, _ITERATIONS = 64, 5
 _HOST_RUNS, _HOST_ITERATIONS = 1024, 8
-_HOST_ANTS = {
-    "rows": 1,
-    "trades": 2,
-    "shares": 1,
-    "chains": 2,
-    "paper": 20,
-}  # few, as the device's part is not measured
+# The device's part is not measured, so it is kept small.
+_HOST_ANTS = {"rows": 1, "trades": 2, "shares": 1, "chains": 2, "paper": 20}
+_HOST_ROUNDS = 1
 
 
 def speed(kind: str, device: str) -> list[object]:
@@ -57,6 +54,7 @@ def host_time(kind: str) -> list[object]:
     with (
         mock.patch.object(search, "tile_size", return_value=_HOST_RUNS),
         mock.patch.object(search, "run_side_by_side", timed_calls),
+        mock.patch.object(pacing, "PACING", pacing.PACING._replace(rounds=_HOST_ROUNDS)),
         mock.patch.object(paper_tiles, "MOST_ITERATIONS", 1),
         mock.patch.object(paper_tiles.PaperSearch, "is_long", return_value=False),
     ):
