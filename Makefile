@@ -40,7 +40,7 @@ bench-devices: $(INSTALLED)
 
 bench-all: bench
 	$(BIN)/python benchmarks/everyday.py 1 structured held-out
-	for name in balance ablation one_solve sparse wards quality cores paper_speed paper_vmap batches large scaling service endurance cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in balance ablation one_solve sparse wards quality cores paper_speed paper_vmap batches large scaling rosters_in_files service endurance cluster; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 gpu-check: .venv-gpu/installed
 	.venv-gpu/bin/python benchmarks/gpu_check.py

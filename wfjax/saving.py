@@ -1,8 +1,10 @@
 """Write results in the format that a file's name asks for. Pages and pictures load matplotlib only when asked for."""
 
+import dataclasses
 from pathlib import Path
 
 from wfjax.formats.cells.files import FilePath, as_path, check_target, write_text
+from wfjax.formats.cells.notices import notes_of
 from wfjax.formats.icra_tables import export_analysis
 from wfjax.formats.plans import export_plan
 from wfjax.formats.study_folder import StudyFolder
@@ -16,14 +18,14 @@ from wfjax.studies.records import StudyProgress, StudyRequest, StudyResult
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
 PICTURE_SUFFIXES = tuple(f".{name}" for name in FIGURE_FORMATS)
-_PLAN_TABLES = (".json", ".csv", ".xlsx")
+_PLAN_TABLES = (".json", ".csv", ".xlsx", ".ics")
 _ANALYSIS_TABLES = (".json", ".csv", ".tex")
 PLAN_SUFFIXES = (*_PLAN_TABLES, ".html", *PICTURE_SUFFIXES)
 ANALYSIS_SUFFIXES = (*_ANALYSIS_TABLES, ".html", *PICTURE_SUFFIXES)
 
 
 def write_plan(problem: ProblemLike, result: Result, path: FilePath) -> None:
-    """Write .json, .csv, .xlsx, .html, .png, .svg or .pdf."""
+    """Write .json, .csv, .xlsx, .html, .ics, .png, .svg or .pdf. With `{worker}` in an .ics file's name, each gets one."""
     problem, target = as_problem(problem), as_path(path)
     if not isinstance(result, Result):
         raise InputError(f"result: is of the type {type(result).__name__}; give the Result that solve returned")
@@ -31,6 +33,7 @@ def write_plan(problem: ProblemLike, result: Result, path: FilePath) -> None:
     if result.cost is not None:
         violations = judge(problem, result.assignments, partial=bool(result.uncovered)).violations
         raise_faults(f"result: is not a plan for this problem, as {rule}" for rule in violations)
+    result = dataclasses.replace(result, notes=tuple(dict.fromkeys((*notes_of(problem), *result.notes))))
     if target.suffix.lower() in _PLAN_TABLES:
         export_plan(problem, result, target)
         return

@@ -14,7 +14,9 @@ from wfjax_cli.printing import gap_tables, print_json, print_tables
 @with_groups(reading=Reading, remote=Remote)
 def check(
     problem: ProblemFile,
-    plan: Annotated[Path, typer.Argument(help="Result JSON, or a table of worker, job and hours.")],
+    plan: Annotated[
+        Path, typer.Argument(help="Result JSON, the plan's workbook, or a table of worker, job and hours.")
+    ],
     *,
     as_json: AsJson = False,
     reading: Reading,

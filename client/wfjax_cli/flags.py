@@ -13,6 +13,7 @@ import typer
 
 from wfjax.formats.plans import read_plan
 from wfjax.formats.problems import read_problem
+from wfjax.formats.tables.declared import split_pair
 from wfjax.model.errors import InputError, InputNotice, quote
 from wfjax.model.plan import Plan
 from wfjax.model.problem import Problem
@@ -20,6 +21,7 @@ from wfjax.model.problem import Problem
 if TYPE_CHECKING:
     from wfjax_client import Client
 
+_READ_HELP = 'What a column or a sheet means, as in "Cap=hours" or "Notes=ignore". Repeatable.'
 _STRICT_HELP = "Make each note an error, such as one for a cell that was not used."
 
 Strict = Annotated[bool, typer.Option("--strict", help=_STRICT_HELP)]
@@ -97,12 +99,14 @@ class Reading:
     maximize: bool = flag("Prices are what assignments are worth, and the plan worth most wins.", False)
     encoding: str | None = flag("Of text files that are not UTF-8 or UTF-16, as in cp1251.")
     strict: bool = flag(_STRICT_HELP, False)
+    read: list[str] | None = field(default=None, metadata={"help": _READ_HELP, "metavar": "HEADER=FIELD"})
 
     def plan(self, path: Path, problem: Problem) -> Plan:
         return read_plan(path, problem, encoding=self.encoding, strict=self.strict)
 
     def problem(self, path: Path) -> Problem:
         given: dict[str, Any] = vars(self) | {"maximize": self.maximize or None}  # without the flag, the file decides
+        given["read"] = dict(map(split_pair, self.read or ()))
         return read_problem(path, **given)
 
 

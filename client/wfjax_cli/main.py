@@ -27,7 +27,7 @@ from wfjax_cli import (
     template,
     what_if,
 )
-from wfjax_cli.notes import show_warning
+from wfjax_cli.notes import show_notes, take_warning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command(cls=solve.SolveCommand)(solve.solve)
@@ -70,18 +70,20 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     warnings.simplefilter("default", InputNotice)
-    warnings.showwarning = show_warning
+    warnings.showwarning = take_warning
     _show_how_files_are_read()
     status: Any = 0
     try:
         app(obj=STARTED)
     except WfjaxError as error:
+        show_notes()
         print(f"error: {error}".replace("\n", "\nerror: "), file=sys.stderr)
         status = error.exit_status
     except SystemExit as ending:
         status = ending.code or 0
     try:
         sys.stdout.flush()
+        show_notes()
         sys.stderr.flush()
     finally:
         # A normal exit would wait for any compilation that Ctrl-C cut short, and then unload JAX for nothing.

@@ -2,22 +2,24 @@
 
 import sys
 from collections.abc import Sequence
-from itertools import groupby
 from typing import Any
 
 from rich.cells import cell_len
 
 from wfjax.formats.cells.json_text import to_json
 from wfjax.formats.icra_tables import pair_rows
+from wfjax.formats.roster.views import Roster, has_roster
 from wfjax.formats.study_tables import comparison_rows, standings, study_tables
 from wfjax.formats.tables.plan_tables import breach_rows, change_rows
 from wfjax.intercriteria.records import Analysis
 from wfjax.model.check import Verdict
 from wfjax.model.errors import printable
 from wfjax.model.fields import amount, figure_text, money_word
+from wfjax.model.problem import Problem
 from wfjax.model.record import Record
 from wfjax.model.result import Result, is_full
 from wfjax.studies.records import StudyResult, money_words
+from wfjax_cli.plan_text import jobs_by_worker, roster_tables
 
 
 def say(text: str) -> None:
@@ -28,7 +30,7 @@ def print_json(record: Record | dict[str, Any]) -> None:
     sys.stdout.write(to_json(record, 1 if sys.stdout.isatty() else None))
 
 
-def print_table(rows: Sequence[Sequence[Any]], title: str = "") -> None:
+def print_table(rows: Sequence[Sequence[Any]], title: str = "", gap_width: int = 2) -> None:
     texts = [[figure_text(value) for value in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
     numeric = [not any(isinstance(value, str) for value in column[1:]) for column in zip(*rows, strict=True)]
@@ -36,7 +38,7 @@ def print_table(rows: Sequence[Sequence[Any]], title: str = "") -> None:
     for row in texts:
         gaps = (" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True))
         cells = (gap + text if right else text + gap for text, gap, right in zip(row, gaps, numeric, strict=True))
-        lines.append("  ".join(cells).rstrip())
+        lines.append((" " * gap_width).join(cells).rstrip())
     print("\n".join(lines), end="\n\n")
 
 
@@ -51,14 +53,18 @@ def gap_tables(outcome: Result | Verdict) -> list[list[list[Any]]]:
     return [[["dropped job"], *([job] for job in outcome.dropped_jobs)], breach_rows(outcome.breaches)]
 
 
-def print_result(result: Result) -> None:
-    rows: list[list[Any]] = [["worker", "hours", "jobs"]]
-    for worker, group in groupby(result.assignments, lambda row: row.worker):
-        own = list(group)
-        jobs = ", ".join(f"{row.job} ({figure_text(row.hours)} h)" for row in own)
-        rows.append([worker, sum(row.hours for row in own), jobs])
+def print_result(result: Result, problem: Problem | None = None) -> None:
+    """With its problem, a plan that has dates is shown as a roster."""
     uncovered: list[list[Any]] = [["uncovered job", "hours"], *([row.job, row.hours] for row in result.uncovered)]
-    print_tables(rows, uncovered, *gap_tables(result), change_rows(result))
+    if problem is not None and has_roster(problem, result):
+        for rows, title, gap_width in roster_tables(Roster(problem, result)):
+            print_table(rows, title, gap_width)
+        uncovered = [
+            [*row, cost] for row, cost in zip(uncovered, ["cost", *(one.cost for one in result.uncovered)], strict=True)
+        ]
+    else:
+        print_tables(jobs_by_worker(result.assignments))
+    print_tables(uncovered, *gap_tables(result), change_rows(result))
     word = money_word(result.maximize)
     if len(result.runs) > 1 and (costs := [run.cost for run in result.runs if run.cost is not None]):
         print(
@@ -66,7 +72,11 @@ def print_result(result: Result) -> None:
         )
     figures = {word: result.cost, "charge for changes": result.change_charge}
     figures |= {"lower bound": result.lower_bound, "upper bound": result.upper_bound}
-    facts = [f"{name} {amount(round(value, 4))}" for name, value in figures.items() if value is not None]
+    facts = [
+        f"{name} {amount(round(value, 4) if abs(value) >= 1 else value)}"
+        for name, value in figures.items()
+        if value is not None
+    ]
     print(f"{result.status}: {', '.join([*facts, f'{result.search_seconds:.2f} s on {result.device}'])}")
     print(printable(result.message))
 

@@ -10,6 +10,7 @@ from typer import Option
 
 from wfjax.api import run_solve
 from wfjax.formats.cells.files import check_target
+from wfjax.formats.roster.calendar_files import check_has_dates
 from wfjax.model.check import judge
 from wfjax.model.options import ALGORITHMS, EXCHANGE, Options
 from wfjax.model.problem import Problem
@@ -28,7 +29,7 @@ from wfjax_cli.writing import PlanFiles, write_plans
 
 class SolveCommand(SectionedCommand):
     sections: ClassVar = {
-        "The problem": "file",
+        "The problem": "file read",
         "Everyday": "out timeout partial balance extra_cost start change_cost strict as_json help",
         "What if: limits in place of the file's": "max_workers max_jobs min_hours crew maximize",
         "How long and how hard to search": "time_limit gap prove iterations runs seed threads",
@@ -76,6 +77,9 @@ def solve(
     if problem is None:
         (print_json if as_json else print_result)(_unread(file, algorithm))
         raise typer.Exit(1)
+    for target in out or ():
+        if target.suffix.lower() == ".ics":
+            check_has_dates(problem, target)
     earlier = reading.plan(start, problem) if start else None
     given: dict[str, Any] = search.options() | {"algorithm": algorithm, "runs": runs, "gap": share("gap", gap)}
     given |= {"prove": prove, "bound": bound}
@@ -91,7 +95,10 @@ def solve(
         with interruptible(threads, deadline) as control:
             result = follow(run_solve(problem, options, control, cluster))
     result = dataclasses.replace(result, notes=given_notes())
-    (print_json if as_json else print_result)(result)
+    if as_json:
+        print_json(result)
+    else:
+        print_result(result, problem)
     write_plans(problem, result, out or ())
     raise typer.Exit(exit_status(result))
 

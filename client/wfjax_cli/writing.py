@@ -17,7 +17,11 @@ from wfjax.saving import PLAN_SUFFIXES, write_plan
 from wfjax_cli.printing import say
 
 PlanFiles = Annotated[
-    list[Path] | None, Option(metavar="FILE", help=f"Write the plan as {', '.join(PLAN_SUFFIXES)}. Repeatable.")
+    list[Path] | None,
+    Option(
+        metavar="FILE",
+        help=f"Write the plan as {', '.join(PLAN_SUFFIXES)}. With {{worker}} in the name of an .ics file, each worker gets one. Repeatable.",
+    ),
 ]
 
 _TYPED_BY_PEOPLE = (".xlsx", ".csv")
@@ -25,7 +29,8 @@ _WITHOUT_A_PLAN = (".json", ".html")  # these can say why there is none
 _CONTENTS = {
     ".json": "the whole result",
     ".csv": "the plan's assignments",
-    ".xlsx": "a summary, the plan's assignments and its views by worker and by job",
+    ".xlsx": "a summary, any roster, and the plan by worker and by job",
+    ".ics": "an event for each assignment",
     ".html": "a page with the result",
 }
 

@@ -56,8 +56,8 @@ def test_the_command_says_what_it_read_and_wrote(tmp_path):
     assert told[2] == "read: 4 prices from p.csv, each paid once"
     assert told[-3:] == [
         "read: limits: max_jobs 1, crew 1",
-        "note: p.csv: row 1 ('Week 12') was not used",
         "Wrote plan.csv, with the plan's assignments.",
+        "note: p.csv: row 1 ('Week 12') was not used",
     ]
     assert "error: p.csv: row 1" in run("solve", "p.csv", "--strict", cwd=tmp_path, status=2).stderr
 

@@ -47,8 +47,9 @@ def read(tmp_path):
     return lambda content, name="p", **options: with_notes(wfjax.read_problem, save(tmp_path, content, name), **options)
 
 
-def test_the_saved_files_are_read_or_named(shared):
-    done = subprocess.run([sys.executable, shared / "check_saved.py", WFJAX, shared / "saved"], capture_output=True)
+@pytest.mark.parametrize("folder", ["saved", "tables"])
+def test_the_saved_files_are_read_or_named(shared, folder):
+    done = subprocess.run([sys.executable, shared / "check_saved.py", WFJAX, shared / folder], capture_output=True)
     assert done.returncode == 0, done.stdout.decode()
 
 

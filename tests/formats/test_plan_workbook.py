@@ -37,7 +37,8 @@ def test_it_opens_on_a_summary_and_each_sheet_prints_one_page_wide(tmp_path):
     assert list(book["by worker"].values)[-1][:5] == ("total", 1800, 22.5, 1777.5, 3750)
     assert [cell.number_format for cell in book["assignments"][2]] == ["@", "@", "#,##0.00", "#,##0"]
     for sheet in book:
-        assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, 0)
+        height = None if sheet.title == "summary" else 0  # which is one page, and any number of them
+        assert (sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight) == (True, height)
         assert (sheet.print_title_rows, bool(sheet.auto_filter.ref)) == ("$1:$1", sheet.title != "summary")
     assert wfjax.read_plan(path, strict=True) == result.assignments
 

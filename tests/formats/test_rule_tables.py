@@ -73,7 +73,6 @@ def test_a_column_of_team_names_is_no_crew(read):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"jobs": JOBS.replace("30,2", "30,0")}, "jobs.csv, cell C2: crew must be at least 1"),
         ({"jobs": JOBS.replace("30,2", "30,1.5")}, "jobs.csv, cell C2: crew must be a whole number"),
         ({"durations": "worker,wiring\nday,0\n"}, "durations.csv, cell B2: a duration must be above 0"),
         ({"settings": "maximize,perhaps\n"}, "settings.csv, cell B1: maximize must be yes or no"),

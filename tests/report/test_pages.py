@@ -6,6 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 from support.problems import TWENTY
+from support.rotas import MONTH, roster_result
 
 import wfjax
 from wfjax import Assignment, Job, Problem, Result, Worker
@@ -51,6 +52,34 @@ def test_pages_stand_alone_and_keep_names_as_text(browser, tmp_path, write, figu
     for name in NAMES[:3]:
         assert name in page.locator("table").first.inner_text()
         assert name in page.locator("figure").first.text_content()
+
+
+def test_the_timeline_filters_by_person_and_tag_and_a_month_fits_the_page(browser, tmp_path):
+    wfjax.write_plan(MONTH, roster_result(), path := tmp_path / "roster.html")
+    page, heard = browser.new_page(), []
+    for kind in "console", "pageerror", "dialog":
+        page.on(kind, lambda event: heard.append(event))
+    page.on("request", lambda request: request.url.startswith((path.as_uri(), "data:")) or heard.append(request))
+    page.goto(path.as_uri())
+
+    def shown():
+        return page.locator(".track:visible .who").all_inner_texts(), page.locator(".bar[data-tags]:visible").count()
+
+    assert shown() == (["=ana", "<b>", "(empty places)"], 5)
+    page.select_option("#tag", label="evening")
+    assert shown() == (["<b>", "(empty places)"], 2)
+    page.select_option("#tag", label="<i>senior")
+    assert shown() == (["=ana"], 3)
+    page.select_option("#tag", label="all")
+    page.select_option("#person", label="<b>")
+    assert shown() == (["<b>"], 1)
+    assert page.locator(".people tr[data-worker]:visible").count() == 1
+    assert page.locator("td.breach").first.get_attribute("title") == "overtime, at 8"
+    assert (heard, page.locator("b, i").count(), page.locator("script").count()) == ([], 0, 1)
+
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 950, "height": 700})  # a sheet of Letter on its side, within its margins
+    assert page.evaluate("document.documentElement.scrollWidth") <= 950
 
 
 @pytest.mark.parametrize(("suffix", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])

@@ -1,6 +1,7 @@
 """Tables as files, and what reading them says."""
 
 import warnings
+from datetime import date, time
 from typing import NamedTuple
 
 import xlsxwriter
@@ -33,6 +34,9 @@ def save(folder, content, name="p"):
                 for column, cell in enumerate(row):
                     if isinstance(cell, Shown):
                         sheet.write(number, column, cell.value, book.add_format({"num_format": cell.code}))
+                    elif isinstance(cell, date | time):
+                        code = {date: "dd/mm/yyyy", time: "hh:mm"}.get(type(cell), "dd/mm/yyyy hh:mm")
+                        sheet.write(number, column, cell, book.add_format({"num_format": code}))
                     elif cell not in (None, ""):
                         sheet.write(number, column, cell)
     return path
@@ -46,6 +50,6 @@ def with_notes(call, *arguments, **options):
 
 def _cell(text):
     try:
-        return float(text)
+        return text if text[:1] == "0" and text[1:].isdigit() else float(text)
     except ValueError:
         return text

@@ -1,19 +1,20 @@
 """Problem files, in and out."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from wfjax.formats.cells.csv_text import to_csv
 from wfjax.formats.cells.files import FilePath, as_path, blamed_on, check_target, replacing, shown, write_text
 from wfjax.formats.cells.json_text import parse_json, to_json
-from wfjax.formats.cells.notices import noticing, notify
+from wfjax.formats.cells.notices import keep_notes, noticing, notify
 from wfjax.formats.cells.opening import as_sheets, is_json, open_file
 from wfjax.formats.cells.sheet import Sheet
 from wfjax.formats.cells.xlsx_writer import write_workbook
-from wfjax.formats.tables.problem_sheets import one_sheet, problem_sheets, unfit_fields, unfit_names
+from wfjax.formats.tables.declared import checked_meanings
+from wfjax.formats.tables.problem_sheets import one_sheet, problem_sheets, unfit_names
 from wfjax.formats.tables.problem_tables import problem_data
-from wfjax.formats.tables.roles import misspelt_table, table_of
-from wfjax.formats.tables.words import SETTINGS_SHEET
+from wfjax.formats.tables.roles import is_table_name, table_of
 from wfjax.model.errors import InputError, raise_faults
 from wfjax.model.problem import Problem, ProblemLike, as_problem
 
@@ -30,19 +31,24 @@ def read_problem(
     crew: int | None = None,
     maximize: bool | None = None,
     strict: bool = False,
+    read: Mapping[str, str] | None = None,
 ) -> Problem:
     """Read JSON, a workbook, one CSV file or a folder of them. Limits that are given override the file's.
 
     Each cell that was not used, and each assumption, gives an `InputNotice`. `strict` makes those an `InputError`.
+    `read` says what a column or a sheet means, as in `{"Cap": "hours", "Notes": "ignore"}`.
     """
     path = as_path(path)
     limits = {"min_hours": min_hours, "max_jobs": max_jobs, "max_workers": max_workers, "crew": crew}
     overrides = {name: value for name, value in (limits | {"maximize": maximize}).items() if value is not None}
     Problem.from_dict(overrides)
-    with noticing(strict):
-        data = _read_data(path, encoding, overrides)
+    meanings = checked_meanings({} if read is None else read)
+    with noticing(strict) as notes:
+        data = _read_data(path, encoding, overrides, meanings)
     with blamed_on(path):
-        return Problem.from_dict(data)
+        problem = Problem.from_dict(data)
+    keep_notes(problem, notes)
+    return problem
 
 
 def write_problem(problem: ProblemLike, path: FilePath) -> None:
@@ -53,7 +59,7 @@ def write_problem(problem: ProblemLike, path: FilePath) -> None:
         write_text(target, problem_json(problem))
         return
     with blamed_on(target):
-        raise_faults(unfit_fields(problem) or unfit_names(problem))
+        raise_faults(unfit_names(problem))
     if target.suffix.lower() == ".xlsx":
         write_workbook(target, problem_sheets(problem))
     elif target.suffix:
@@ -80,10 +86,12 @@ def problem_json(problem: Problem) -> str:
     return "{\n" + ",\n".join(f' "{key}": {text(value)}' for key, value in problem.to_dict().items()) + "\n}\n"
 
 
-def _read_data(path: Path, encoding: str | None, overrides: dict[str, Any]) -> Any:
+def _read_data(path: Path, encoding: str | None, overrides: dict[str, Any], meanings: Mapping[str, str]) -> Any:
     content = _folder_sheets(path, encoding) if path.is_dir() else open_file(path, encoding)
     if not (isinstance(content, str) and is_json(content, path)):
-        return problem_data(as_sheets(content, path), shown(path), overrides)
+        return problem_data(as_sheets(content, path), shown(path), overrides, meanings)
+    if meanings:
+        notify(f"{shown(path)}: is JSON, so --read was not used")
     with blamed_on(path):
         data = parse_json(content)
     if isinstance(data, dict):
@@ -94,20 +102,13 @@ def _read_data(path: Path, encoding: str | None, overrides: dict[str, Any]) -> A
 def _folder_sheets(folder: Path, encoding: str | None) -> list[Sheet]:
     visible = [file for file in sorted(folder.iterdir()) if not file.name.startswith((".", "~$"))]
     files = [file for file in visible if file.suffix.lower() in (".csv", ".tsv", ".txt")]
-    tables = {table_of(file.stem) for file in files}
-    has_lists = {"workers", "jobs"} <= tables
-    is_complete = has_lists and not tables.isdisjoint(("costs", "rates"))
     sheets, faults = [], list[str]()
     for file in files:
-        is_extra = has_lists and not (table_of(file.stem) or misspelt_table(file.stem) or file.stem in SETTINGS_SHEET)
-        if is_extra and is_complete:
-            notify(f"{shown(file)}: was not read, as no table has that name")
-            continue
         try:
             sheets += as_sheets(open_file(file, encoding), file)
         except InputError as error:
-            if is_extra:
-                notify(f"{shown(file)}: was not read, as it is no table")
+            if not is_table_name(file.stem):
+                notify(f"{error.faults[0]}; it was not read, as no table has its name")
             else:
                 faults += error.faults
     raise_faults(faults)

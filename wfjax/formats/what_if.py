@@ -55,7 +55,7 @@ def _reason(result: Result) -> str:
 def _difference(answer: Answer) -> str:
     if answer.difference is None:
         return ""
-    return "+" * (answer.difference > 0) + amount(round(answer.difference, 4)) + " ?" * (not answer.is_certain)
+    return "+" * (answer.difference > 0) + amount(answer.difference) + " ?" * (not answer.is_certain)
 
 
 def _moves(changes: Changes) -> str:

@@ -10,10 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from wfjax.model.entries import ProblemFields, Worker, once_for_each_problem
+from wfjax.model.entries import Job, ProblemFields, Worker, once_for_each_problem
+from wfjax.model.errors import quote
 from wfjax.model.numbers import Flags, Indices
 from wfjax.model.schema import WEEKDAYS
-from wfjax.model.times import day_of, end_instant, has_time, instant, midnight, zone_of
+from wfjax.model.times import day_of, day_words, end_instant, has_time, instant, midnight, zone_of
 
 SATURDAY = 5
 _FAR = 1 << 40  # seconds; more than any two instants of a problem are apart
@@ -123,6 +124,13 @@ def calendar_span(problem: ProblemFields) -> tuple[int, int] | None:
     if not firsts or not lasts:
         return None
     return min(day_of(text, zone) for text in firsts), max(day_of(text, zone) for text in lasts)
+
+
+def job_words(problem: ProblemFields, job: Job) -> str:
+    """For a verdict: a shift has its day beside its id, so that it can be found in a roster."""
+    if not job.start or not has_time(job.start):
+        return quote(job.id)
+    return f"{quote(job.id)} ({day_words(date.fromordinal(day_of(job.start, zone_of(problem.time_zone))))})"
 
 
 def rest_of(problem: ProblemFields, worker: Worker) -> float:

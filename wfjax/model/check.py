@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from wfjax.model.calendar import job_words
+from wfjax.model.entries import Job
 from wfjax.model.errors import quote
 from wfjax.model.fields import amount
 from wfjax.model.limit_sums import Excess, excesses
@@ -60,7 +62,7 @@ class _Gaps(NamedTuple):
     """What a plan leaves undone or passes."""
 
     missing: dict[str, float]  # hours, by job
-    unpriced: list[str]  # the jobs among those that may not be left short
+    unpriced: list[Job]  # the jobs among those that may not be left short
     dropped: list[str]
     excesses: list[Excess]
 
@@ -82,7 +84,10 @@ def judge(problem: Problem, plan: Plan, *, partial: bool = False) -> Verdict:
     gaps = _gaps(problem, plan)
     violations += [str(excess) for excess in gaps.excesses if excess.scope.limit.price is None]
     if not partial:
-        violations += [f"{quote(job)} is not covered: it lacks {amount(gaps.missing[job])} h" for job in gaps.unpriced]
+        violations += [
+            f"{job_words(problem, job)} is not covered: it lacks {amount(gaps.missing[job.id])} h"
+            for job in gaps.unpriced
+        ]
     return Verdict(
         valid=not violations,
         cost=_cost(problem, plan, gaps),
@@ -118,8 +123,8 @@ def drop_cost(problem: Problem, dropped: Collection[str]) -> float:
 
 def _gaps(problem: Problem, plan: Plan) -> _Gaps:
     missing, dropped = missing_hours(problem, plan), dropped_jobs(problem, plan)
-    unpriced = [job.id for job in problem.jobs if job.id in missing and job.shortage_rate is None] if missing else []
-    return _Gaps(missing, unpriced, dropped, list(excesses(problem, plan, dropped, unpriced)))
+    unpriced = [job for job in problem.jobs if job.id in missing and job.shortage_rate is None] if missing else []
+    return _Gaps(missing, unpriced, dropped, list(excesses(problem, plan, dropped, [job.id for job in unpriced])))
 
 
 def _cost(problem: Problem, plan: Plan, gaps: _Gaps) -> float:

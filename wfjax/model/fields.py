@@ -87,7 +87,9 @@ def place_of(field: str, index: int, name: Any) -> str:
 
 
 def amount(value: float) -> str:
-    """Hours or money for a person: no exponent and no float noise."""
+    """Hours or money for a person: without float noise, and with an exponent only if it is tiny."""
+    if 0 < abs(value) < 1e-4:
+        return f"{value:.6g}"
     return f"{value:.6f}".rstrip("0").rstrip(".")
 
 

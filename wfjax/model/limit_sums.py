@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import groupby, product
 from typing import NamedTuple
 
-from wfjax.model.calendar import SATURDAY, Calendar, calendar_of
+from wfjax.model.calendar import SATURDAY, Calendar, calendar_of, job_words
 from wfjax.model.entries import ProblemFields
 from wfjax.model.errors import quote
 from wfjax.model.fields import amount
@@ -30,6 +30,7 @@ class Excess(NamedTuple):
     worker: str | None = None
     job: str | None = None
     period: str | None = None
+    job_words: str | None = None
 
     @property
     def amount(self) -> float:
@@ -42,7 +43,7 @@ class Excess(NamedTuple):
 
     def __str__(self) -> str:
         limit = self.scope.limit
-        places = [quote(name) for name in (self.worker, self.job) if name is not None]
+        places = [quote(self.worker)] * (self.worker is not None) + [self.job_words or ""] * (self.job is not None)
         where = f" for {' on '.join(places)}" * bool(places) + f" in {self.period}" * bool(self.period)
         found = f"{'a spread of ' * (self.end == 'max_spread')}{amount(self.value)} {unit_words(limit)}"
         name = quote(limit.name) if limit.name else f'"{self.scope.name}"'
@@ -183,7 +184,9 @@ class _Sums:
         if scope.periods is not None and period is not None:
             days = period_text(self._calendar, int(scope.periods.first[period]), int(scope.periods.last[period]))
         worker_id = None if worker is None else problem.workers[worker].id
-        return Excess(scope, end, value, worker_id, None if job is None else problem.jobs[job].id, days)
+        if job is None:
+            return Excess(scope, end, value, worker_id, None, days)
+        return Excess(scope, end, value, worker_id, problem.jobs[job].id, days, job_words(problem, problem.jobs[job]))
 
 
 def period_text(calendar: Calendar, first: int, last: int) -> str:

@@ -126,6 +126,10 @@ class Result(Record):
     hires: tuple[Hire, ...] = ()
     drop_cost: float = 0  # of the dropped jobs together
 
+    def to_dict(self) -> dict[str, Any]:
+        """The notes come first, as they may say that another problem was solved than the one that was meant."""
+        return {"notes": []} | Record.to_dict(self)
+
     def __repr__(self) -> str:
         facts = [self.status]
         if self.cost is not None:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from wfjax.model.calendar import Calendar, calendar_of, rest_of
+from wfjax.model.calendar import Calendar, calendar_of, job_words, rest_of
 from wfjax.model.entries import Job, ProblemFields, Worker, given_fields, is_bare
 from wfjax.model.errors import quote, suggest
 from wfjax.model.fields import amount
@@ -146,7 +146,7 @@ def _broken_dates(problem: ProblemFields, calendar: Calendar, plan: Plan) -> Ite
 
 def _days_not_worked(problem: ProblemFields, calendar: Calendar, worker: Indices, job: Indices) -> Iterator[str]:
     for index in np.flatnonzero(~calendar.can_work(worker, job)):
-        who, what = quote(problem.workers[worker[index]].id), quote(problem.jobs[job[index]].id)
+        who, what = quote(problem.workers[worker[index]].id), job_words(problem, problem.jobs[job[index]])
         if not calendar.is_shift[job[index]]:
             yield f"{who} has no working day in {what}"
         elif calendar.is_away_for(worker[[index]], job[[index]])[0]:
@@ -162,7 +162,7 @@ def _shifts_too_close(problem: ProblemFields, calendar: Calendar, pairs: list[tu
         if worker != next_worker or gap >= calendar.rest[worker]:
             continue
         who = quote(problem.workers[worker].id)
-        both = f"{quote(problem.jobs[earlier].id)} and {quote(problem.jobs[later].id)}"
+        both = " and ".join(job_words(problem, problem.jobs[index]) for index in (earlier, later))
         if gap < 0:
             yield f"{who} has {both}, which overlap"
         else:
@@ -173,7 +173,9 @@ def _shifts_too_close(problem: ProblemFields, calendar: Calendar, pairs: list[tu
 def _stint_faults(problem: ProblemFields, worker: Worker, job: Job, hours: float, strict: bool) -> Iterator[str]:
     if not is_qualified(worker, job):
         lacking = ", ".join(quote(skill) for skill in job.skills if skill not in worker.skills)
-        yield f"{quote(worker.id)} is not qualified for {quote(job.id)}" + f", which needs {lacking}" * bool(lacking)
+        yield f"{quote(worker.id)} is not qualified for {job_words(problem, job)}" + f", which needs {lacking}" * bool(
+            lacking
+        )
     if rule := _rule_against(problem, worker, job, hours, strict):
         yield f"{quote(worker.id)} has {amount(hours)} h on {quote(job.id)}, but {rule}"
 
@@ -199,7 +201,7 @@ def _overbooked_jobs(problem: ProblemFields, plan: Plan, strict: bool) -> Iterat
         most, hands = most_crew(problem, job), len(covers[job.id])
         if most is not None and hands > most:
             field = "crew" if job.max_crew is None else "max_crew"
-            yield f"{quote(job.id)} has {hands} workers, but its {field} is {most}"
+            yield f"{job_words(problem, job)} has {hands} workers, but its {field} is {most}"
         elif (
             most is None and strict and (extra := math.fsum(covers[job.id]) - hours_of(problem, job)) > HOURS_TOLERANCE
         ):

@@ -179,6 +179,10 @@ def _map_faults(
             f"{place}[{quote(job)}]", value, _SIGNED if allowed is MONEY and has_crew(job) else allowed
         ):
             is_reward = allowed is MONEY and isinstance(value, int | float) and _SIGNED.least <= value < 0
+            if isinstance(value, int | float) and allowed.most < value:
+                fault = (
+                    f"{fault.removesuffix('; give at most that')}; where a worker is not qualified, leave the job out"
+                )
             yield fault + "; only a job with a crew may have a negative price" * is_reward
 
 

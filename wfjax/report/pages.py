@@ -1,6 +1,10 @@
 """The HTML pages. Each is one file that leads with its conclusion."""
 
+import base64
+import hashlib
 from collections import Counter
+from functools import lru_cache
+from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -9,37 +13,69 @@ from matplotlib.figure import Figure
 
 from wfjax._version import __version__
 from wfjax.formats.icra_tables import pair_rows
+from wfjax.formats.roster.sheets import KIND_COLOURS, LONGEST_LEGEND
+from wfjax.formats.roster.views import Cell, Roster, has_roster
 from wfjax.formats.study_tables import comparison_rows, significance_rows, standings, study_tables
 from wfjax.formats.tables.plan_tables import breach_rows, change_rows, plan_views
 from wfjax.intercriteria.records import Analysis
 from wfjax.model.errors import printable
-from wfjax.model.fields import amount, figure_text, money_word
+from wfjax.model.fields import figure_text, money_word
 from wfjax.model.problem import Problem
 from wfjax.model.result import Result
+from wfjax.model.times import day_words
 from wfjax.report.canvas import inline_svg
 from wfjax.report.icra_figures import heat_map, triangle
 from wfjax.report.plan_figure import plan_figure
 from wfjax.report.study_figures import convergence, spread, time_to_target
+from wfjax.report.timeline import Timeline
 from wfjax.studies.records import StudyResult, money_words
 
 _TEMPLATES = Environment(loader=PackageLoader("wfjax.report"), autoescape=True, undefined=StrictUndefined)
-_TEMPLATES.filters |= {"svg": lambda figure: Markup(inline_svg(figure)), "cell": figure_text, "amount": amount}
+_TEMPLATES.filters |= {"svg": lambda figure: Markup(inline_svg(figure)), "cell": figure_text}
+_TEMPLATES.filters |= {"day_words": day_words}
 _MOST_PAIRS = 2000
 
 
 def plan_page(problem: Problem, result: Result) -> str:
-    figure = plan_figure(problem, result) if result.assignments else None
-    views, changes = plan_views(problem, result), change_rows(result)
-    return _render(
-        "plan.html",
-        problem=problem,
-        result=result,
-        views=views,
-        changes=changes,
-        breaches=breach_rows(result.breaches),
-        figure=figure,
-        money=money_word(problem.maximize),
+    values = {
+        "problem": problem,
+        "result": result,
+        "views": plan_views(problem, result),
+        "changes": change_rows(result),
+        "breaches": breach_rows(result.breaches),
+        "money": money_word(problem.maximize),
+    }
+    if not has_roster(problem, result):
+        return _render("plan.html", figure=plan_figure(problem, result) if result.assignments else None, **values)
+    roster, script = (
+        Roster(problem, result),
+        files("wfjax.report").joinpath("templates", "filter.js").read_text("utf-8"),
     )
+    # The page's policy lets only the script with this hash run.
+    script_hash = "sha256-" + base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    values |= {"roster": roster, "timeline": Timeline(roster, len(KIND_COLOURS)), "colours": KIND_COLOURS}
+    return _render(
+        "roster.html",
+        script=Markup(script),
+        script_hash=script_hash,
+        longest_legend=LONGEST_LEGEND,
+        roster_cells=_roster_cells,
+        **values,
+    )
+
+
+def _roster_cells(cells: list[Cell]) -> Markup:
+    """A roster has very many cells, and few different ones."""
+    return Markup("".join(map(_roster_cell, cells)))
+
+
+@lru_cache(1 << 12)
+def _roster_cell(cell: Cell) -> str:
+    look = cell.mark or ("" if cell.kind is None else f"kind{cell.kind % len(KIND_COLOURS)}")
+    attributes = Markup(' class="{}"').format(look) * bool(look) + Markup(' title="{}"').format(
+        printable(cell.why)
+    ) * bool(cell.why)
+    return str(Markup("<td{}>{}</td>").format(attributes, "" if cell.value is None else figure_text(cell.value)))
 
 
 def analysis_page(analysis: Analysis) -> str:

@@ -11,11 +11,45 @@ _BRACKETS_AND_MARKS = re.compile(r"\(.*?\)|\[.*?\]|[_\-:*]")
 _TOTALS = re.compile(r"(grand |sub ?)?totals?( hours| costs?)?|sum|summe|gesamt")
 
 
+class Declared(str):
+    """A header or a sheet's name whose meaning the user has given. It shows as it was typed, and is read as that."""
+
+    meaning: str
+
+    def __new__(cls, text: str, meaning: str) -> "Declared":
+        declared = super().__new__(cls, text)
+        declared.meaning = meaning
+        return declared
+
+    # Caches must not take it for the plain text.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Declared) and (str(self), self.meaning) == (str(other), other.meaning)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((str(self), self.meaning))
+
+    def strip(self, _: str | None = None, /) -> "Declared":
+        return self
+
+
+def meant(text: str) -> str:
+    return text.meaning if isinstance(text, Declared) else text
+
+
 @lru_cache(1 << 16)
 def label(text: str) -> str:
     """A header or sheet name without its case, its spacing or its brackets."""
-    folded = unicodedata.normalize("NFKC", text[:LONGEST_LABEL]).casefold().replace("\u200b", "")
+    folded = unicodedata.normalize("NFKC", meant(text)[:LONGEST_LABEL]).casefold().replace("\u200b", "")
     return " ".join(_BRACKETS_AND_MARKS.sub(" ", folded).split())
+
+
+def without_accents(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter))
 
 
 def name_key(name: str) -> str:

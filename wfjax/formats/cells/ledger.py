@@ -27,6 +27,11 @@ class Ledger:
                 joined[before] = block.union(before or ())
             used[row.number] = joined[before]
 
+    def is_used(self, row: Row, column: int | None = None) -> bool:
+        """Whether that cell was, or without a column, any of the row."""
+        used = self._used[row.number]
+        return used is not None and (column is None or column in used)
+
     def free_rows(self) -> list[Row]:
         """Those of which nothing was used."""
         return [row for row in self._rows if self._used[row.number] is None]

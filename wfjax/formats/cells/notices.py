@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -11,7 +11,7 @@ from wfjax.model.errors import InputError, InputNotice
 READING_LOG = logging.getLogger("wfjax.read")
 
 _STRICT_FIX = "strict (--strict) makes each of these notices an error; mend them, or leave it out"
-_held: ContextVar[list[str] | None] = ContextVar("held notices", default=None)
+_reading: ContextVar[tuple[list[str], bool] | None] = ContextVar("notices, and whether it is strict", default=None)
 
 
 def inform(message: str) -> None:
@@ -19,21 +19,29 @@ def inform(message: str) -> None:
 
 
 def notify(message: str) -> None:
-    held = _held.get()
-    if held is None:
+    given, is_strict = _reading.get() or ([], False)
+    given.append(message)
+    if not is_strict:
         warnings.warn(message, InputNotice, stacklevel=2)
-    else:
-        held.append(message)
 
 
 @contextmanager
-def noticing(strict: bool) -> Iterator[None]:
-    """With `strict`, the notices of the block are raised as one error at its end."""
-    held: list[str] = []
-    before = _held.set(held if strict else None)
+def noticing(strict: bool) -> Iterator[list[str]]:
+    """Collects the notices of the block. With `strict`, they are raised as one error at its end."""
+    given: list[str] = []
+    before = _reading.set((given, strict))
     try:
-        yield
+        yield given
     finally:
-        _held.reset(before)
-    if held:
-        raise InputError(*held, _STRICT_FIX)
+        _reading.reset(before)
+    if given and strict:
+        raise InputError(*given, _STRICT_FIX)
+
+
+def keep_notes(problem: object, notes: Sequence[str]) -> None:
+    """The problem keeps what its reading noticed, for the files of its plans. That is no field, so it is not compared."""
+    vars(problem)["_notes"] = tuple(notes)
+
+
+def notes_of(problem: object) -> tuple[str, ...]:
+    return tuple(vars(problem).get("_notes", ()))

@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
@@ -50,21 +50,25 @@ class Source:
 
 
 class Sheet:
-    def __init__(self, source: Source, name: str, rows: list[Row]) -> None:
+    def __init__(self, source: Source, name: str, rows: list[Row], hidden: Collection[int] = ()) -> None:
         self.source = source
         self.name = name
+        self.title = source.name if source.is_csv else f"{source.name}, sheet {quote(name)}"
         self.rows = rows  # without the empty ones
+        self.hidden = hidden  # the numbers of rows
         self.start_again()
+
+    def part(self, rows: list[Row], name: str | None = None) -> "Sheet":
+        """Some of it as a table of its own, which messages still place on this sheet."""
+        part = Sheet(self.source, self.name if name is None else name, rows, self.hidden)
+        part.title = self.title
+        return part
 
     def start_again(self) -> None:
         self.faults: list[str] = []
         self.notes: list[str] = []
         self.ledger = Ledger(self.rows)
         self.units: dict[tuple[Unit, Hashable], Spot] = {}  # where each was first met, and for what
-
-    @property
-    def title(self) -> str:
-        return self.source.name if self.source.is_csv else f"{self.source.name}, sheet {quote(self.name)}"
 
     def place(self, row: Row | None, column: int) -> str:
         return f"{self.title}, cell {column_letters(column)}{row.number}" if row and row.number else self.title
@@ -94,6 +98,7 @@ class Sheet:
         """Name the whole sheet as unused."""
         self.note(None, 0, f"was not read, as {why}")
         self.use_rows(self.rows)
+        self.hidden = ()
 
     def text(self, row: Row, column: int) -> str:
         """The cell as a name. The number 12 is the name "12"."""
@@ -103,16 +108,22 @@ class Sheet:
 
     def name_in(self, row: Row, column: int, what: str) -> str:
         """The name that a row or column goes by; empty, with a fault, if it has no usable one."""
-        cell, name = row.cell(column), self.text(row, column)
-        if isinstance(cell, BadCell) or _ERROR_TEXT.fullmatch(name):
-            self.fault(row, column, (cell if isinstance(cell, BadCell) else error_cell(name)).fault)
-        elif not name:
+        if self.has_error(row, column):
+            return ""
+        if not (name := self.text(row, column)):
             self.fault(row, column, f"names no {what}; type the name, or delete the line if it holds totals")
         elif is_totals(name):
             self.fault(row, column, f"{quote(name)} looks like totals; delete them, or rename the {what}")
         else:
             return name
         return ""
+
+    def has_error(self, row: Row, column: int) -> bool:
+        """If so, that is a fault."""
+        cell, text = row.cell(column), self.text(row, column)
+        if is_error := isinstance(cell, BadCell) or bool(_ERROR_TEXT.fullmatch(text)):
+            self.fault(row, column, (cell if isinstance(cell, BadCell) else error_cell(text)).fault)
+        return is_error
 
     def simple_number(self, cell: Any) -> float | None:
         """The quick way for most cells: a number without a unit, about which there is no doubt. Else None."""
@@ -136,9 +147,9 @@ class Sheet:
         value = self._value(cell)
         if isinstance(value, str):
             self.fault(row, column, value)
-        elif value < least:
+        elif value < least and not least:
             self.fault(row, column, f"must not be negative, but is {value:g}")
-        elif not math.isfinite(value) or value > most:
+        elif not math.isfinite(value) or not least <= value <= most:
             self.fault(row, column, f"{value:g} is past the limit of {most:,.15g}; give at most that")
         else:
             return tidy(value)
@@ -200,8 +211,22 @@ def give_notices(sheets: Iterable[Sheet]) -> None:
     """Of the sheets' notes, and of every filled cell that was not used."""
     for sheet in sheets:
         unused = (f"{sheet.title}: {cells} was not used" for cells in sheet.ledger.unused())
-        notes = chain(sheet.notes, unused)
+        notes = chain(sheet.notes, _hidden_rows(sheet), unused)
         for note in islice(notes, _MOST_NOTES):
             notify(note)
         if more := sum(1 for _ in notes):
             notify(f"{sheet.title}: {more:,} more rows or columns were not used, or have a note")
+
+
+def _hidden_rows(sheet: Sheet) -> Iterator[str]:
+    hidden = (
+        [row for row in sheet.rows if row.number in sheet.hidden and sheet.ledger.is_used(row)] if sheet.hidden else []
+    )
+    if hidden:
+        first = f"row {hidden[0].number} ({quote(sheet.text(hidden[0], hidden[0].first_filled()))})"
+        which = (
+            f"{first} is hidden, and was"
+            if len(hidden) == 1
+            else f"{first} and {len(hidden) - 1:,} more are hidden, and were"
+        )
+        yield f"{sheet.title}: {which} read like the others; delete any row that should not count"

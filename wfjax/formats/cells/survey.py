@@ -28,6 +28,7 @@ class Survey:
     bad: dict[Place, BadCell] = field(default_factory=dict)
     formats: dict[int, dict[int, Format]] = field(default_factory=lambda: defaultdict(dict))  # by row and column
     merges: list[Merge] = field(default_factory=list)
+    hidden: set[int] = field(default_factory=set)  # the numbers of rows, from 1
 
     def reach(self, height: int, width: int) -> None:
         if height > self.height or width > self.width:

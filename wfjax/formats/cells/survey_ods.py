@@ -32,7 +32,7 @@ class _Surveyor:
         self._survey = Survey()
         self._rows = range(0)  # one element stands for all the rows, or cells, that repeat it
         self._columns = range(0)
-        self._is_number = False
+        self._is_number = self._is_hidden = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "text:p":
@@ -44,6 +44,7 @@ class _Surveyor:
             self.end_cell()
             self._rows = _after(self._rows, attributes.get("table:number-rows-repeated"))
             self._columns = range(0)
+            self._is_hidden = attributes.get("table:visibility", "visible") != "visible"
         elif tag == "table:table":
             self.end_cell()
             self._survey = self.surveys.setdefault(attributes["table:name"], Survey())
@@ -67,6 +68,9 @@ class _Surveyor:
             return
         survey, place = self._survey, (self._rows.start, self._columns.start)
         survey.reach(self._rows.stop, self._columns.stop)
+        if self._is_hidden:
+            survey.hidden.update(row + 1 for row in self._rows)
+            self._is_hidden = False
         self._is_number = kind in _NUMBER_TYPES
         if kind == "error":
             survey.bad[place] = _ERROR

@@ -20,6 +20,7 @@ _STYLE = re.compile(rb""" s=["'](\d+)""")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)\b[^>/]*>([^<]+)")
 _FORMULA = re.compile(rb"f(?<=[<:]f)[ />]")  # a pattern that starts with a letter is searched far more quickly
 _ERROR = re.compile(rb"""t=["']e["']""")
+_HIDDEN = re.compile(rb"""\bhidden=["'](?:1|true)""")
 _LONGEST_ROW_BYTES = 1 << 25
 _STYLES = "xl/styles.xml"
 _BUILT_IN_CODES = {"9": "0%", "10": "0.00%"} | dict.fromkeys(("41", "42", "43", "44"), '0;-0;"-"')
@@ -65,6 +66,8 @@ def _formula_values(xml: IO[bytes], survey: Survey, formats: _Formats) -> Iterat
     for text in _rows(xml):
         for tag in _ROW.finditer(text):
             row = int(stated[2]) if (stated := _REFERENCE.search(tag[1])) else row + 1
+            if _HIDDEN.search(tag[1]):
+                survey.hidden.add(row)
         # In a row of plain values, only the last one matters.
         plain = not _FORMULA.search(text) and not _ERROR.search(text) and not formats.may_matter(text)
         last = text.rfind(b'<c r="', 0, max(text.rfind(b"<v>"), text.rfind(b"<is>"), 0)) if plain else 0

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from wfjax.formats.cells.labels import LONGEST_LABEL
+from wfjax.formats.cells.labels import LONGEST_LABEL, meant
 
 
 class Unit(NamedTuple):
@@ -93,7 +93,7 @@ def without_unit(text: str) -> str:
 
 def may_have_unit(text: str) -> bool:
     """A quick test that spares most names the whole search."""
-    words = text.casefold().split()
+    words = meant(text).casefold().split()
     is_plain = all(word.isalpha() and word not in _UNIT_WORDS for word in words)
     return not is_plain or any(_ADJECTIVE.match(word) or word == "day" for word in words)
 
@@ -106,7 +106,7 @@ def is_same_currency(one: str, other: str) -> bool:
 @lru_cache(1 << 16)
 def _split(text: str, measures: re.Pattern[str]) -> tuple[Unit, str]:
     """The unit, and the rest of the text."""
-    rest = unicodedata.normalize("NFKC", text[:LONGEST_LABEL]).casefold().replace("_", " ").strip()
+    rest = unicodedata.normalize("NFKC", meant(text)[:LONGEST_LABEL]).casefold().replace("_", " ").strip()
     rest = _PER_HEAD.sub(" ", _SLASH.sub(r"\1 per ", rest)).strip()
 
     def take(pattern: re.Pattern[str]) -> str:

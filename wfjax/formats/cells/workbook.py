@@ -24,15 +24,16 @@ _MOST_INFLATION = 500  # real sheets shrink 5 to 100 times
 
 _Cells = list[list[Any]]
 _Merges = list[Merge]
+_Content = tuple[str, _Cells, _Merges, set[int]]  # a sheet's name first, and the numbers of its hidden rows last
 
 
 def parse_workbook(data: bytes, path: Path) -> list[Sheet]:
     source, sheets = Source(shown(path)), []
     with blamed_on(path):
         try:
-            for name, cells, merges in _zipped(data) if data.startswith(ZIP_MARK) else _binary(data):
+            for name, cells, merges, hidden in _zipped(data) if data.startswith(ZIP_MARK) else _binary(data):
                 _mark_merged(cells, merges)
-                sheets.append(Sheet(source, name, filled_rows(cells)))
+                sheets.append(Sheet(source, name, filled_rows(cells), hidden))
         except (InputError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # a damaged file can fail in any way, a Rust panic included
@@ -42,7 +43,7 @@ def parse_workbook(data: bytes, path: Path) -> list[Sheet]:
     return sheets
 
 
-def _zipped(data: bytes) -> Iterator[tuple[str, _Cells, _Merges]]:
+def _zipped(data: bytes) -> Iterator[_Content]:
     from python_calamine import CalamineWorkbook
 
     with ZipFile(io.BytesIO(data)) as archive:
@@ -62,7 +63,7 @@ def _zipped(data: bytes) -> Iterator[tuple[str, _Cells, _Merges]]:
             sheet = book.get_sheet_by_name(name)
             cells: _Cells = sheet.to_python(skip_empty_area=False)
             _amend(cells, survey)
-            yield name, cells, sheet.merged_cell_ranges or survey.merges
+            yield name, cells, sheet.merged_cell_ranges or survey.merges, survey.hidden
 
 
 def _amend(cells: _Cells, survey: Survey) -> None:
@@ -78,7 +79,7 @@ def _amend(cells: _Cells, survey: Survey) -> None:
                 line[column] = formatted(line[column], format_)
 
 
-def _binary(data: bytes) -> Iterator[tuple[str, _Cells, _Merges]]:
+def _binary(data: bytes) -> Iterator[_Content]:
     """By xlrd, which keeps the errors in an .xls file's cells."""
     import xlrd
 
@@ -102,7 +103,8 @@ def _binary(data: bytes) -> Iterator[tuple[str, _Cells, _Merges]]:
 
     for sheet in book.sheets():
         merges = [((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in sheet.merged_cells]
-        yield sheet.name, [[value(cell) for cell in row] for row in sheet.get_rows()], merges
+        hidden = {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden}
+        yield sheet.name, [[value(cell) for cell in row] for row in sheet.get_rows()], merges, hidden
 
 
 def _mark_merged(cells: _Cells, merges: _Merges) -> None:

@@ -4,6 +4,7 @@ import math
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,9 +13,9 @@ from wfjax.formats.cells.files import replacing, shown
 from wfjax.formats.cells.sheet import Tables
 from wfjax.model.errors import InputError
 
-MOST_COLUMNS, _MOST_ROWS, _LONGEST_TEXT = 16_384, 1_048_576, 32_767
+MOST_COLUMNS, _MOST_ROWS, LONGEST_TEXT = 16_384, 1_048_576, 32_767
 
-_NARROWEST, _WIDEST, _UPRIGHT_PAGE = 11, 70, 100  # in letters
+_NARROWEST, _WIDEST, _UPRIGHT_PAGE = 12, 70, 100  # in letters
 _TURNED_WIDTH = 5
 _MARGIN_LETTERS, _FILTER_LETTERS = 2, 2
 _POINTS_PER_LETTER, _LINE_POINTS, _HIGHEST_ROW_POINTS = 5.5, 15, 409
@@ -79,10 +80,11 @@ class Workbook:
         _make_room_for_long_texts(sheet, rows)
         sheet.freeze_panes(1, 1 if len(widths) > _MANY_COLUMNS else 0)
         if look.has_turned_header:
-            sheet.set_row(0, min(max(map(_width, rows[0][1:])) + 2 * _MARGIN_LETTERS, _WIDEST) * _POINTS_PER_LETTER)
+            sheet.set_row(0, min(max(map(text_width, rows[0][1:])) + 2 * _MARGIN_LETTERS, _WIDEST) * _POINTS_PER_LETTER)
         if look.has_filter and len(rows) > 1:
             sheet.autofilter(0, 0, len(rows) - 1, 0 if look.has_turned_header else len(widths) - 1)
-        _set_up_printing(sheet, is_wide=sum(widths) > _UPRIGHT_PAGE)
+        sheet.repeat_rows(0)
+        set_up_printing(sheet, is_wide=sum(widths) > _UPRIGHT_PAGE)
         return sheet
 
     def _write_column(self, sheet: Any, rows: Sequence[Sequence[Any]], column: int, look: Look) -> int:
@@ -99,25 +101,29 @@ class Workbook:
         }
         if look.is_report:  # the indent keeps a header clear of its filter's button
             number_style |= {"align": "center"} if is_turned else {"align": "right", "indent": _FILTER_LETTERS}
-        text_style = self._style(_TEXT | ruled | {"text_wrap": any(_width(text) > _WIDEST for text in texts)})
-        column_style = self._style(number_style | ruled)
+        text_style = self.style(_TEXT | ruled | {"text_wrap": any(text_width(text) > _WIDEST for text in texts)})
+        date_style = self.style({"num_format": "yyyy-mm-dd", "align": "left", "valign": "top"})
+        column_style = self.style(number_style | ruled)
         for row, cell in enumerate(cells, 1):
             if isinstance(cell, str) and cell:
-                sheet.write_string(row, column, cell[:_LONGEST_TEXT], text_style)
+                sheet.write_string(row, column, cell[:LONGEST_TEXT], text_style)
             elif isinstance(cell, int | float) and texts and look.is_report:
                 own_style = number_style | {"num_format": _number_format([cell]), "align": "left", "indent": 0}
-                sheet.write_number(row, column, _AllDigits(cell), self._style(own_style))
+                sheet.write_number(row, column, _AllDigits(cell), self.style(own_style))
             elif isinstance(cell, int | float):
                 sheet.write_number(row, column, _AllDigits(cell), column_style if look.is_report else None)
+            elif isinstance(cell, date):
+                sheet.write_datetime(row, column, cell, date_style)
             elif look.is_grid:
                 sheet.write_blank(row, column, None, column_style)
         if look.has_totals and cells:
             self._write_total(sheet, len(rows), column, numbers if is_numeric else None, number_style)
         self._write_heading(sheet, column, heading, look, is_numeric=is_numeric, is_turned=is_turned)
         widest_number = len(f"{sum(map(abs, numbers)):,.2f}".removesuffix(".00")) if look.is_report else 0
-        heading_width = 0 if is_turned else _width(heading or "") + _FILTER_LETTERS * look.has_filter
+        heading_width = 0 if is_turned else text_width(heading or "") + _FILTER_LETTERS * look.has_filter
         needed = (
-            max(heading_width, widest_number + _FILTER_LETTERS * (not is_turned), *map(_width, texts)) + _MARGIN_LETTERS
+            max(heading_width, widest_number + _FILTER_LETTERS * (not is_turned), *map(text_width, texts))
+            + _MARGIN_LETTERS
         )
         width = min(max(needed, _TURNED_WIDTH if is_turned else _NARROWEST), _WIDEST)
         sheet.set_column(column, column, width)
@@ -132,19 +138,19 @@ class Workbook:
         elif is_numeric and look.is_report:
             style |= {"align": "right", "indent": _FILTER_LETTERS}
         if heading:
-            sheet.write_string(0, column, heading[:_LONGEST_TEXT], self._style(style))
+            sheet.write_string(0, column, heading[:LONGEST_TEXT], self.style(style))
 
     def _write_total(
         self, sheet: Any, row: int, column: int, numbers: list[float] | None, number_style: dict[str, str]
     ) -> None:
         if numbers is None:
-            sheet.write_string(row, column, "" if column else "total", self._style(_TOTAL))
+            sheet.write_string(row, column, "" if column else "total", self.style(_TOTAL))
             return
         letters = column_letters(column)
         formula = f"=SUBTOTAL({_SUM_OF_VISIBLE},{letters}2:{letters}{row})"
-        sheet.write_formula(row, column, formula, self._style(number_style | _TOTAL), round(sum(numbers), 9))
+        sheet.write_formula(row, column, formula, self.style(number_style | _TOTAL), round(sum(numbers), 9))
 
-    def _style(self, properties: dict[str, Any]) -> Any:
+    def style(self, properties: dict[str, Any]) -> Any:
         key = tuple(sorted(properties.items()))
         if key not in self._styles:
             self._styles[key] = self.book.add_format(properties)
@@ -154,14 +160,13 @@ class Workbook:
 def _make_room_for_long_texts(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
     """LibreOffice does not fit a row's height to its text on a sheet with a chart. Long texts stand last."""
     for number, row in enumerate(rows):
-        width = _width(row[-1]) if row and isinstance(row[-1], str) else 0
+        width = text_width(row[-1]) if row and isinstance(row[-1], str) else 0
         if width > _WIDEST:
             sheet.set_row(number, min(math.ceil(width / _WIDEST) * _LINE_POINTS, _HIGHEST_ROW_POINTS))
 
 
-def _set_up_printing(sheet: Any, *, is_wide: bool) -> None:
+def set_up_printing(sheet: Any, *, is_wide: bool) -> None:
     sheet.fit_to_pages(1, 0)
-    sheet.repeat_rows(0)
     sheet.set_margins(left=_MARGIN_INCHES, right=_MARGIN_INCHES)
     sheet.set_footer("&L&A&R&P / &N")  # the sheet's name, and the page of all pages
     if is_wide:
@@ -174,7 +179,7 @@ def _number_format(numbers: Sequence[float]) -> str:
     return "#,##0.00" if any(number % 1 for number in numbers) else "#,##0"
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
     if text.isascii():
         return len(text)
-    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text[:_LONGEST_TEXT])
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text[:LONGEST_TEXT])

@@ -9,6 +9,7 @@ from wfjax.formats.tables.settings import RULES
 from wfjax.model.errors import quote
 from wfjax.model.fields import amount, counted
 from wfjax.model.schema import JOB_NUMBERS, WORKER_NUMBERS
+from wfjax.model.times import day_words, has_time
 
 _SHOWN_NAMES = 3
 _MEANINGS = {
@@ -23,6 +24,7 @@ def account(draft: Draft, data: dict[str, Any]) -> Iterator[str]:
     for names in draft.workers, draft.jobs:
         listed = f" ({few(names, len(names))})" if names else ""
         yield f"{counted(len(names), names.what)}{listed} from {draft.origins[names.what]}"
+    yield from _calendar(draft)
     yield from _prices(draft)
     if not draft.has_hours:
         yield "no hours, so each job counts as 1 hour and nobody runs out of hours"
@@ -34,6 +36,16 @@ def few(names: Iterable[str], count: int) -> str:
     return ", ".join(map(quote, islice(names, _SHOWN_NAMES))) + (", ..." if count > _SHOWN_NAMES else "")
 
 
+def _calendar(draft: Draft) -> Iterator[str]:
+    if span := draft.span():
+        starts = [job["start"] for job in draft.fields["job"].values() if job.get("start")]
+        shifts = sum(map(has_time, starts))
+        kinds = [
+            counted(count, noun) for count, noun in ((shifts, "shift"), (len(starts) - shifts, "dated job")) if count
+        ]
+        yield f"{' and '.join(kinds) or 'a calendar'} from {day_words(span[0])} {span[0].year} to {day_words(span[1])} {span[1].year}"
+
+
 def _prices(draft: Draft) -> Iterator[str]:
     if "skills" in draft.origins:
         origin = draft.origins["skills"]
@@ -42,13 +54,15 @@ def _prices(draft: Draft) -> Iterator[str]:
         count = sum(map(len, draft.prices[kind].values()))
         if kind in draft.origins and count:
             yield f"{counted(count, noun)} from {draft.origins[kind]}, {meaning}"
-    if draft.origins.keys().isdisjoint(("costs", "rates")):
-        has_hires = any(numbers.get("hire_cost") for numbers in draft.numbers["worker"].values())
+    if "rate" in draft.origins:
+        yield f"{counted(len(draft.rates), 'hourly rate')} from {draft.origins['rate']}, each for all of a worker's jobs"
+    if draft.origins.keys().isdisjoint(("costs", "rates", "rate")):
+        has_hires = any(numbers.get("hire_cost") for numbers in draft.fields["worker"].values())
         yield "no prices but the hire costs" if has_hires else "no prices, so any plan will do"
 
 
 def _limits(data: dict[str, Any]) -> Iterator[str]:
-    for name in RULES:
+    for name in *RULES, "min_rest":
         value = data.get(name)
         if value is True:
             yield name
@@ -56,7 +70,10 @@ def _limits(data: dict[str, Any]) -> Iterator[str]:
             yield f"{name} {amount(value)}"
     for side, fields in ("worker", WORKER_NUMBERS), ("job", JOB_NUMBERS):
         for name in fields:
-            if count := sum(entry.get(name) is not None for entry in data[f"{side}s"]):
+            if name != "rate" and (count := sum(entry.get(name) is not None for entry in data[f"{side}s"])):
                 yield f"{name} for {counted(count, side)}"
+    yield from map(quote, dict.fromkeys(limit["name"] for limit in data["limits"] if limit["name"]))
+    if unnamed := sum(not limit["name"] for limit in data["limits"]):
+        yield f"{unnamed:,} without a name"
     if data.get("pinned"):
         yield counted(len(data["pinned"]), "pinned assignment")

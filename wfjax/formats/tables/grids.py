@@ -109,7 +109,7 @@ def read_grid(draft: Draft, grid: Grid, captions: Captions) -> str:
         kind = "skills"
         qualify(draft, marked_pairs(grid), grid.sheet.title)
     else:
-        cells = PriceCells(grid.sheet, kind)
+        cells = PriceCells(draft, grid.sheet, kind)
         prices = _read_prices(grid, cells)
         _add_units_in_names(grid, cells)
         kind = cells.settle_kind()
@@ -152,7 +152,9 @@ def marks_in(grid: Grid) -> set[str] | None:
 
 
 def _holds_skills(draft: Draft, grid: Grid, stated_kind: str) -> bool:
-    if stated_kind in ("skills", "durations"):
+    if stated_kind in ("skills", "durations") or (
+        stated_kind and draft.keeps_words and "yes" not in (marks_in(grid) or ())
+    ):
         return stated_kind == "skills"
     marks = marks_in(grid) or set()
     if "yes" in marks or "1" not in marks:

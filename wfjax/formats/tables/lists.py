@@ -1,36 +1,36 @@
-"""The list of the workers, or that of the jobs: a row for each, with an id, hours and further fields."""
+"""What the list of the workers and that of the jobs have in common: a header, ids, hours and further numbers."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wfjax.formats.cells.cell import Row, is_blank, is_numeric, plain_number
+from wfjax.formats.cells.labels import meant
 from wfjax.formats.cells.sheet import Sheet
 from wfjax.formats.cells.units import unit_in
 from wfjax.formats.tables import words
-from wfjax.formats.tables.captions import check_hours_titles
 from wfjax.formats.tables.columns import (
     HEADER_ROWS,
     Columns,
+    best_header,
     find_header,
     holds_numbers,
-    name_columns,
     ranked_columns,
-    report_no_header,
     seen_header,
 )
-from wfjax.formats.tables.draft import Draft, RateCells
+from wfjax.formats.tables.declared import read_flag
 from wfjax.formats.tables.mentions import Mentions, keys_of
-from wfjax.formats.tables.names import Names
-from wfjax.formats.tables.quantities import NUMBERS_OF, check_header_unit, read_optional, read_required
-from wfjax.formats.tables.settings import RULES, note_setting_as_field, setting_in, take_settings
-from wfjax.formats.tables.totals import without_total_rows
+from wfjax.formats.tables.quantities import NUMBERS_OF, check_header_unit, read_optional
+from wfjax.formats.tables.settings import setting_in
+from wfjax.formats.tables.totals import is_summary_name, without_total_rows
 from wfjax.model.errors import quote, raise_faults
 from wfjax.model.validation import size_faults
 
-_MONEY = words.Words(words.COST, words.PAY)
-_RATE_OR_MONEY = words.Words(words.RATE, _MONEY)
+_MONEY = words.Words(words.RATE, words.COST, words.PAY)
+_GROUPS = words.Words("tags", words.ROLE)  # other sheets may well speak of these too
+_NUMBERED = re.compile(r"[\s#._-]*\d+$|^(?:primary|secondary|main|other|second|third|additional) ", re.IGNORECASE)
 _LEAST_ROWS_OF_AN_INDEX = 2
 
 
@@ -38,52 +38,31 @@ class Listing(NamedTuple):
     sheet: Sheet
     header: Row
     at: dict[str, int]  # where each column is
-    rows: dict[str, Row]  # by id
+    rows: dict[str, Row]  # by id; one row may give several jobs
+    skills: dict[str, list[str]] | None = None  # by id, if the list has any column of them
 
 
-def read_list(draft: Draft, sheet: Sheet, names: Names, others: Sequence[Mentions]) -> Listing | None:
-    """`others` are the sheets that may refer to its names."""
+def list_columns(sheet: Sheet, what: str) -> Columns:
+    """With only the header found. The steps that follow each claim some of its columns."""
     raise_faults(f"{sheet.title}: {fault}" for fault in size_faults(len(sheet.rows) - HEADER_ROWS, 0))
-    columns = _find_columns(sheet, names, others)
-    if columns is None:
-        return None
-    _, header, index = columns
-    rows = _entry_rows(columns, others)
-    by_id = {name: row for row in rows if (name := names.add(sheet, row, index["id"]))}
-    listing = Listing(sheet, header, index, by_id)
-    _read_numbers(draft, listing, names.what)
-    if "rate" in index:
-        cells = {name: (row, index["rate"]) for name, row in by_id.items()}
-        draft.rate_cells = RateCells(sheet, (header, index["rate"]), cells)
-    take_settings(draft, sheet, RULES)
-    check_hours_titles(sheet)
-    draft.origins[names.what] = sheet.title
-    return listing
+    header = find_header(sheet, [words.ID[what], words.LIST_HOURS[what]]) or best_header(sheet)
+    return Columns(sheet, header or _header_by_structure(sheet), {})
 
 
-def names_a_rate(header: str) -> bool:
-    """As "Rate" does, or money by the hour such as "Wage (€/h)"."""
-    return header in words.RATE or (header in _MONEY and unit_in(header).per == "hour")
-
-
-def _find_columns(sheet: Sheet, names: Names, others: Sequence[Mentions]) -> Columns | None:
-    what = names.what
-    header = find_header(sheet, [words.ID[what], words.LIST_HOURS[what]]) or _header_by_structure(sheet)
-    columns = name_columns(sheet, header, {"id": words.ID[what], "hours": words.LIST_HOURS[what]})
-    index, rows = columns.at, sheet.below(header)
-    index |= name_columns(sheet, header, {"skills": words.SKILLS}).at
-    for column in header.filled():
+def claim_numbers(columns: Columns, what: str) -> None:
+    sheet, header, index = columns
+    for column in columns.free():
         field = words.field_named(sheet.text(header, column), tuple(NUMBERS_OF[what]))
         if field and index.setdefault(field, column) != column:
             sheet.fault(header, column, f"is a second column for {field}; rename or delete one")
-    rates = [column for column in ranked_columns(header, _RATE_OR_MONEY) if names_a_rate(header.cells[column])]
-    if what == "worker" and rates:
-        index["rate"] = rates[0]
-    if (id_column := _id_column(columns, rows, words.ID[what], others)) is None:
-        report_no_header(sheet, "id", "hours")
-        return None
-    index["id"] = id_column
-    return columns if "hours" in index or _find_hours(columns, rows) else None
+
+
+def claim_word_columns(columns: Columns, field: str, spellings: words.Words) -> list[int]:
+    """There may be several, as "Skill 1" and "Skill 2" are."""
+    sheet, header, index = columns
+    found = [one for one in columns.free() if _NUMBERED.sub("", meant(sheet.text(header, one))) in spellings]
+    index |= {f"{field} {column}" if place else field: column for place, column in enumerate(found)}
+    return found
 
 
 def _header_by_structure(sheet: Sheet) -> Row:
@@ -95,15 +74,25 @@ def _header_by_structure(sheet: Sheet) -> Row:
     return Row(0, ())
 
 
-def _id_column(columns: Columns, rows: list[Row], spellings: words.Words, others: Sequence[Mentions]) -> int | None:
-    """Of an id and a name, that which the other tables use."""
-    _, header, index = columns
-    taken = {column for name, column in index.items() if name != "id"}
+def id_column(columns: Columns, spellings: words.Words, others: Sequence[Mentions]) -> int | None:
+    """Of an id and a name, that which the `others` use. Those are the sheets that may refer to this list."""
+    sheet, header, index = columns
+    rows, taken = sheet.below(header), set(index.values())
+    best = [column for column in ranked_columns(header, spellings) if column not in taken]
+    ranks = [spellings.rank(header.cells[column]) for column in best]
+    if ranks[:1] == [words.DECLARED]:
+        return best[0]
+    if len(ranks) > 1 and ranks[0] == ranks[1]:
+        sheet.fault(header, best[1], "is a second column for id; rename or delete one")
     width = min(max((len(row.cells) for row in rows), default=0), HEADER_ROWS)
     filled = [column for column in range(width) if any(row.cell(column) != "" for row in rows[:HEADER_ROWS])]
     texts = [column for column in filled if not holds_numbers(rows, column)]
-    named = [*ranked_columns(header, spellings), *texts, *ranked_columns(header, words.SERIAL)]
+    repeating = {column for column in texts if _has_repeats(rows, column)}
+    texts.sort(key=repeating.__contains__)
+    named = [*best, *texts, *ranked_columns(header, words.SERIAL)]
     candidates = [column for column in dict.fromkeys(named) if column not in taken]
+    candidates = [column for column in candidates if column not in repeating or column in (*best, candidates[0])]
+    candidates[1:] = [column for column in candidates[1:] if sheet.text(header, column) not in _GROUPS]
     if len(candidates) < 2 or not others:
         return next(iter(candidates), None)
 
@@ -116,14 +105,29 @@ def _id_column(columns: Columns, rows: list[Row], spellings: words.Words, others
     return max(candidates, key=merit)
 
 
-def _find_hours(columns: Columns, rows: list[Row]) -> bool:
-    """Where no header says hours, the one column of numbers holds them."""
+def _has_repeats(rows: list[Row], column: int) -> bool:
+    cells = [cell for row in rows if not is_blank(cell := row.cell(column))]
+    return len(set(cells)) < len(cells)
+
+
+def may_have_hours(sheet: Sheet, what: str) -> bool:
+    columns = list_columns(sheet, what)
+    texts = {column: sheet.text(columns.header, column) for column in columns.free()}
+    columns.at.update(
+        {text: column for column, text in texts.items() if words.field_named(text, tuple(NUMBERS_OF[what]))}
+    )
+    return any(text in words.HOURS for text in texts.values()) or bool(_plain_numbers(columns))
+
+
+def guess_hours(columns: Columns) -> bool:
+    """Where no header is a usual one: the only column of numbers holds the hours, or the only one that speaks of them."""
     sheet, header, index = columns
-    width = max((len(row.cells) for row in rows), default=0)
-    numeric = [column for column in range(width) if column not in index.values() and holds_numbers(rows, column)]
-    numeric = [column for column in numeric if not _is_other_number(sheet.text(header, column), rows, column)]
+    numeric = _plain_numbers(columns)
+    numeric = [one for one in numeric if words.HOURS.occur_in(sheet.text(header, one))] or numeric
     if len(numeric) != 1:
+        example = read_flag(sheet.text(header, numeric[0]), "hours") if numeric and header.cells else ""
         fix = "name one of them hours" if numeric else "add it, with a number in each row"
+        fix += f", or say which it is, as in {example}" * bool(example)
         sheet.fault(None, 0, f"needs a column named hours, but {seen_header(sheet)}; {fix}")
         return False
     index["hours"] = column = numeric[0]
@@ -132,57 +136,65 @@ def _find_hours(columns: Columns, rows: list[Row]) -> bool:
     return True
 
 
+def _plain_numbers(columns: Columns) -> list[int]:
+    """The free columns of numbers that are neither money nor an index."""
+    sheet, header, index = columns
+    rows = sheet.below(header)
+    width = max((len(row.cells) for row in rows), default=0)
+    numeric = [column for column in range(width) if column not in index.values() and holds_numbers(rows, column)]
+    return [column for column in numeric if not _is_other_number(sheet.text(header, column), rows, column)]
+
+
 def _is_other_number(text: str, rows: list[Row], column: int) -> bool:
-    if text in words.SERIAL or text in _RATE_OR_MONEY or unit_in(text).currency:
+    if text in words.SERIAL or text in _MONEY or words.RATE.occur_in(text) or unit_in(text).currency:
         return True
     numbers = [plain_number(row.cell(column)) for row in rows]
     is_counting = numbers in (list(range(len(rows))), list(range(1, len(rows) + 1)))
     return not text and is_counting and len(rows) >= _LEAST_ROWS_OF_AN_INDEX
 
 
-def _entry_rows(columns: Columns, others: Sequence[Mentions]) -> list[Row]:
+def entry_rows(columns: Columns, others: Sequence[Mentions], *, is_dated: bool = False) -> list[Row]:
     """The rows under the header, without those of totals, of remarks and of settings."""
     sheet, header, index = columns
+    name_column = index.get("id", min(index.values()))
 
     @cache
     def referring() -> list[Mentions]:
-        keys = keys_of(row.cell(index["id"]) for row in sheet.below(header))
+        keys = keys_of(row.cell(name_column) for row in sheet.below(header))
         return [other for other in others if 2 * other.best_match(keys).found >= len(keys)]
 
     def is_entry(row: Row) -> bool | None:
+        if is_dated and not is_summary_name(sheet.text(row, name_column)):
+            return True  # a few people for each shift may well add up by chance
         if referring():
-            return any(other.has(sheet.text(row, index["id"])) for other in referring())
+            return any(other.has(sheet.text(row, name_column)) for other in referring())
         lacks_all = all(is_blank(row.cell(index[name])) for name in ("rate", "skills") if name in index)
         return False if "rate" in index and lacks_all else None
 
     def is_setting(row: Row) -> bool:
-        return setting_in(sheet, row) not in ("", "name", "crew") and len(row.filled(3)) <= 2 and not is_entry(row)
+        return (
+            setting_in(sheet, row) not in ("", "name", "crew")
+            and len(row.filled(3)) <= 2
+            and (is_dated or not is_entry(row))
+        )
 
-    needed = index["id"], index["hours"]
+    needed = [name_column, index["hours"]] if "hours" in index and not is_dated else [*index.values()]
     filled = (row for row in columns.rows() if not all(is_blank(row.cell(column)) for column in needed))
     rows = [row for row in filled if not is_setting(row)]
-    numeric = [column for name, column in index.items() if name not in ("id", "skills")]
-    return without_total_rows(sheet, header, rows, index["id"], numeric, lambda line: is_entry(rows[line]))
+    numeric = [column for column in index.values() if column != name_column and holds_numbers(rows, column)]
+    return without_total_rows(sheet, header, rows, name_column, numeric, lambda line: is_entry(rows[line]))
 
 
-def _read_numbers(draft: Draft, listing: Listing, what: str) -> None:
-    sheet, header, index, rows = listing
-    numbers, used = draft.numbers[what], [index["id"], index["hours"]]
-    check_header_unit(sheet, header, index["hours"], "hours")
-    for name, row in rows.items():
-        numbers[name]["hours"] = read_required(sheet, row, index["hours"], "hours")
-    for field, allowed in NUMBERS_OF[what].items():
-        if (column := index.get(field)) is None:
-            continue
-        used.append(column)
-        cells = [cell for row in rows.values() if not is_blank(cell := row.cell(column))]
-        if field == "crew" and cells and not any(map(is_numeric, cells)):  # the names of teams
-            sheet.note(header, column, "the column crew was not used, as it holds no numbers")
-            continue
+def read_numbers(columns: Columns, rows: Sequence[Row], what: str) -> Iterable[dict[str, Any]]:
+    """For each row, its fields beside the hours."""
+    sheet, header, index = columns
+    fields = {field: index[field] for field in NUMBERS_OF[what] if field in index}
+    teams = [cell for row in rows if not is_blank(cell := row.cell(fields["crew"]))] if "crew" in fields else []
+    if teams and not any(map(is_numeric, teams)):
+        sheet.note(header, fields.pop("crew"), "the column crew was not used, as it holds no numbers")
+    for field, column in fields.items():
         check_header_unit(sheet, header, column, field)
-        for name, row in rows.items():
-            numbers[name][field] = read_optional(sheet, row, column, field, allowed)
-    used += [
-        column for column in header.filled() if column not in used and note_setting_as_field(sheet, header, column)
-    ]
-    sheet.use([header, *rows.values()], used)
+    for row in rows:
+        yield {
+            field: read_optional(sheet, row, column, field, NUMBERS_OF[what][field]) for field, column in fields.items()
+        }

@@ -113,7 +113,7 @@ def read_long(draft: Draft, columns: Columns, rows: list[Row], named_kind: str, 
             qualified = (pair for pair, row in zip(pairs, rows, strict=True) if _is_marked(row, column))
             qualify(draft, filter(all, qualified), sheet.title)
             continue
-        cells = PriceCells(sheet, captions.kind())
+        cells = PriceCells(draft, sheet, captions.kind())
         prices = _read_column(cells, column, rows, pairs)
         settled = cells.settle_kind()
         add_prices(draft, sheet, settled, prices)

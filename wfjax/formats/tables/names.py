@@ -31,7 +31,12 @@ class Names:
         key = name_key(text)
         return self._by_key.get(key) or self._by_caseless_key.get(key.casefold())
 
+    def has(self, name: str) -> bool:
+        """Whether one looks the same. Ids may differ in nothing but case."""
+        return name_key(name) in self._by_key
+
     def take(self, name: str) -> str:
+        name = str(name)  # and no longer `Declared`
         key = name_key(name)
         caseless = key.casefold()
         self._exact[name] = None
@@ -42,7 +47,7 @@ class Names:
     def add(self, sheet: Sheet, row: Row, column: int) -> str:
         """Take in the cell's name; empty, with a fault, if it is unusable or repeated."""
         name = sheet.name_in(row, column, self.what)
-        if name and name_key(name) in self._by_key:
+        if name and self.has(name):
             sheet.fault(row, column, f"the {self.what} {quote(name)} is repeated; give each its own id")
             return ""
         return name and self.take(name)

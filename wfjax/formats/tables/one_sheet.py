@@ -11,7 +11,6 @@ from wfjax.formats.tables.columns import NO_HEADER
 from wfjax.formats.tables.draft import Cell, Draft, RateCells
 from wfjax.formats.tables.frames import NO_NAMES, Frame
 from wfjax.formats.tables.grids import Edges, Grid, may_hold_prices, read_grid
-from wfjax.formats.tables.lists import names_a_rate
 from wfjax.formats.tables.names import Names
 from wfjax.formats.tables.quantities import NUMBERS_OF, check_header_unit, read_optional, read_required
 from wfjax.formats.tables.settings import (
@@ -23,6 +22,7 @@ from wfjax.formats.tables.settings import (
 )
 from wfjax.formats.tables.skills import qualify
 from wfjax.formats.tables.totals import without_total_columns, without_total_rows
+from wfjax.formats.tables.worker_rates import names_a_rate
 from wfjax.model.errors import quote, raise_faults
 from wfjax.model.validation import size_faults
 
@@ -237,7 +237,7 @@ def _read_field(draft: Draft, sheet: Sheet, side: str, field: str, head: Cell, c
         draft.rate_cells = RateCells(sheet, head, cells)
         return
     check_header_unit(sheet, *head, field)
-    numbers = draft.numbers[side]
+    numbers = draft.fields[side]
     for name, (row, column) in cells.items():
         if field != "hours":
             numbers[name][field] = read_optional(sheet, row, column, field, NUMBERS_OF[side][field])

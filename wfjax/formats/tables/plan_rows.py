@@ -11,7 +11,7 @@ from wfjax.formats.tables.names import Names
 from wfjax.formats.tables.quantities import check_header_unit, read_required
 
 _COLUMNS = {"worker": words.WORKER, "job": words.JOB, "hours": words.HOURS}
-_WORKED_OUT = words.Words("cost, worth")  # what wfjax writes beside a plan follows from it
+_WORKED_OUT = words.Words("cost, worth, date, shift")  # what wfjax writes beside a plan follows from it
 
 
 def plan_header(sheet: Sheet) -> Row | None:

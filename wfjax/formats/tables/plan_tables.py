@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from wfjax.formats.cells.sheet import Tables
+from wfjax.formats.roster.shift_kinds import shift_kinds
+from wfjax.model.calendar import calendar_of
 from wfjax.model.check import Breach, priced
 from wfjax.model.fields import amount, money_word
 from wfjax.model.plan import Assignment
@@ -12,6 +14,7 @@ from wfjax.model.problem import Problem
 from wfjax.model.record import money
 from wfjax.model.result import Result
 from wfjax.model.rules import missing_hours, needed_hours
+from wfjax.model.times import has_time
 
 _MOST_JOBS_ACROSS = 30
 
@@ -19,21 +22,32 @@ _MOST_JOBS_ACROSS = 30
 def plan_views(problem: Problem, result: Result) -> Tables:
     rows = priced(problem, result.assignments)
     return {
-        "assignments": [
-            ["worker", "job", "hours", money_word(problem.maximize)],
-            *([row.worker, row.job, row.hours, row.cost] for row in rows),
-        ],
+        "assignments": _assignments(problem, rows),
         "by worker": _by_worker(problem, rows),
         "by job": _by_job(problem, result, rows),
         "summary": _summary(problem, result),
     }
 
 
+def _assignments(problem: Problem, rows: Sequence[Assignment]) -> list[list[Any]]:
+    """A shift also has its day, and its code in the roster."""
+    header = ["worker", "job", "hours", money_word(problem.maximize)]
+    if not (kinds := shift_kinds(problem)) or (calendar := calendar_of(problem)) is None:
+        return [header, *([row.worker, row.job, row.hours, row.cost] for row in rows)]
+    shifts = {problem.jobs[job].id: (calendar.date(day), kind.code) for kind in kinds for day, job in kind.jobs.items()}
+    lines = ([row.worker, row.job, row.hours, row.cost, *shifts.get(row.job, (None, None))] for row in rows)
+    return [[*header, "date", "shift"], *lines]
+
+
 def hours_grid(problem: Problem, result: Result, most_columns: int) -> list[list[Any]]:
-    """The hours of the workers who are used, by job, with each row's sum. Empty if it would be too wide."""
-    hours = {(row.worker, row.job): row.hours for row in result.assignments}
+    """The hours of the workers who are used, by job, with each row's sum. Empty if it would be too wide.
+
+    It leaves out shifts, which the roster has.
+    """
+    jobs = dict.fromkeys(job.id for job in problem.jobs if not has_time(job.start))
+    hours = {(row.worker, row.job): row.hours for row in result.assignments if row.job in jobs}
     used = {worker for worker, _ in hours}
-    corner, down, across = "worker", [w.id for w in problem.workers if w.id in used], [job.id for job in problem.jobs]
+    corner, down, across = "worker", [worker.id for worker in problem.workers if worker.id in used], list(jobs)
     # A page is read more easily down than across.
     if len(across) > max(_MOST_JOBS_ACROSS, 2 * len(down)) or len(across) > most_columns:
         corner, down, across = "job", across, down
@@ -86,7 +100,7 @@ def _grouped(rows: Sequence[Assignment], side: str) -> dict[str, list[Assignment
 
 
 def _sums(rows: Sequence[Assignment]) -> tuple[float, float]:
-    return round(sum(row.hours for row in rows), 9), round(sum(row.cost or 0 for row in rows), 9)
+    return round(sum(row.hours for row in rows), 9), money(sum(row.cost or 0 for row in rows))
 
 
 def _partners(rows: Sequence[Assignment], side: str) -> str:
@@ -119,11 +133,12 @@ def _summary(problem: Problem, result: Result) -> list[list[Any]]:
         "hours booked": round(sum(row.hours for row in result.assignments), 9),
         "hours uncovered": round(sum(row.hours for row in result.uncovered), 9) or None,
         "jobs dropped": len(dropped) or None,
-        "peak load (%)": _percent(result.peak_load),
+        "peak load (%)": _percent(result.peak_load) if any(worker.hours for worker in problem.workers) else None,
         "algorithm": result.algorithm,
         "search (seconds)": round(result.search_seconds, 2),
     }
-    return [["item", "value"], *([name, value] for name, value in facts.items() if value not in (None, ""))]
+    notes = (["note", note] for note in result.notes)
+    return [["item", "value"], *notes, *([name, value] for name, value in facts.items() if value not in (None, ""))]
 
 
 def _percent(share: float | None) -> float | None:

@@ -7,7 +7,8 @@ from wfjax.formats.cells.labels import caseless_key
 from wfjax.formats.cells.sheet import Sheet, Spot
 from wfjax.formats.tables import words
 from wfjax.formats.tables.captions import Captions, kind_named
-from wfjax.formats.tables.columns import Columns
+from wfjax.formats.tables.columns import Columns, seen_header
+from wfjax.formats.tables.declared import read_flag
 from wfjax.formats.tables.draft import Draft
 from wfjax.formats.tables.grids import Edges, Grid, find_edges, grid_at, marked_pairs, marks_in, read_grid
 from wfjax.formats.tables.lists import Listing
@@ -15,7 +16,8 @@ from wfjax.formats.tables.long_prices import find_long, match_long, pair_rows, r
 from wfjax.formats.tables.names import Names
 from wfjax.formats.tables.roles import PRICE_TABLES, Roles, misspelt_table
 from wfjax.formats.tables.settings import RULES, take_settings
-from wfjax.formats.tables.skills import listed_skills, qualify, read_skills, skilled_pairs, use_rate_cells
+from wfjax.formats.tables.skills import apply_skills, qualify
+from wfjax.formats.tables.worker_rates import read_rates, take_rate_card, use_rate_cells
 from wfjax.model.errors import quote, raise_faults
 from wfjax.model.validation import size_faults
 
@@ -32,17 +34,28 @@ def read_named_prices(draft: Draft, roles: Roles) -> None:
 
 
 def read_all_prices(draft: Draft, roles: Roles, workers: Listing, jobs: Listing) -> None:
+    _find_rate_card(draft, roles, workers)
     read_named_prices(draft, roles)
-    has_rate_and_skills = {"rate", "skills"} <= workers.at.keys()
+    has_rate_and_skills = draft.rate_cells is not None and workers.skills is not None
     if not _is_settled(draft) and not has_rate_and_skills and workers.rows and jobs.rows:
         _read_other_sheets(draft, roles, jobs)
         for listing in workers, jobs:
             if not _is_settled(draft):
-                _read_inside_list(draft, listing, jobs)
-    if not _is_settled(draft) and workers.rows and jobs.rows:
-        _read_from_workers(draft, workers, jobs)
+                _read_inside_list(draft, listing, workers_in_rows=listing is workers)
+    if draft.keeps_words:
+        _keep_as_fields(draft, workers, jobs)
+    elif not _is_settled(draft) and workers.rows and jobs.rows:
+        _read_from_workers(draft, roles, workers, jobs)
     else:
-        _note_unused_columns(draft, workers)
+        _read_beside_prices(draft, workers, jobs)
+
+
+def _find_rate_card(draft: Draft, roles: Roles, workers: Listing) -> None:
+    named = [roles.tables[kind] for kind in ("rates", "costs") if kind in roles.tables]
+    for sheet in [*named, *roles.others] if draft.rate_cells is None else ():
+        if take_rate_card(draft, sheet, workers):
+            roles.forget(sheet)
+            return
 
 
 def read_price_sheet(draft: Draft, sheet: Sheet, named_kind: str, *, alone: bool = True) -> None:
@@ -112,9 +125,8 @@ def _read_other_sheet(draft: Draft, sheet: Sheet, jobs: Listing, *, alone: bool)
 
 
 def _needed_skills(jobs: Listing) -> Names | None:
-    if "skills" not in jobs.at:
-        return None
-    return Names("skill", sorted(set().union(*listed_skills(jobs).values())))
+    by_key = {caseless_key(skill): skill for skills in (jobs.skills or {}).values() for skill in skills}
+    return Names("skill", by_key.values()) if by_key else None
 
 
 def _skill_edges(draft: Draft, sheet: Sheet, jobs: Listing) -> tuple[Edges, Names] | None:
@@ -125,56 +137,74 @@ def _skill_edges(draft: Draft, sheet: Sheet, jobs: Listing) -> tuple[Edges, Name
 
 
 def _read_skills_by_name(draft: Draft, grid: Grid, jobs: Listing) -> None:
-    offered: dict[str, set[str]] = {worker: set() for worker in draft.workers}
+    offered: dict[str, list[str]] = {worker: [] for worker in draft.workers}
     for worker, skill in marked_pairs(grid):
-        offered[worker].add(caseless_key(skill))
-    qualify(draft, skilled_pairs(offered, grid.sheet, jobs), grid.sheet.title)
+        offered[worker].append(skill)
+    apply_skills(draft, offered, grid.sheet, jobs)
     Captions(grid.sheet, grid.corner(), "skills").account_for(draft, "skills")
 
 
-def _read_inside_list(draft: Draft, listing: Listing, jobs: Listing) -> None:
-    """Further columns of the workers, named for jobs or for skills; or further columns of the jobs."""
-    sheet, header, index, rows = listing
-    workers_in_rows = listing is not jobs
-    skills = _needed_skills(jobs) if workers_in_rows else None
-    for names in filter(None, [skills, draft.sides(workers_in_rows)[1]]):
-        free = [column for column in header.filled() if column not in index.values()]
-        columns = {column: name for column in free if (name := names.get(sheet.text(header, column)))}
-        edges = Edges(header, index["id"], workers_in_rows)
+def _read_inside_list(draft: Draft, listing: Listing, *, workers_in_rows: bool) -> None:
+    """Further columns of the workers that are named for jobs, or the other way round."""
+    sheet, header, index, rows, _ = listing
+    names, free = draft.sides(workers_in_rows)[1], Columns(sheet, header, index).free()
+    if columns := {column: name for column in free if (name := names.get(sheet.text(header, column)))}:
+        edges = Edges(header, index.get("id", 0), workers_in_rows)
         grid = Grid(sheet, edges, [(row, name) for name, row in rows.items()], columns)
-        if not columns or (names is skills and not marks_in(grid)):
-            continue
         grid.use()
-        if names is skills:
-            _read_skills_by_name(draft, grid, jobs)
-        else:
-            read_grid(draft, grid, Captions(sheet, Spot("")))
-        return
+        read_grid(draft, grid, Captions(sheet, Spot("")))
 
 
-def _read_from_workers(draft: Draft, workers: Listing, jobs: Listing) -> None:
+def _keep_as_fields(draft: Draft, workers: Listing, jobs: Listing) -> None:
+    """As in JSON, a worker's rate then holds for each job whose skills they have, beside any table of prices."""
+    has_prices = draft.has_price_table or any(any(table.values()) for table in draft.prices.values())
+    if "skills" not in draft.origins and (workers.skills is not None or jobs.skills is not None):
+        apply_skills(draft, workers.skills or {}, workers.sheet, jobs)
+    draft.possible_rates *= not has_prices
+    if read_rates(draft, may_be_empty=has_prices):
+        for worker, rate in draft.rates.items():
+            draft.fields["worker"][worker]["rate"] = rate
+    elif not has_prices:
+        for fields in draft.fields["worker"].values():
+            fields["rate"] = 0
+
+
+def _read_from_workers(draft: Draft, roles: Roles, workers: Listing, jobs: Listing) -> None:
     sheet, has_durations = workers.sheet, "durations" in draft.origins
-    if "skills" in workers.at or not has_durations:  # each worker may then be qualified for every job
-        raise_faults(f"{sheet.title}: {fault}" for fault in size_faults(len(draft.workers), len(draft.jobs)))
-    if "skills" in workers.at and (draft.rate_cells or not has_durations):
-        qualify(draft, skilled_pairs(read_skills(workers), sheet, jobs), sheet.title)
+    if workers.skills is not None and (draft.rate_cells or not has_durations):
+        apply_skills(draft, workers.skills, sheet, jobs)
     elif has_durations:
         qualify(draft, (), draft.origins["durations"])
-        _note_unused_columns(draft, workers)
-    elif draft.rate_cells or "hire_cost" in workers.at:
+        _read_beside_prices(draft, workers, jobs)
+    elif draft.rate_cells or draft.possible_rates or "hire_cost" in workers.at:
+        raise_faults(f"{sheet.title}: {fault}" for fault in size_faults(len(draft.workers), len(draft.jobs)))
         qualify(draft, product(draft.workers, draft.jobs), "")
+        _note_unused_skills(jobs, "no worker has any")
     else:
         fix = "add a column named rate or skills, or a table named costs or rates"
-        sheet.fault(None, 0, f"has no prices; {fix}")
+        example = f"; {read_flag('HEADER', 'rate')} says which column is the rate"
+        sheet.fault(None, 0, f"has no prices, as {seen_header(sheet)}; {fix}{example}")
+        for other in roles.others:
+            other.fault(
+                None, 0, f"was not read as prices, as its names are not those of the lists: {seen_header(other)}"
+            )
 
 
-def _note_unused_columns(draft: Draft, workers: Listing) -> None:
-    sheet, header, index, rows = workers
+def _read_beside_prices(draft: Draft, workers: Listing, jobs: Listing) -> None:
+    """Skills on both sides rule out pairs that have a price."""
     if draft.rate_cells:
         use_rate_cells(draft.rate_cells)
-        text = quote(sheet.text(*draft.rate_cells.header))
-        sheet.note(*draft.rate_cells.header, f"the rate {text} was not used, as another table has the prices")
-    if "skills" in index:
-        sheet.use([header, *rows.values()], [index["skills"]])
-        text = quote(sheet.text(header, index["skills"]))
-        sheet.note(header, index["skills"], f"{text} was not used, as another table says who is qualified")
+        sheet, header, _ = draft.rate_cells
+        sheet.note(*header, f"the rate {quote(sheet.text(*header))} was not used, as another table has the prices")
+    if "skills" in draft.origins or workers.skills is None or jobs.skills is None:
+        _note_unused_skills(workers, "another table says who is qualified")
+        if "skills" not in draft.origins:
+            _note_unused_skills(jobs, "no worker has any")
+    else:
+        apply_skills(draft, workers.skills, workers.sheet, jobs)
+
+
+def _note_unused_skills(listing: Listing, why: str) -> None:
+    sheet, header, index, *_ = listing
+    for column in (column for name, column in index.items() if name.startswith(("skills", "role", "mark"))):
+        sheet.note(header, column, f"{quote(sheet.text(header, column))} was not used, as {why}")

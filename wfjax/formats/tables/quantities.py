@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from enum import Enum
 
 from wfjax.formats.cells.cell import Row, is_blank, unit_of
+from wfjax.formats.cells.labels import meant
 from wfjax.formats.cells.marks import says_no, says_no_value, says_yes
 from wfjax.formats.cells.number_formats import Formatted
 from wfjax.formats.cells.sheet import Sheet, Spot
@@ -12,12 +13,12 @@ from wfjax.model.errors import quote
 from wfjax.model.fields import range_faults
 from wfjax.model.limits import MAX_HOURS
 from wfjax.model.record import tidy
-from wfjax.model.schema import PROBLEM_NUMBERS, WORKER_NUMBERS, Range
+from wfjax.model.schema import JOB_NUMBERS, WORKER_NUMBERS, Range
 
-# The fields that have a place in a table.
+# Those that may stand beside the hours, in a list or along a grid.
 NUMBERS_OF = {
     "worker": {name: WORKER_NUMBERS[name] for name in ("hire_cost", "min_total_hours", "max_jobs")},
-    "job": {"crew": PROBLEM_NUMBERS["crew"]},
+    "job": JOB_NUMBERS,
 }
 
 _PERIODS = ("day", "shift", "week", "month", "year")
@@ -31,9 +32,10 @@ class Quantity(Enum):
     COUNT = "a count"
 
 
-QUANTITIES = dict.fromkeys(("hours", "durations", "min_hours", "min_total_hours"), Quantity.HOURS)
-QUANTITIES |= dict.fromkeys(("max_jobs", "max_workers", "crew"), Quantity.COUNT)
-QUANTITIES |= {"costs": Quantity.MONEY, "hire_cost": Quantity.MONEY, "rate": Quantity.RATE, "rates": Quantity.RATE}
+QUANTITIES = dict.fromkeys(("hours", "durations", "min_hours", "min_total_hours", "min_rest"), Quantity.HOURS)
+QUANTITIES |= dict.fromkeys(("max_jobs", "max_workers", "crew", "max_crew"), Quantity.COUNT)
+QUANTITIES |= dict.fromkeys(("costs", "hire_cost", "drop_cost"), Quantity.MONEY)
+QUANTITIES |= dict.fromkeys(("rate", "rates", "shortage_rate"), Quantity.RATE)
 
 
 def read_required(
@@ -56,7 +58,7 @@ def read_optional(sheet: Sheet, row: Row, column: int, field: str, allowed: Rang
 
 
 def read_in_range(sheet: Sheet, row: Row, column: int, name: str, allowed: Range) -> float | None:
-    value = sheet.number(row, column, most=allowed.most)
+    value = sheet.number(row, column, least=min(allowed.least, 0), most=allowed.most)
     if value is None or allowed.least <= value and not (allowed.whole and value % 1):
         return value
     for fault in range_faults(name, value, allowed):
@@ -91,7 +93,7 @@ def check_cell_unit(sheet: Sheet, row: Row, column: int, quantity: Quantity) -> 
 def check_header_unit(sheet: Sheet, row: Row, column: int, field: str) -> None:
     spot, quantity = sheet.spot(row, column), QUANTITIES[field]
     # In "min hours" the first word is no unit.
-    text = spot.text.casefold().removeprefix("min") if field.startswith("min_") else spot.text
+    text = meant(spot.text).casefold().removeprefix("min") if field.startswith("min_") else spot.text
     check_unit(sheet, spot, unit_of_header(text), quantity)
 
 

@@ -5,12 +5,18 @@ from dataclasses import dataclass, field
 from itertools import permutations
 from typing import NoReturn
 
-from wfjax.formats.cells.labels import label
+from wfjax.formats.cells.cell import Row
+from wfjax.formats.cells.labels import Declared, label
 from wfjax.formats.cells.sheet import Sheet
-from wfjax.formats.tables import words
+from wfjax.formats.tables import calendar_words, words
+from wfjax.formats.tables.calendar_settings import calendar_setting_in
 from wfjax.formats.tables.captions import corner_side, kind_named
-from wfjax.formats.tables.columns import HEADER_ROWS, Columns, find_header, seen_header
+from wfjax.formats.tables.columns import HEADER_ROWS, Columns, find_header, holds_numbers, ranked_columns, seen_header
+from wfjax.formats.tables.day_grids import table_says
+from wfjax.formats.tables.declared import read_flag
 from wfjax.formats.tables.frames import Frame, find_bare_frame, find_frame
+from wfjax.formats.tables.job_tables import JobTable, find_job_tables
+from wfjax.formats.tables.limit_table import limits_header
 from wfjax.formats.tables.long_prices import find_long
 from wfjax.formats.tables.mentions import Match, Mentions
 from wfjax.formats.tables.settings import RULES, setting_in
@@ -29,8 +35,18 @@ TABLES = {
 }
 
 _SIDE_WORDS = {"workers": (words.WORKER, words.SUPPLY), "jobs": (words.JOB, words.DEMAND)}
+_SHEET_WORDS = {"workers": words.STAFF_SHEET, "jobs": words.Words(words.JOB, calendar_words.SHIFT, "demand, cover")}
+# Weaker signs of each list: one of these sets of columns.
+_OTHER_SIGNS = {
+    "workers": [
+        [words.ID["worker"], words.Words(words.RATE, words.PAY, words.ROLE, words.SKILLS)],
+        [words.HOURS, words.RATE],
+    ],
+    "jobs": [[calendar_words.START, calendar_words.END], [calendar_words.SHIFT, calendar_words.DATE]],
+}
 _NEARLY = 0.75  # of difflib's ratio
 _MOST_COMPARED = 12  # sheets
+_SURE_CLAIM = 3  # a weaker one counts only where the names that the sheets share say nothing
 _FORMS = (
     "give the tables workers, jobs and costs as sheets or as a folder of CSV files; or one grid with a column named "
     "hours and a row named hours; or one matrix of costs without any hours"
@@ -49,6 +65,11 @@ class Roles:
         self.others.remove(sheet)
         self.is_guessed.add(table)
 
+    def forget(self, sheet: Sheet) -> None:
+        """It has been read."""
+        self.tables = {table: other for table, other in self.tables.items() if other is not sheet}
+        self.others = [other for other in self.others if other is not sheet]
+
     def has_lists(self) -> bool:
         return _SIDE_WORDS.keys() <= self.tables.keys()
 
@@ -57,8 +78,17 @@ def table_of(sheet_name: str) -> str:
     return next((table for table, names in TABLES.items() if label(sheet_name) in names), "")
 
 
+def is_table_name(sheet_name: str) -> bool:
+    return _is_usual_name(sheet_name) or bool(misspelt_table(sheet_name))
+
+
+def _is_usual_name(name: str) -> bool:
+    is_list = any(name in spellings for spellings in (*_SHEET_WORDS.values(), words.SETTINGS_SHEET))
+    return is_list or bool(table_of(name) or kind_named(name) or table_says(name))
+
+
 def misspelt_table(sheet_name: str) -> str:
-    if kind_named(sheet_name) or sheet_name in words.SETTINGS_SHEET:
+    if _is_usual_name(sheet_name):
         return ""
     return next(iter(difflib.get_close_matches(label(sheet_name), TABLES, 1, _NEARLY)), "")
 
@@ -67,6 +97,7 @@ def find_roles(sheets: list[Sheet], origin: str) -> Roles:
     roles = Roles({}, [])
     for sheet in sheets:
         table = table_of(sheet.name)
+        table = "limits" if table in ("", "settings") and limits_header(sheet) else table
         if not table:
             roles.others.append(sheet)
         elif roles.tables.setdefault(table, sheet) is not sheet:
@@ -74,14 +105,21 @@ def find_roles(sheets: list[Sheet], origin: str) -> Roles:
     if not roles.has_lists():
         roles.whole = _one_sheet(sheets, origin)
     if not roles.has_lists() and not roles.whole:
-        _lists_by_words(roles)
-    if not roles.has_lists() and not roles.whole:
+        _lists_by_words(roles, _SURE_CLAIM)
+    if (
+        not roles.has_lists()
+        and not roles.whole
+        and not ("jobs" in roles.tables and JobTable(roles.tables["jobs"]).is_dated)
+    ):
         _lists_by_structure(roles)
     if not roles.has_lists() and not roles.whole:
-        roles.whole = _bare_matrix(sheets) or _refuse(sheets, roles, origin)
+        _lists_by_words(roles, 1)
+    if not roles.has_lists() and not roles.whole:
+        roles.whole = _bare_matrix([one for one in sheets if one is not roles.tables.get("limits")]) or _refuse(
+            sheets, roles, origin
+        )
     if roles.whole:
-        roles.tables = {table: sheet for table, sheet in roles.tables.items() if sheet is not roles.whole[0]}
-        roles.others = [sheet for sheet in roles.others if sheet is not roles.whole[0]]
+        roles.forget(roles.whole[0])
     if "settings" not in roles.tables and (found := [sheet for sheet in roles.others if _holds_settings(sheet)]):
         roles.assign("settings", found[0])
     return roles
@@ -90,8 +128,12 @@ def find_roles(sheets: list[Sheet], origin: str) -> Roles:
 def _holds_settings(sheet: Sheet) -> bool:
     if label(sheet.name) == NOTES_SHEET or len(sheet.rows) > HEADER_ROWS:
         return False
-    known = sum(setting_in(sheet, row) in RULES for row in sheet.rows)
+    known = sum(setting_in(sheet, row) in RULES or _is_calendar_setting(sheet, row) for row in sheet.rows)
     return known > 0 and (sheet.name in words.SETTINGS_SHEET or known >= len(sheet.rows) - 1)
+
+
+def _is_calendar_setting(sheet: Sheet, row: Row) -> bool:
+    return len(row.filled(3)) == 2 and bool(calendar_setting_in(sheet, row))
 
 
 def _one_sheet(sheets: list[Sheet], origin: str) -> tuple[Sheet, Frame] | None:
@@ -103,28 +145,43 @@ def _one_sheet(sheets: list[Sheet], origin: str) -> tuple[Sheet, Frame] | None:
     return found[0] if found else None
 
 
-def _lists_by_words(roles: Roles) -> None:
+def _lists_by_words(roles: Roles, least_claim: int) -> None:
     for table in _SIDE_WORDS:
         claims = [(_claim(sheet, table), sheet) for sheet in roles.others] if table not in roles.tables else []
         strongest = max((claim for claim, _ in claims), default=0)
-        found = [sheet for claim, sheet in claims if claim and claim == strongest]
-        if len(found) == 1 and len(roles.others) + len(roles.tables) > 1:
+        found = [sheet for claim, sheet in claims if claim >= least_claim and claim == strongest]
+        # The demand and the times of its shifts may be two sheets, which find each other later.
+        is_clear = len(found) == 1 or (
+            table == "jobs" and len(found) == 2 and find_job_tables(found[0], found[1:]).shifts
+        )
+        if is_clear and len(roles.others) + len(roles.tables) > 1:
             roles.assign(table, found[0])
 
 
 def _claim(sheet: Sheet, table: str) -> int:
     """How surely its words make the sheet that list; 0 for not at all."""
     names, hours = _SIDE_WORDS[table]
-    if find_header(sheet, [words.WORKER, words.JOB]) and sheet.name not in names:  # prices or a plan
+    if _has_pairs(sheet) and sheet.name not in names:  # prices or a plan
         return 0
-    has_hours = find_header(sheet, [words.HOURS]) is not None
+    has_hours, is_about_days_off = find_header(sheet, [words.HOURS]) is not None, table_says(sheet.name) is not None
     signs = [
+        not is_about_days_off and any(find_header(sheet, sign) for sign in _OTHER_SIGNS[table]),
+        sheet.name in _SHEET_WORDS[table],
         names.occur_in(sheet.name) and has_hours,
         find_header(sheet, [hours]) is not None,
         find_header(sheet, [names, words.HOURS]) is not None,
-        sheet.name in names,
+        sheet.name in names or (isinstance(sheet.name, Declared) and sheet.name in _SHEET_WORDS[table]),
     ]
     return max((strength for strength, holds in enumerate(signs, 1) if holds), default=0)
+
+
+def _has_pairs(sheet: Sheet) -> bool:
+    """A column of people may also count them."""
+    header = find_header(sheet, [words.WORKER, words.JOB])
+    if header is None:
+        return False
+    column = ranked_columns(header, words.WORKER)[0]
+    return sheet.text(header, column) not in words.PEOPLE or not holds_numbers(sheet.below(header), column)
 
 
 def _lists_by_structure(roles: Roles) -> None:
@@ -132,7 +189,8 @@ def _lists_by_structure(roles: Roles) -> None:
     lists = {table: roles.tables.get(table) for table in _SIDE_WORDS}
     priced = [roles.tables[table] for table in PRICE_TABLES if table in roles.tables]
     known = [sheet for sheet in lists.values() if sheet]
-    mentions = [Mentions(sheet) for sheet in (*known, *priced, *roles.others[:_MOST_COMPARED])]
+    others = [sheet for sheet in roles.others if not table_says(sheet.name) or find_header(sheet, [words.HOURS])]
+    mentions = [Mentions(sheet) for sheet in (*known, *priced, *others[:_MOST_COMPARED])]
     found = []
     for grid in (one for one in mentions if one.sheet not in known):
         matches = [(one.sheet, _match(one, grid)) for one in mentions if one is not grid and one.sheet not in priced]
@@ -188,5 +246,6 @@ def _refuse(sheets: list[Sheet], roles: Roles, origin: str) -> NoReturn:
     named = {sheet: table for table, sheet in roles.tables.items()}
     for sheet in sheets[:_MOST_COMPARED]:
         role = f"seems to hold the {named[sheet]}" if sheet in named else "is no table that wfjax knows"
-        faults.append(f"{sheet.title}: {role}; {seen_header(sheet)}")
+        fix = "" if sheet in named else f"; if it has the {missing}, give {read_flag(sheet.name, missing)}"
+        faults.append(f"{sheet.title}: {role}; {seen_header(sheet)}{fix}")
     raise InputError(*faults)

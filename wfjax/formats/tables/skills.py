@@ -1,121 +1,111 @@
-"""Who is qualified for what, where no table has a price for each pair, and the one rate that each worker has."""
+"""Who is qualified for what, where skills say so and not a price for each pair."""
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from wfjax.formats.cells.cell import Row, is_blank
 from wfjax.formats.cells.labels import caseless_key
-from wfjax.formats.cells.marks import says_no_value
 from wfjax.formats.cells.sheet import Sheet
-from wfjax.formats.tables.captions import check_rate_titles
-from wfjax.formats.tables.draft import Draft, RateCells
+from wfjax.formats.tables.draft import Draft
 from wfjax.formats.tables.lists import Listing
-from wfjax.formats.tables.quantities import check_header_unit, read_required
-from wfjax.model.errors import quote, suggest
-from wfjax.model.limits import MAX_HINTS, MAX_MONEY
+from wfjax.formats.tables.worker_rates import read_rates
+from wfjax.model.errors import quote, raise_faults, suggest
+from wfjax.model.limits import MAX_HINTS
+from wfjax.model.validation import size_faults
 
 Pair = tuple[str, str]  # a worker and a job
-Skills = Mapping[str, set[str]]  # by worker or by job
+Skills = Mapping[str, Sequence[str]]  # by worker or by job
 
-_SEPARATOR = re.compile(r"[,;|\n]")
 _WEAK_SEPARATOR = re.compile(r"[/+&]| and ")  # which may also be part of one skill, as in CI/CD
 
 
 def qualify(draft: Draft, pairs: Iterable[Pair], origin: str) -> None:
     """At the worker's own rate, which holds for the jobs on which they have a duration too; or else for free."""
-    if draft.rate_cells is None:
+    draft.origins["skills"] = origin
+    if not read_rates(draft):
         for worker, job in pairs:
             draft.prices["costs"][worker][job] = 0
-        draft.origins["skills"] = origin
         return
-    rates = _read_rates(draft.rate_cells)
     timed = [(worker, job) for worker, durations in draft.prices["durations"].items() for job in durations]
     for some in pairs, timed:
         for worker, job in some:
-            draft.prices["rates"][worker][job] = rates[worker]
-    draft.origins |= {"skills": origin, "rates": draft.rate_cells.sheet.title}
-    draft.rate_cells = None
+            draft.prices["rates"][worker][job] = draft.rates.get(worker, 0)
+    draft.origins["rates"] = draft.origins.pop("rate")
 
 
-def read_skills(listing: Listing) -> dict[str, set[str]]:
-    """Those in the list's column of skills, by id."""
-    sheet, column = listing.sheet, listing.at["skills"]
-    sheet.use([listing.header, *listing.rows.values()], [column])
-    for row in listing.rows.values():
-        if not is_blank(row.cell(column)):
-            sheet.name_in(row, column, "skill")  # for the fault, if the cell holds an error
-    return listed_skills(listing)
+def apply_skills(draft: Draft, offered: Skills, sheet: Sheet, jobs: Listing) -> None:
+    """A worker is qualified for each job whose skills they all have. `sheet` is where theirs stand."""
+    offered, needs = _matched(offered, sheet, jobs, is_strict=not draft.keeps_words)
+    draft.origins["skills"] = sheet.title
+    if draft.keeps_words:
+        for side, by_id in ("worker", offered), ("job", needs):
+            for name, skills in by_id.items():
+                draft.fields[side][name]["skills"] = skills
+    elif draft.has_price_table or "costs" in draft.origins or "rates" in draft.origins:
+        for table in draft.prices.values():
+            for worker, prices in table.items():
+                own = set(offered.get(worker, ()))
+                table[worker] = {job: price for job, price in prices.items() if own.issuperset(needs.get(job, ()))}
+    else:
+        raise_faults(f"{sheet.title}: {fault}" for fault in size_faults(len(draft.workers), len(draft.jobs)))
+        qualify(draft, _skilled_pairs(offered, needs), sheet.title)
 
 
-def listed_skills(listing: Listing) -> dict[str, set[str]]:
-    return {name: _skills_in(listing.sheet, row, listing.at["skills"]) for name, row in listing.rows.items()}
-
-
-def skilled_pairs(offered: Skills, workers_sheet: Sheet, jobs: Listing) -> Iterator[Pair]:
-    """A worker is qualified for each job whose skills they all have. Without that column, a job's skill is its id."""
-    needs = read_skills(jobs) if "skills" in jobs.at else {job: {caseless_key(job)} for job in jobs.rows}
-    needed = set().union(*needs.values())
-    holders: dict[str, set[str]] = defaultdict(set)
-    for worker, skills in offered.items():
-        for skill in skills:
-            for one in [skill] if skill in needed else [skill, *_parts(skill)]:
-                holders[one].add(worker)
-    known, hints = set(holders), MAX_HINTS
-    for job, row in jobs.rows.items():
-        column = jobs.at.get("skills", jobs.at["id"])
-        skills = _as_offered(needs[job], known, jobs.sheet, row, column)
-        needed |= skills
-        for skill in sorted(skills - known):
-            hints -= 1
-            fix = (suggest(skill, known) if hints >= 0 else "") or "; give it to a worker, or delete it here"
-            jobs.sheet.fault(row, column, f"no worker has the skill {quote(skill)}{fix}")
-        for worker in set.intersection(*(holders[skill] for skill in skills)) if skills else offered:
-            yield worker, job
-    _note_near_misses(workers_sheet, known - needed, needed)
-
-
-def _as_offered(skills: set[str], known: Collection[str], sheet: Sheet, row: Row, column: int) -> set[str]:
-    found = set()
-    for skill in skills:
-        parts = _parts(skill)
-        if skill not in known and len(parts) > 1 and all(part in known for part in parts):
-            sheet.note(row, column, f"{quote(skill)} was read as {len(parts)} skills, of which a worker needs all")
-            found.update(parts)
-        else:
-            found.add(skill)
-    return found
-
-
-def _note_near_misses(sheet: Sheet, unneeded: set[str], needed: set[str]) -> None:
-    single = (skill for skill in sorted(unneeded) if needed.isdisjoint(_parts(skill)))
-    for skill, _ in zip(single, range(MAX_HINTS), strict=False):
-        if hint := suggest(skill, needed):
-            sheet.note(None, 0, f"no job needs the skill {quote(skill)}{hint}")
-
-
-def _parts(skill: str) -> list[str]:
+def parts_of(skill: str) -> list[str]:
     return [part.strip() for part in _WEAK_SEPARATOR.split(skill) if part.strip()]
 
 
-def _skills_in(sheet: Sheet, row: Row, column: int) -> set[str]:
-    if says_no_value(row.cell(column)):
-        return set()
-    return {caseless_key(skill) for skill in _SEPARATOR.split(sheet.text(row, column))} - {""}
+def _matched(offered: Skills, sheet: Sheet, jobs: Listing, *, is_strict: bool) -> tuple[Skills, Skills]:
+    """Both sides in one spelling. Where the jobs name no skills, each needs the one that is its own id."""
+    needs = jobs.skills or {job: [job] for job in jobs.rows if is_strict}
+    needed = {caseless_key(skill) for skills in needs.values() for skill in skills}
+    spelling: dict[str, str] = {}
+
+    def held(skills: Sequence[str]) -> list[str]:
+        words = [
+            word for skill in skills for word in [skill, *([] if caseless_key(skill) in needed else parts_of(skill))]
+        ]
+        kept = (word for word in words if is_strict or word in skills or caseless_key(word) in needed)
+        return list(dict.fromkeys(spelling.setdefault(caseless_key(word), word) for word in kept))
+
+    offered = {worker: held(skills) for worker, skills in offered.items()}
+    matched, missing, column = {}, set[str](), jobs.at.get("skills", jobs.at.get("id", 0))
+    for job, skills in needs.items():
+        asked = [part for skill in skills for part in _as_offered(skill, spelling, jobs, job)]
+        matched[job] = list(dict.fromkeys(spelling.get(caseless_key(skill), skill) for skill in asked))
+        needed.update(map(caseless_key, asked))
+        for skill in (skill for skill in asked if caseless_key(skill) not in spelling and skill not in missing):
+            missing.add(skill)
+            hint = suggest(skill, spelling.values()) if len(missing) <= MAX_HINTS else ""
+            text = f"no worker has the skill {quote(skill)}{hint or '; give it to a worker, or delete it here'}"
+            (jobs.sheet.fault if is_strict else jobs.sheet.note)(jobs.rows[job], column, text)
+    _note_near_misses(sheet, spelling.keys() - needed, needed)
+    return offered, matched
 
 
-def _read_rates(cells: RateCells) -> dict[str, float]:
-    sheet = cells.sheet
-    check_header_unit(sheet, *cells.header, "rate")
-    use_rate_cells(cells)
-    check_rate_titles(sheet)
-    return {
-        worker: read_required(sheet, row, column, "rate", most=MAX_MONEY, empty="give the hourly rate") or 0
-        for worker, (row, column) in cells.by_worker.items()
-    }
+def _as_offered(skill: str, known: Collection[str], jobs: Listing, job: str) -> list[str]:
+    if caseless_key(skill) in known or len(parts := parts_of(skill)) < 2:
+        return [skill]
+    if not all(caseless_key(part) in known for part in parts):
+        return [skill]
+    note = f"{quote(skill)} was read as {len(parts)} skills, of which a worker needs all"
+    jobs.sheet.note(jobs.rows[job], jobs.at.get("skills", 0), note)
+    return parts
 
 
-def use_rate_cells(cells: RateCells) -> None:
-    """They are one row or one column."""
-    places = [cells.header, *cells.by_worker.values()]
-    cells.sheet.use({row.number: row for row, _ in places}.values(), {column for _, column in places})
+def _skilled_pairs(offered: Skills, needs: Skills) -> Iterator[Pair]:
+    holders: dict[str, set[str]] = defaultdict(set)
+    for worker, skills in offered.items():
+        for skill in skills:
+            holders[skill].add(worker)
+    for job, skills in needs.items():
+        for worker in set.intersection(*(holders[skill] for skill in skills)) if skills else offered:
+            yield worker, job
+
+
+def _note_near_misses(sheet: Sheet, unneeded: set[str], needed: set[str]) -> None:
+    single = (skill for skill in sorted(unneeded) if needed.isdisjoint(parts_of(skill)))
+    for skill, _ in zip(single, range(MAX_HINTS), strict=False):
+        # Numbered ones, such as the wards of a hospital, are all near one another.
+        if not skill[-1].isdigit() and (hint := suggest(skill, needed)):
+            sheet.note(None, 0, f"no job needs the skill {quote(skill)}{hint}")

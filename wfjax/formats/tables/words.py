@@ -1,13 +1,14 @@
 """The words by which people name their sheets, columns and settings. docs/spreadsheets.md lists them."""
 
 import re
-import unicodedata
 from functools import lru_cache
+from itertools import pairwise
 
-from wfjax.formats.cells.labels import label
+from wfjax.formats.cells.labels import Declared, label, meant, without_accents
 from wfjax.formats.cells.units import may_have_unit, without_unit
 
 _WORD = re.compile(r"[^\W\d_]+")
+DECLARED = -1  # the rank of a header whose meaning the user has given
 _WITH_UNIT = 1000  # a spelling that matches only without its unit ranks after all others
 
 
@@ -28,20 +29,26 @@ class Words:
             return None
         whole, unitless = _forms(text)
         if whole in self._ranks:
-            return self._ranks[whole]
+            return DECLARED if isinstance(text, Declared) else self._ranks[whole]
         return self._ranks[unitless] + _WITH_UNIT if unitless in self._ranks else None
 
     def __contains__(self, text: str) -> bool:
         return self.rank(text) is not None
 
     def occur_in(self, text: str) -> bool:
-        """As the whole text, or as one of its words."""
-        return text in self or not self._ranks.keys().isdisjoint(words_of(text))
+        """As the whole text, or as one or two of its words."""
+        parts = words_of(text)
+        return text in self or not self._ranks.keys().isdisjoint([*parts, *map(" ".join, pairwise(parts))])
 
 
 def is_serial_name(text: str) -> bool:
     """A number, or a name such as "Task 7". A grid is full of these, and none is a header's word."""
-    return text[-1:].isdigit() and not text.startswith("Unnamed")
+    return meant(text)[-1:].isdigit() and not text.startswith("Unnamed")
+
+
+def number_forms(word: str) -> list[str]:
+    """The word and its likely plurals, as a header over the numbers of such people has them."""
+    return [word, *(word + ending for ending in ("s", "es", "n", "en")), word.removesuffix("y") + "ies"]
 
 
 def words_of(text: str) -> list[str]:
@@ -57,10 +64,7 @@ def _forms(text: str) -> tuple[str, str]:
 
 def _plain(text: str) -> str:
     """Without accents, and without the full stop of an abbreviation."""
-    text = label(text).strip(" .,")
-    if text.isascii():
-        return text
-    return "".join(letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter))
+    return without_accents(label(text).strip(" .,"))
 
 
 _FIRST_WORKER = Words("worker, worker id, workers, employee, staff")
@@ -75,6 +79,7 @@ WORKER = Words(
     "medewerker, medewerkers, werknemer, werknemers, funcionário, funcionários, pracownik, pracownicy, работник",
     "работники, работници, сотрудник, сотрудники, служител, служители",
 )
+STAFF_SHEET = Words(WORKER, "team, crew, staff list, guards, doctors")
 _FIRST_JOB = Words("job, job id, jobs, task")
 JOB = Words(
     _FIRST_JOB,
@@ -95,6 +100,7 @@ PLAIN_HOURS = Words(
     "hours, available hours, hours available, hours needed, needed hours, required hours, job hours, worker hours",
     "demand, availability",
 )
+TOTAL_HOURS = Words("total hours")
 _ANY_SIDE = Words("hrs, hour, time, stunden, std, zeit, heures, horas, ore, uren, godziny, часы, часове")
 SUPPLY = Words(
     "available hours, hours available, worker hours, availability, supply, capacity, available, available time",
@@ -133,10 +139,18 @@ SKILLS = Words(
     "requires, skills matrix, skill matrix, fähigkeiten, qualifikation, qualifikationen, kompetenzen, compétence",
     "compétences, habilidad, habilidades, competencias, competenze, vaardigheden",
 )
+ROLE = Words(
+    "role, roles, position, trade, profession, job title, discipline, craft, required role, role needed, role required",
+    "rolle, funktion, beruf, rôle, métier, rol, puesto, ruolo, functie",
+)
+PEOPLE = Words(
+    "people, people needed, people required, staff needed, staff required, required staff, headcount, head count",
+    "min staff, minimum staff, min people, staffing, team size, positions, places, seats, anzahl personen, besetzung",
+)
 KINDS = {"rates": RATE, "durations": DURATION, "skills": SKILLS, "costs": COST}
 LIST_HOURS = {
     "worker": Words(PLAIN_HOURS, SUPPLY, _ANY_SIDE),
-    "job": Words(PLAIN_HOURS, DEMAND, _ANY_SIDE, DURATION),
+    "job": Words(PLAIN_HOURS, DEMAND, _ANY_SIDE, DURATION, "paid hours"),
 }
 
 SETTINGS_SHEET = Words(
@@ -146,6 +160,9 @@ SETTINGS_SHEET = Words(
 FIELDS = {
     "name": Words("name"),
     "crew": Words("crew, crew size"),
+    "max_crew": Words("max crew, maximum crew"),
+    "shortage_rate": Words("shortage rate"),
+    "drop_cost": Words("drop cost"),
     "hire_cost": Words("hire cost, hire costs, hiring cost"),
     "min_total_hours": Words("min total hours, minimum total hours"),
     "min_hours": Words("min hours, minimum hours, min hour, min stint, minimum stint, shortest stint, mindeststunden"),
@@ -173,7 +190,7 @@ def _field(text: str) -> str:
         field = next(field for field, spellings in FIELDS.items() if text in spellings)
         return field if _keeps_its_meaning(field, words) else ""
     nouns = [word for word in words if word not in _MOST]
-    if len(nouns) == len(words) or any(map(str.isdigit, text)):
+    if len(nouns) == len(words) or any(map(str.isdigit, meant(text))):
         return ""
     if len(nouns) == 1 and nouns[0] in WORKER:
         return "max_workers"
