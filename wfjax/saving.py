@@ -25,7 +25,10 @@ ANALYSIS_SUFFIXES = (*_ANALYSIS_TABLES, ".html", *PICTURE_SUFFIXES)
 
 
 def write_plan(problem: ProblemLike, result: Result, path: FilePath) -> None:
-    """Write .json, .csv, .xlsx, .html, .ics, .png, .svg or .pdf. With `{worker}` in an .ics file's name, each gets one."""
+    """Write .json, .csv, .xlsx, .html, .ics, .png, .svg or .pdf.
+
+    With `{worker}` in the name of an .ics file, each worker gets one.
+    """
     problem, target = as_problem(problem), as_path(path)
     if not isinstance(result, Result):
         raise InputError(f"result: is of the type {type(result).__name__}; give the Result that solve returned")

@@ -20,7 +20,8 @@ PlanFiles = Annotated[
     list[Path] | None,
     Option(
         metavar="FILE",
-        help=f"Write the plan as {', '.join(PLAN_SUFFIXES)}. With {{worker}} in the name of an .ics file, each worker gets one. Repeatable.",
+        help=f"Write the plan as {', '.join(PLAN_SUFFIXES)}. Repeatable. "
+        "With {worker} in the name of an .ics file, each worker gets one.",
     ),
 ]
 

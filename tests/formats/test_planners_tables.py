@@ -22,7 +22,8 @@ LAYOUTS = {
         {
             "Team": "Shop team //  // First name,Position,Pay per hour,Weekly hours,Days off // "
             "a,Cashier,12,24,Sat Sun // b,Cashier,13,30, // c,Manager,20,40,Wed // d,Manager,22,40,",
-            "Opening": "Shift,From,To,Role,Mon,Tue,Wed,Thu,Fri,Sat // Day,9am,5pm,Cashier,1,1,1,1,1,1 // Day,9am,5pm,Manager,1,1,1,1,1,1",
+            "Opening": "Shift,From,To,Role,Mon,Tue,Wed,Thu,Fri,Sat // Day,9am,5pm,Cashier,1,1,1,1,1,1 // "
+            "Day,9am,5pm,Manager,1,1,1,1,1,1",
         },
         8 * (3 * 12 + 3 * 13 + 5 * 20 + 22),
     ),
@@ -40,14 +41,16 @@ LAYOUTS = {
     "German": (
         {
             "Mitarbeiter": "Name,Stundenlohn,Wochenstunden // A,18.5,16 // B,21,40 // C,24,40",
-            "Schichten": "Datum,Beginn,Ende,Anzahl // 01.03.2027,08:00,16:00,2 // 02.03.2027,08:00,16:00,2 // 03.03.2027,08:00,12:00,1",
+            "Schichten": "Datum,Beginn,Ende,Anzahl // 01.03.2027,08:00,16:00,2 // 02.03.2027,08:00,16:00,2 // "
+            "03.03.2027,08:00,12:00,1",
             "Urlaub": "Name,Von,Bis // B,02.03.2027,02.03.2027",
         },
         16 * 18.5 + 12 * 21 + 8 * 24,
     ),
     "dated projects and a rate card": (
         {
-            "People": "Consultant,Level,Skills,Hrs/week // a,Junior,design,40 // b,Senior,design; code,32 // c,Senior,code,40",
+            "People": "Consultant,Level,Skills,Hrs/week // a,Junior,design,40 // b,Senior,design; code,32 // "
+            "c,Senior,code,40",
             "Rate card": "Level,Rate ($/h) // Junior,60 // Senior,110",
             "Pipeline": "Client,Engagement,Kick-off,Deadline,Skill,Effort (h) // "
             "Acme,Logo,1 Mar 2027,12 Mar 2027,design,100 // Acme,Site,8 Mar 2027,26 Mar 2027,code,120",
@@ -56,8 +59,10 @@ LAYOUTS = {
     ),
     "marks for skills and days in the staff list": (
         {
-            "Volunteers": "Name,Rate,First aid,Bar,Fri 5 Mar 2027,Sat 6 Mar 2027 // a,1,x,,yes,no // b,2,,x,19:00-23:00,yes // c,5,x,x,,10-16",
-            "Slots": "Day,Time,Station,Volunteers needed // Fri 5 Mar,18:00 - 22:00,Bar,1 // Fri 5 Mar,18:00 - 22:00,First aid,1 // "
+            "Volunteers": "Name,Rate,First aid,Bar,Fri 5 Mar 2027,Sat 6 Mar 2027 // a,1,x,,yes,no // "
+            "b,2,,x,19:00-23:00,yes // c,5,x,x,,10-16",
+            "Slots": "Day,Time,Station,Volunteers needed // Fri 5 Mar,18:00 - 22:00,Bar,1 // "
+            "Fri 5 Mar,18:00 - 22:00,First aid,1 // "
             "Sat 6 Mar,11:00 - 15:00,Bar,1 // Sat 6 Mar,11:00 - 15:00,First aid,1",
         },
         4 * (5 + 1 + 2 + 5),
@@ -69,13 +74,16 @@ LAYOUTS = {
     "weekly overtime": (
         {
             "guards": "Guard ID,Hourly wage,Contract hours per week,OT rate // a,16,24,24 // b,30,40,45",
-            "posts": "Post,Date,Start,End // Gate,2027-03-01,1800,0600 // Gate,2027-03-02,1800,0600 // Gate,2027-03-03,1800,0600",
+            "posts": "Post,Date,Start,End // Gate,2027-03-01,1800,0600 // Gate,2027-03-02,1800,0600 // "
+            "Gate,2027-03-03,1800,0600",
         },
         24 * 16 + 12 * 24,
     ),
     "three tables in one CSV file": (
-        "Employees // Name,Wage/h,Available days // a,14,Mon-Wed // b,15,Mon-Sun //  // Shifts // Shift,Days,Hours,Staff needed // "
-        'Lunch,Mon-Fri,11:00-15:00,1 // Dinner,"Fri, Sat",17:00-23:00,1 //  // Settings // Start date,2027-03-01 // End date,2027-03-14',
+        "Employees // Name,Wage/h,Available days // a,14,Mon-Wed // b,15,Mon-Sun //  // Shifts // "
+        "Shift,Days,Hours,Staff needed // "
+        'Lunch,Mon-Fri,11:00-15:00,1 // Dinner,"Fri, Sat",17:00-23:00,1 //  // Settings // '
+        "Start date,2027-03-01 // End date,2027-03-14",
         2 * (12 * 14 + 20 * 15),
     ),
     "times in the names of a grid of demand": (
@@ -166,6 +174,60 @@ LAYOUTS = {
             "costs": ",s,t // a,1,9 // b,9,1",
         },
         18,
+    ),
+    "a rate card as a grid": (
+        {
+            "Staff": "Name,Role,Level,Hours // a,Dev,Junior,40 // b,QA,Senior,40",
+            "Rate card": "Role,Junior,Senior // Dev,10,20 // QA,5,8",
+            "Projects": PROJECTS,
+        },
+        720,
+    ),
+    "skills under another word": (
+        {
+            "Staff": "Name,Job,Hours,Rate // a,Fitter,40,1 // b,Painter,40,2",
+            "Tasks": "Task,Needs,Hours // x,Painter,10",
+        },
+        20,
+    ),
+    "levels of skill": (
+        {"Staff": "Name,Hours,Rate,SQL // a,40,1,0 // b,40,2,3", "Tasks": "Task,Hours,Skill // x,10,SQL"},
+        20,
+    ),
+    "a row for each skill": (
+        {
+            "Staff": "Name,Hours,Rate // a,40,1 // b,40,2",
+            "Tasks": "Task,Hours,Skill // x,10,till",
+            "Skills": "Name,Skill // a,bar // b,till // b,bar",
+        },
+        20,
+    ),
+    "requests for days off": (
+        {"Staff": TWO, "Shifts": DAYS, "Requests": "Name,Date,Request // a,2027-03-01,Day off"},
+        8 * 40,
+    ),
+    "least and most hours": (
+        {"Staff": "Name,Rate,Min hours,Max hours // a,10,0,40 // b,20,8,40", "Shifts": DAYS},
+        8 * 40,
+    ),
+    "a project's hours by the week": (
+        {"Staff": TWO, "Projects": "Project,Start,End,Hours per week // web,2027-03-01,2027-03-12,20"},
+        400,
+    ),
+    "tasks for single days": (
+        {
+            "Staff": "Name,Rate,Hours per day // a,10,8 // b,20,8",
+            "Tasks": "Task,Date,Hours // x,2027-03-05,10 // y,2027-03-06,10",
+        },
+        2 * (80 + 40),
+    ),
+    "weekdays down a grid of demand": (
+        {
+            "Staff": TWO,
+            "Requirements": "Day,Early (6-14),Late (14-22) // Mon,1,1 // Tue,2,0",
+            "Settings": "Week commencing,1 March 2027 // Min rest between shifts,8",
+        },
+        8 * 60,
     ),
     "negative prices": (",x,y // a,-5,2 // b,-3,-4", -9),
     "a crew of none": ("reviewer,max_jobs,x,y // a,2,1,5 // b,2,2,7 // crew,,2,0", 3),

@@ -29,7 +29,8 @@ def test_all_faults_come_at_once_in_the_users_own_ids():
         "jobs['wiring'].id: is repeated; give each its own id",
         "workers['night shift'].hours: is missing; give a number",
         "workers['night shift'].costs: unknown job 'wirng'; did you mean 'wiring'?",
-        "workers['night shift'].costs['wiring']: must be a finite number, not inf; where a worker is not qualified, leave the job out",
+        "workers['night shift'].costs['wiring']: must be a finite number, not inf; "
+        "where a worker is not qualified, leave the job out",
     )
 
 

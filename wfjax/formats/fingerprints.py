@@ -10,7 +10,7 @@ FINGERPRINT = "fingerprint"  # the name of its row in the summary
 
 
 def fingerprint(entries: Iterable[tuple[str, str | date, str | float]]) -> str:
-    """Of a worker with a job and hours, or with a day and a code. Sorting a sheet or saving it again does not alter it."""
+    """Of a worker with a job and hours, or with a day and a code. Sorting or saving again does not alter it."""
 
     def plain(part: str | date | float) -> str:
         return f"{part:.6f}" if isinstance(part, int | float) else caseless_key(str(part))

@@ -4,8 +4,8 @@ from collections import defaultdict
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from wfjax.formats.roster.shift_kinds import local_time
 from wfjax.formats.roster.views import EMPTY_PLACES, Mark, Roster
+from wfjax.formats.tables.shift_kinds import local_time
 from wfjax.model.entries import Job
 from wfjax.model.fields import figure_text
 from wfjax.model.times import day_words, has_time

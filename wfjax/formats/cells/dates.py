@@ -68,8 +68,9 @@ class Dates:
             return MONTH_FIRST in orders or (not orders and typed.month > 12)
         one, other = (day_words(date(2000, *pair)).split(" ", 1)[1] for pair in (typed[1::-1], typed[:2]))
         raise InputError(
-            f"{sheet.place(row, column)}: {quote(sheet.text(row, column))} may mean {one} or {other}, and no other date "
-            f"shows whether the day or the month is first; give --read dates={DAY_FIRST} or --read dates={MONTH_FIRST}"
+            f"{sheet.place(row, column)}: {quote(sheet.text(row, column))} may mean {one} or {other}, and no other "
+            f"date shows whether the day or the month is first; "
+            f"give --read dates={DAY_FIRST} or --read dates={MONTH_FIRST}"
         )
 
     @cached_property

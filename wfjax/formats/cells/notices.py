@@ -39,7 +39,7 @@ def noticing(strict: bool) -> Iterator[list[str]]:
 
 
 def keep_notes(problem: object, notes: Sequence[str]) -> None:
-    """The problem keeps what its reading noticed, for the files of its plans. That is no field, so it is not compared."""
+    """The problem keeps what its reading noticed, for the files of its plans. That is not compared."""
     vars(problem)["_notes"] = tuple(notes)
 
 

@@ -101,7 +101,7 @@ def _calendar(name: str, events: Iterable[Any]) -> str:
 
 
 def _file_name(worker: str, spellings: Counter[str]) -> str:
-    """An id that is no safe name on every system gets a part of its hash, so that it stays its own from plan to plan."""
+    """An id that is no safe name on every system gets a part of its hash, which stays from plan to plan."""
     safe = _UNSAFE.sub("_", worker)[:_LONGEST_NAME].strip(" -")
     is_own = safe == worker == unicodedata.normalize("NFC", worker) and not _DEVICE_NAMES.fullmatch(safe)
     return (

@@ -11,11 +11,11 @@ from wfjax.formats.cells.labels import caseless_key
 from wfjax.formats.cells.marks import says_no_value
 from wfjax.formats.cells.sheet import Sheet
 from wfjax.formats.cells.typed_dates import typed_date
-from wfjax.formats.roster.shift_kinds import shift_kinds
 from wfjax.formats.roster.views import EMPTY_PLACES
 from wfjax.formats.tables.calendar_words import OFF
 from wfjax.formats.tables.columns import HEADER_ROWS
 from wfjax.formats.tables.names import Names
+from wfjax.formats.tables.shift_kinds import shift_kinds
 from wfjax.formats.tables.word_lists import words_in
 from wfjax.model.calendar import calendar_of
 from wfjax.model.entries import Worker

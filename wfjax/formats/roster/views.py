@@ -1,4 +1,4 @@
-"""The grids of a roster, cut into blocks that each fit a page. The terminal, the workbook and the page all show these."""
+"""The grids of a roster, in blocks that each fit a page. The terminal, the workbook and the page all show these."""
 
 import math
 from collections import Counter, defaultdict
@@ -8,7 +8,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from wfjax.formats.roster.shift_kinds import ShiftKind, shift_kinds
+from wfjax.formats.tables.shift_kinds import ShiftKind, shift_kinds
 from wfjax.formats.tables.word_lists import joined_words
 from wfjax.model.calendar import calendar_of
 from wfjax.model.check import Breach

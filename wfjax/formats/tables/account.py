@@ -43,7 +43,8 @@ def _calendar(draft: Draft) -> Iterator[str]:
         kinds = [
             counted(count, noun) for count, noun in ((shifts, "shift"), (len(starts) - shifts, "dated job")) if count
         ]
-        yield f"{' and '.join(kinds) or 'a calendar'} from {day_words(span[0])} {span[0].year} to {day_words(span[1])} {span[1].year}"
+        first, last = (f"{day_words(day)} {day.year}" for day in span)
+        yield f"{' and '.join(kinds) or 'a calendar'} from {first} to {last}"
 
 
 def _prices(draft: Draft) -> Iterator[str]:
@@ -55,7 +56,7 @@ def _prices(draft: Draft) -> Iterator[str]:
         if kind in draft.origins and count:
             yield f"{counted(count, noun)} from {draft.origins[kind]}, {meaning}"
     if "rate" in draft.origins:
-        yield f"{counted(len(draft.rates), 'hourly rate')} from {draft.origins['rate']}, each for all of a worker's jobs"
+        yield f"{counted(len(draft.rates), 'hourly rate')} from {draft.origins['rate']}, one for each worker"
     if draft.origins.keys().isdisjoint(("costs", "rates", "rate")):
         has_hires = any(numbers.get("hire_cost") for numbers in draft.fields["worker"].values())
         yield "no prices but the hire costs" if has_hires else "no prices, so any plan will do"

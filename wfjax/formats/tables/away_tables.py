@@ -31,7 +31,7 @@ _NAME_COLUMNS = 8  # the names stand among the first few
 
 
 def read_away_table(draft: Draft, sheet: Sheet, shifts: ShiftTimes) -> bool:
-    """Whether the sheet is one. That takes its name, or a grid with words such as "off"."""
+    """Whether the sheet is one. That takes its name, or else words such as "off" in its cells."""
     says = table_says(sheet.name)
     if grid := _grid_cells(draft, sheet):
         texts = {sheet.text(cell.row, cell.column) for cell in grid} - {""}
@@ -41,12 +41,19 @@ def read_away_table(draft: Draft, sheet: Sheet, shifts: ShiftTimes) -> bool:
             sheet.start_again()
             return False
     elif says is None:
-        return False
+        if not (_lists_days_off(draft, sheet) and _read_list(draft, sheet, Says.AWAY)):
+            return False
     elif not _read_list(draft, sheet, says):
         fix = "give the columns worker, start and end, or a grid of workers by days"
         sheet.fault(None, 0, f"has no days, as {seen_header(sheet)}; {fix}, or give {read_flag(sheet.name, IGNORE)}")
     draft.remarks.append(f"who is away from {sheet.title}")
     return True
+
+
+def _lists_days_off(draft: Draft, sheet: Sheet) -> bool:
+    """Whether each row that names a worker also says that they are off."""
+    rows = [row for row in sheet.rows if draft.workers.columns_in(sheet, row)]
+    return bool(rows) and all(Says.AWAY in (word_says(sheet.text(row, one)) for one in row.filled()) for row in rows)
 
 
 def _grid_cells(draft: Draft, sheet: Sheet) -> list[DayCell]:

@@ -20,8 +20,8 @@ DATE = Words(
 
 AWAY = Words(
     "away, off, days off, day off, time off, holiday, holidays, leave, vacation, vacations, absence, absences, absent",
-    "unavailable, unavailability, not available, pto, sick, ill, urlaub, abwesenheit, abwesenheiten, frei, krank, congé",
-    "congés, vacaciones, ausencias, ferie, verlof, vakantie",
+    "unavailable, unavailability, not available, pto, sick, ill, urlaub, abwesenheit, abwesenheiten, frei, krank",
+    "congé, congés, vacaciones, ausencias, ferie, verlof, vakantie",
 )
 OFF = Words(AWAY, "al, a/l, hol, busy, training, course, rest, blocked")  # in a cell
 AVAILABLE = Words(

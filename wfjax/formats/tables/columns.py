@@ -44,7 +44,8 @@ class Columns(NamedTuple):
         for column in found[1:]:
             if spellings.rank(header.cells[column]) == spellings.rank(header.cells[found[0]]):
                 sheet.fault(header, column, f"is a second column for {name}; rename or delete one")
-        index |= {name: column for column in found[:1]}
+        if found:
+            index[name] = found[0]
         return bool(found)
 
     def rows(self) -> list[Row]:

@@ -44,7 +44,7 @@ def read_jobs(draft: Draft, tables: JobTables, workers: Listing | None, others: 
     lines = list(_on_their_days(draft, sheet, listed, reader.at.get("first", 0))) if tables.is_dated else listed
     if any(line.when.weekdays for line in listed):
         lines.sort(key=lambda line: line.when.first or date.min)
-    lines = _with_named_skills(lines, workers) if tables.is_dated and not reader.names_skills else lines
+    lines = _with_named_skills(lines, workers) if tables.is_dated and not reader.columns.name_skills else lines
     by_id = {name: line for name, line in zip(_ids(lines), lines, strict=True) if _take_id(draft, reader, name, line)}
     for name, line in by_id.items():
         draft.fields["job"][name] = _fields(draft, sheet, name, line)
@@ -52,7 +52,7 @@ def read_jobs(draft: Draft, tables: JobTables, workers: Listing | None, others: 
     take_settings(draft, sheet, RULES)
     check_hours_titles(sheet)
     draft.origins["job"] = sheet.title
-    has_skills = reader.names_skills or any(line.skills for line in lines)
+    has_skills = reader.columns.name_skills or any(line.skills for line in lines)
     skills = {name: list(line.skills) for name, line in by_id.items()} if has_skills else None
     times = defaultdict(set)
     for name, line in [*(shifts or {}).items(), *((caseless_key(line.name), line) for line in lines)]:

@@ -10,12 +10,13 @@ from wfjax.formats.cells.labels import Declared, caseless_key
 from wfjax.formats.cells.sheet import Sheet
 from wfjax.formats.cells.typed_dates import typed_date
 from wfjax.formats.tables import calendar_words, words
-from wfjax.formats.tables.columns import Columns, mostly, ranked_columns
+from wfjax.formats.tables.columns import Columns, mostly, ranked_columns, seen_header
 from wfjax.formats.tables.day_grids import table_says
-from wfjax.formats.tables.lists import list_columns
+from wfjax.formats.tables.lists import list_columns, plain_numbers
 from wfjax.formats.tables.mentions import Mentions
 from wfjax.formats.tables.when import WhenColumns, day_columns, find_when
 from wfjax.formats.tables.word_lists import split_words
+from wfjax.model.errors import InputError
 
 _COUNT_WORDS = {"needed", "required", "hours", "hrs", "number", "no", "of", "min", "minimum"}
 _MOST_COMPARED = 12  # sheets
@@ -26,6 +27,7 @@ class JobTable:
         self.columns: Columns = list_columns(sheet, "job")
         self.sheet, self.header, _ = self.columns
         self.rows: list[Row] = sheet.below(self.header)
+        self.needs_dates = False  # whether the rest of the file speaks of days
         self.day_columns = day_columns(sheet, self.header)
         self.when: WhenColumns = find_when(
             sheet, self.header, self.rows, has_days=has_days_elsewhere or bool(self.day_columns)
@@ -65,9 +67,26 @@ class JobTable:
 
     @property
     def is_dated(self) -> bool:
-        """A lone column of dates may be anything, unless the user has said what it is."""
+        """A lone column of dates may be anything, unless the user has said what it is, or the other tables need it."""
         is_declared = any(isinstance(self.header.cell(column), Declared) for column in self.when.at.values())
-        return self.when.has_both_ends or self.has_times or self.has_times_in_names or (is_declared and self.has_days)
+        is_meant = (is_declared and self.has_days) or (self.needs_dates and "first" in self.when.at and self.has_hours)
+        return self.when.has_both_ends or self.has_times or self.has_times_in_names or is_meant
+
+    def check_has_times(self) -> None:
+        """Numbers by day, with no hours, are the demand of shifts whose times are missing."""
+        is_one_list = len(plain_numbers(self.columns)) == 1 and not ranked_columns(self.header, calendar_words.SHIFT)
+        if self.has_days and not (self.is_dated or self.has_hours or is_one_list):
+            fix = 'add the columns start and end, a table of the shifts with those, or names such as "Early 6:00-14:00"'
+            raise InputError(
+                f"{self.sheet.title}: has days, but neither hours nor times, as {seen_header(self.sheet)}; {fix}"
+            )
+
+
+class JobWords(NamedTuple):
+    """Caseless. Without dates, a job's own name is not among them, as a column with that name is part of a grid."""
+
+    named: set[str]  # in the columns of skills
+    possible: set[str]  # those, and all others that could be a skill
 
 
 class JobTables(NamedTuple):
@@ -78,20 +97,19 @@ class JobTables(NamedTuple):
     def is_dated(self) -> bool:
         return self.shifts is not None or self.work.is_dated
 
-    def skill_words(self) -> set[str]:
-        """Caseless: all that may be a skill that a job needs. Without dates, a job's own name is left to the grids."""
-        found = set()
+    def skill_words(self) -> JobWords:
+        named, possible = set[str](), set[str]()
         for table in filter(None, self):
-            sheet, header = table.sheet, table.header
-            for column in header.filled():
-                text = sheet.text(header, column)
-                found |= {caseless_key(text), role_in(text)}
-                if self.is_dated or words.SKILLS.occur_in(text) or text in words.ROLE:
-                    cells = {sheet.text(row, column) for row in table.rows}
-                    found |= {
-                        caseless_key(word) for cell in cells for word in (split_span(cell)[0], *split_words(cell))
-                    }
-        return found
+            for column in table.header.filled():
+                text = table.sheet.text(table.header, column)
+                possible |= {caseless_key(text), role_in(text)}
+                is_named = words.SKILLS.occur_in(text) or text in words.ROLE
+                cells = {table.sheet.text(row, column) for row in table.rows} if is_named or self.is_dated else ()
+                (named if is_named else possible).update(
+                    caseless_key(word) for cell in cells for word in split_words(cell)
+                )
+                possible.update(caseless_key(split_span(cell)[0]) for cell in cells)
+        return JobWords(named, possible | named)
 
 
 def role_in(header: str) -> str:
@@ -103,6 +121,8 @@ def role_in(header: str) -> str:
 def find_job_tables(sheet: Sheet, others: Sequence[Sheet]) -> JobTables:
     """One sheet may have the days and another the times. Either may be the one that was taken for the jobs."""
     table = JobTable(sheet)
+    if table.has_days == table.when.has_times or table.has_times_in_names:  # it has all, or is no table of shifts
+        return JobTables(table)
     for other in [other for other in others if not table_says(other.name)][:_MOST_COMPARED]:
         for days, times in (sheet, other), (other, sheet):
             if table.has_days != (days is sheet):

@@ -1,13 +1,13 @@
 """What the list of the workers and that of the jobs have in common: a header, ids, hours and further numbers."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from wfjax.formats.cells.cell import Row, is_blank, is_numeric, plain_number
-from wfjax.formats.cells.labels import meant
+from wfjax.formats.cells.labels import caseless_key, meant
 from wfjax.formats.cells.sheet import Sheet
 from wfjax.formats.cells.units import unit_in
 from wfjax.formats.tables import words
@@ -20,13 +20,13 @@ from wfjax.formats.tables.columns import (
     ranked_columns,
     seen_header,
 )
-from wfjax.formats.tables.declared import read_flag
+from wfjax.formats.tables.declared import IGNORE, read_flag
 from wfjax.formats.tables.mentions import Mentions, keys_of
 from wfjax.formats.tables.quantities import NUMBERS_OF, check_header_unit, read_optional
 from wfjax.formats.tables.settings import setting_in
 from wfjax.formats.tables.totals import is_summary_name, without_total_rows
-from wfjax.model.errors import quote, raise_faults
-from wfjax.model.validation import size_faults
+from wfjax.formats.tables.word_lists import split_words
+from wfjax.model.errors import quote
 
 _MONEY = words.Words(words.RATE, words.COST, words.PAY)
 _GROUPS = words.Words("tags", words.ROLE)  # other sheets may well speak of these too
@@ -44,7 +44,6 @@ class Listing(NamedTuple):
 
 def list_columns(sheet: Sheet, what: str) -> Columns:
     """With only the header found. The steps that follow each claim some of its columns."""
-    raise_faults(f"{sheet.title}: {fault}" for fault in size_faults(len(sheet.rows) - HEADER_ROWS, 0))
     header = find_header(sheet, [words.ID[what], words.LIST_HOURS[what]]) or best_header(sheet)
     return Columns(sheet, header or _header_by_structure(sheet), {})
 
@@ -62,6 +61,25 @@ def claim_word_columns(columns: Columns, field: str, spellings: words.Words) -> 
     sheet, header, index = columns
     found = [one for one in columns.free() if _NUMBERED.sub("", meant(sheet.text(header, one))) in spellings]
     index |= {f"{field} {column}" if place else field: column for place, column in enumerate(found)}
+    return found
+
+
+def claim_skills_by_words(columns: Columns, known: Collection[str]) -> list[int]:
+    """Where no header says skills: the one column that holds those which the other list names. They are caseless."""
+    sheet, header, index = columns
+
+    def holds_them(column: int) -> bool:
+        cells = [{*map(caseless_key, split_words(sheet.text(row, column)))} for row in sheet.below(header)]
+        fitting = sum(not own.isdisjoint(known) for own in cells)
+        return 2 * fitting > sum(map(bool, cells)) or set().union(*cells).issuperset(known)
+
+    texts = [column for column in columns.free() if not holds_numbers(sheet.below(header), column)] if known else []
+    found = list(filter(holds_them, texts))
+    if len(found) != 1:
+        return []
+    text = sheet.text(header, index.setdefault("skills", found[0]))
+    fix = f"{read_flag(text, 'skills')} confirms that, and {read_flag(text, IGNORE)} drops it"
+    sheet.note(header, found[0], f"{quote(text)} was read as skills, as the other list has its words; {fix}")
     return found
 
 
@@ -116,13 +134,13 @@ def may_have_hours(sheet: Sheet, what: str) -> bool:
     columns.at.update(
         {text: column for column, text in texts.items() if words.field_named(text, tuple(NUMBERS_OF[what]))}
     )
-    return any(text in words.HOURS for text in texts.values()) or bool(_plain_numbers(columns))
+    return any(text in words.HOURS for text in texts.values()) or bool(plain_numbers(columns))
 
 
 def guess_hours(columns: Columns) -> bool:
-    """Where no header is a usual one: the only column of numbers holds the hours, or the only one that speaks of them."""
+    """Where no header is a usual one: the only column of numbers has the hours, or the only one that says so."""
     sheet, header, index = columns
-    numeric = _plain_numbers(columns)
+    numeric = plain_numbers(columns)
     numeric = [one for one in numeric if words.HOURS.occur_in(sheet.text(header, one))] or numeric
     if len(numeric) != 1:
         example = read_flag(sheet.text(header, numeric[0]), "hours") if numeric and header.cells else ""
@@ -136,7 +154,7 @@ def guess_hours(columns: Columns) -> bool:
     return True
 
 
-def _plain_numbers(columns: Columns) -> list[int]:
+def plain_numbers(columns: Columns) -> list[int]:
     """The free columns of numbers that are neither money nor an index."""
     sheet, header, index = columns
     rows = sheet.below(header)

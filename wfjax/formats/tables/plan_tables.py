@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from wfjax.formats.cells.sheet import Tables
-from wfjax.formats.roster.shift_kinds import shift_kinds
+from wfjax.formats.tables.shift_kinds import shift_kinds
 from wfjax.model.calendar import calendar_of
 from wfjax.model.check import Breach, priced
 from wfjax.model.fields import amount, money_word

@@ -7,17 +7,19 @@ from wfjax.formats.cells.labels import caseless_key
 from wfjax.formats.cells.sheet import Sheet, Spot
 from wfjax.formats.tables import words
 from wfjax.formats.tables.captions import Captions, kind_named
-from wfjax.formats.tables.columns import Columns, seen_header
+from wfjax.formats.tables.columns import Columns, find_header, name_columns, seen_header
 from wfjax.formats.tables.declared import read_flag
 from wfjax.formats.tables.draft import Draft
 from wfjax.formats.tables.grids import Edges, Grid, find_edges, grid_at, marked_pairs, marks_in, read_grid
 from wfjax.formats.tables.lists import Listing
 from wfjax.formats.tables.long_prices import find_long, match_long, pair_rows, read_long
 from wfjax.formats.tables.names import Names
+from wfjax.formats.tables.rate_cards import take_rate_card
 from wfjax.formats.tables.roles import PRICE_TABLES, Roles, misspelt_table
 from wfjax.formats.tables.settings import RULES, take_settings
 from wfjax.formats.tables.skills import apply_skills, qualify
-from wfjax.formats.tables.worker_rates import read_rates, take_rate_card, use_rate_cells
+from wfjax.formats.tables.word_lists import words_in
+from wfjax.formats.tables.worker_rates import read_rates, use_rate_cells
 from wfjax.model.errors import quote, raise_faults
 from wfjax.model.validation import size_faults
 
@@ -35,6 +37,7 @@ def read_named_prices(draft: Draft, roles: Roles) -> None:
 
 def read_all_prices(draft: Draft, roles: Roles, workers: Listing, jobs: Listing) -> None:
     _find_rate_card(draft, roles, workers)
+    workers = _with_listed_skills(draft, roles, workers)
     read_named_prices(draft, roles)
     has_rate_and_skills = draft.rate_cells is not None and workers.skills is not None
     if not _is_settled(draft) and not has_rate_and_skills and workers.rows and jobs.rows:
@@ -48,6 +51,21 @@ def read_all_prices(draft: Draft, roles: Roles, workers: Listing, jobs: Listing)
         _read_from_workers(draft, roles, workers, jobs)
     else:
         _read_beside_prices(draft, workers, jobs)
+
+
+def _with_listed_skills(draft: Draft, roles: Roles, workers: Listing) -> Listing:
+    """From a sheet that has a row for each worker and skill, or lists them in a cell."""
+    for sheet in (sheet for sheet in roles.others if kind_named(sheet.name) == "skills" and workers.skills is None):
+        if header := find_header(sheet, [words.ID["worker"], words.SKILLS]):
+            columns = name_columns(sheet, header, {"worker": words.ID["worker"], "skills": words.SKILLS})
+            skills: dict[str, list[str]] = {worker: [] for worker in draft.workers}
+            for row in sheet.below(header):
+                if worker := draft.workers.find(sheet, row, columns.at["worker"]):
+                    skills[worker] += words_in(sheet, row, [columns.at["skills"]])
+            sheet.use([header, *sheet.below(header)], columns.at.values())
+            roles.forget(sheet)
+            return workers._replace(skills=skills)
+    return workers
 
 
 def _find_rate_card(draft: Draft, roles: Roles, workers: Listing) -> None:

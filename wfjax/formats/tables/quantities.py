@@ -92,9 +92,9 @@ def check_cell_unit(sheet: Sheet, row: Row, column: int, quantity: Quantity) -> 
 
 def check_header_unit(sheet: Sheet, row: Row, column: int, field: str) -> None:
     spot, quantity = sheet.spot(row, column), QUANTITIES[field]
-    # In "min hours" the first word is no unit.
+    # In "min hours" the first word is no unit, and nor is the last in "rest between shifts".
     text = meant(spot.text).casefold().removeprefix("min") if field.startswith("min_") else spot.text
-    check_unit(sheet, spot, unit_of_header(text), quantity)
+    check_unit(sheet, spot, unit_of_header(text.replace("between shifts", "")), quantity)
 
 
 def check_unit(sheet: Sheet, spot: Spot, unit: Unit, quantity: Quantity) -> None:

@@ -104,20 +104,12 @@ def find_roles(sheets: list[Sheet], origin: str) -> Roles:
             sheet.fault(None, 0, f"is a second table of {table}; rename or delete one")
     if not roles.has_lists():
         roles.whole = _one_sheet(sheets, origin)
+    for step in _lists_by_sure_words, _lists_by_structure, _lists_by_any_words:
+        if not roles.has_lists() and not roles.whole:
+            step(roles)
     if not roles.has_lists() and not roles.whole:
-        _lists_by_words(roles, _SURE_CLAIM)
-    if (
-        not roles.has_lists()
-        and not roles.whole
-        and not ("jobs" in roles.tables and JobTable(roles.tables["jobs"]).is_dated)
-    ):
-        _lists_by_structure(roles)
-    if not roles.has_lists() and not roles.whole:
-        _lists_by_words(roles, 1)
-    if not roles.has_lists() and not roles.whole:
-        roles.whole = _bare_matrix([one for one in sheets if one is not roles.tables.get("limits")]) or _refuse(
-            sheets, roles, origin
-        )
+        candidates = [sheet for sheet in sheets if sheet is not roles.tables.get("limits")]
+        roles.whole = _bare_matrix(candidates) or _refuse(sheets, roles, origin)
     if roles.whole:
         roles.forget(roles.whole[0])
     if "settings" not in roles.tables and (found := [sheet for sheet in roles.others if _holds_settings(sheet)]):
@@ -143,6 +135,21 @@ def _one_sheet(sheets: list[Sheet], origin: str) -> tuple[Sheet, Frame] | None:
         names = " and ".join(quote(sheet.name) for sheet, _ in found)
         raise InputError(f"{origin}: {names} each hold a whole problem; keep one in the file")
     return found[0] if found else None
+
+
+def _lists_by_sure_words(roles: Roles) -> None:
+    """Dates and times are as sure a sign as any word. Names that such sheets share say little about their roles."""
+    _lists_by_words(roles, _SURE_CLAIM)
+    candidates = [roles.tables["jobs"]] if "jobs" in roles.tables else roles.others[:_MOST_COMPARED]
+    dated = [sheet for sheet in candidates if not table_says(sheet.name) and JobTable(sheet).is_dated]
+    if dated:
+        _lists_by_any_words(roles)
+    if len(dated) == 1 and "jobs" not in roles.tables and dated[0] in roles.others:
+        roles.assign("jobs", dated[0])
+
+
+def _lists_by_any_words(roles: Roles) -> None:
+    _lists_by_words(roles, 1)
 
 
 def _lists_by_words(roles: Roles, least_claim: int) -> None:

@@ -69,7 +69,7 @@ def _matched(offered: Skills, sheet: Sheet, jobs: Listing, *, is_strict: bool) -
         return list(dict.fromkeys(spelling.setdefault(caseless_key(word), word) for word in kept))
 
     offered = {worker: held(skills) for worker, skills in offered.items()}
-    matched, missing, column = {}, set[str](), jobs.at.get("skills", jobs.at.get("id", 0))
+    matched, missing, column = {}, set[str](), _skill_column(jobs)
     for job, skills in needs.items():
         asked = [part for skill in skills for part in _as_offered(skill, spelling, jobs, job)]
         matched[job] = list(dict.fromkeys(spelling.get(caseless_key(skill), skill) for skill in asked))
@@ -83,13 +83,17 @@ def _matched(offered: Skills, sheet: Sheet, jobs: Listing, *, is_strict: bool) -
     return offered, matched
 
 
+def _skill_column(jobs: Listing) -> int:
+    return next((jobs.at[name] for name in ("skills", "role", "id") if name in jobs.at), 0)
+
+
 def _as_offered(skill: str, known: Collection[str], jobs: Listing, job: str) -> list[str]:
     if caseless_key(skill) in known or len(parts := parts_of(skill)) < 2:
         return [skill]
     if not all(caseless_key(part) in known for part in parts):
         return [skill]
     note = f"{quote(skill)} was read as {len(parts)} skills, of which a worker needs all"
-    jobs.sheet.note(jobs.rows[job], jobs.at.get("skills", 0), note)
+    jobs.sheet.note(jobs.rows[job], _skill_column(jobs), note)
     return parts
 
 

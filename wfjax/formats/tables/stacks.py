@@ -14,11 +14,11 @@ _TITLES = words.Words(
 )
 _NAMES = words.Words(words.ID["worker"], words.ID["job"], calendar_words.SHIFT)
 _MOST_TABLES = 12
-_WIDEST = 400  # columns; a wider sheet is one grid
+_WIDEST, _LONGEST = 400, 50_000  # columns and rows; a larger sheet is one table
 
 
 def unstacked(sheet: Sheet) -> list[Sheet]:
-    if max(len(row.cells) for row in sheet.rows[:HEADER_ROWS]) > _WIDEST:
+    if max(len(row.cells) for row in sheet.rows[:HEADER_ROWS]) > _WIDEST or len(sheet.rows) > _LONGEST:
         return [sheet]
     blocks = [block for rows in _side_by_side(sheet) for block in _one_below_another(sheet, rows)]
     if not 1 < len(blocks) <= _MOST_TABLES or find_frame(sheet):

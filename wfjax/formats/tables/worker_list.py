@@ -1,6 +1,7 @@
 """The staff list: a row for each worker."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from datetime import timedelta
 
 from wfjax.formats.cells.cell import Row, is_blank, is_numeric, plain_number
 from wfjax.formats.cells.labels import Declared, caseless_key
@@ -11,9 +12,11 @@ from wfjax.formats.tables.captions import check_hours_titles
 from wfjax.formats.tables.columns import Columns, report_no_header
 from wfjax.formats.tables.declared import read_flag
 from wfjax.formats.tables.draft import Draft
+from wfjax.formats.tables.job_tables import JobWords
 from wfjax.formats.tables.lists import (
     Listing,
     claim_numbers,
+    claim_skills_by_words,
     claim_word_columns,
     entry_rows,
     guess_hours,
@@ -34,8 +37,8 @@ from wfjax.model.schema import HOURS, WORKER_NUMBERS
 _MOST_WEEKLY_HOURS = 60
 
 
-def read_workers(draft: Draft, sheet: Sheet, others: Sequence[Mentions], job_words: Collection[str]) -> Listing | None:
-    """`others` are the sheets that may refer to the workers. A column named for one of the `job_words` may be a skill."""
+def read_workers(draft: Draft, sheet: Sheet, others: Sequence[Mentions], job_words: JobWords) -> Listing | None:
+    """`others` are the sheets that may refer to the workers."""
     columns = list_columns(sheet, "worker")
     _, header, index = columns
     claim_limit_columns(columns, is_dated=draft.is_dated)
@@ -54,6 +57,9 @@ def read_workers(draft: Draft, sheet: Sheet, others: Sequence[Mentions], job_wor
     index["id"] = name_column
     skill_columns += _claim_roles(columns, job_words, is_kept=draft.keeps_words)
     marked = _claim_marked(columns, job_words)
+    if not skill_columns and not marked:
+        skill_columns = claim_skills_by_words(columns, job_words.named)
+    _claim_least_hours(columns, is_dated=draft.is_dated)
     if "hours" not in index and draft.has_hours and not draft.is_dated and not guess_hours(columns):
         return None
 
@@ -74,7 +80,7 @@ def read_workers(draft: Draft, sheet: Sheet, others: Sequence[Mentions], job_wor
 def note_hours_in_all(draft: Draft, workers: Listing) -> None:
     """Over several weeks, a plain 40 may well be meant for each of them."""
     sheet, header, index, *_ = workers
-    if "hours" not in index or (span := draft.span()) is None or (days := (span[1] - span[0]).days + 1) <= 8:
+    if "hours" not in index or (span := draft.span()) is None or span[1] - span[0] <= timedelta(weeks=1):
         return
     text, hours = (
         sheet.text(header, index["hours"]),
@@ -89,23 +95,30 @@ def note_hours_in_all(draft: Draft, workers: Listing) -> None:
         sheet.note(header, index["hours"], f"{quote(text)} was read as the hours for the whole calendar; {fix}")
 
 
-def _claim_roles(columns: Columns, job_words: Collection[str], *, is_kept: bool) -> list[int]:
+def _claim_roles(columns: Columns, job_words: JobWords, *, is_kept: bool) -> list[int]:
     """A role is a skill where the jobs speak of it. Limits can choose workers by it in any case."""
     sheet, header, index = columns
     found = []
     for column in (one for one in columns.free() if sheet.text(header, one) in words.ROLE):
         roles = {word for row in sheet.below(header) for word in words_in(sheet, row, [column])}
-        if is_kept or any(form in job_words for role in roles for form in words.number_forms(caseless_key(role))):
+        if is_kept or any(
+            form in job_words.possible for role in roles for form in words.number_forms(caseless_key(role))
+        ):
             found.append(index.setdefault(f"role {column}", column))
     return found
 
 
-def _claim_marked(columns: Columns, job_words: Collection[str]) -> list[int]:
-    """A column for each skill, with a mark for those who have it."""
+def _claim_marked(columns: Columns, job_words: JobWords) -> list[int]:
+    """A column for each skill, with a mark for those who have it. For one that jobs name, that may be a level."""
     sheet, header, index = columns
-    named = [column for column in columns.free() if caseless_key(sheet.text(header, column)) in job_words]
-    found = [column for column in named if all(_is_mark(row.cell(column)) for row in sheet.below(header))]
-    index |= {f"mark {column}": column for column in found}
+    found = []
+    for column in columns.free():
+        word, cells = caseless_key(sheet.text(header, column)), [row.cell(column) for row in sheet.below(header)]
+        levels = [cell for cell in cells if not _is_mark(cell)]
+        if word in job_words.possible and (not levels or (word in job_words.named and all(map(is_numeric, levels)))):
+            found.append(index.setdefault(f"mark {column}", column))
+            if levels:
+                sheet.note(header, column, "has levels of skill, and every level above 0 was read as qualified")
     return found
 
 
@@ -114,8 +127,16 @@ def _is_mark(cell: object) -> bool:
 
 
 def _marks(columns: Columns, row: Row, marked: list[int]) -> list[str]:
-    held = [column for column in marked if says_yes(row.cell(column)) or plain_number(row.cell(column)) == 1]
-    return [columns.sheet.text(columns.header, column) for column in held]
+    held = [column for column in marked if says_yes(row.cell(column)) or (plain_number(row.cell(column)) or 0) > 0]
+    return [str(columns.sheet.text(columns.header, column)) for column in held]
+
+
+def _claim_least_hours(columns: Columns, *, is_dated: bool) -> None:
+    """The words "Min hours" name a setting, but beside "Max hours", or with dates, they mean a worker's least."""
+    sheet, header, index = columns
+    has_most = "hours" in index and words.words_of(sheet.text(header, index["hours"]))[:1] in (["max"], ["maximum"])
+    if (has_most or is_dated) and "min_total_hours" not in index:
+        columns.claim("min_total_hours", words.Words("min hours, minimum hours"), is_numeric)
 
 
 def _read_fields(draft: Draft, columns: Columns, rows: dict[str, Row]) -> None:

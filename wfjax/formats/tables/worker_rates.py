@@ -1,23 +1,22 @@
-"""Each worker's one hourly rate: from a column of the staff list, or from a rate card by role or grade."""
+"""Each worker's one hourly rate: which column holds it, and its reading."""
 
 from wfjax.formats.cells.cell import Row, is_blank
-from wfjax.formats.cells.labels import Declared, caseless_key, label
+from wfjax.formats.cells.labels import Declared
 from wfjax.formats.cells.sheet import Sheet
 from wfjax.formats.cells.units import unit_in, without_unit
 from wfjax.formats.tables import words
-from wfjax.formats.tables.captions import check_rate_titles, kind_named
-from wfjax.formats.tables.columns import HEADER_ROWS, Columns, holds_numbers, ranked_columns
+from wfjax.formats.tables.captions import check_rate_titles
+from wfjax.formats.tables.columns import Columns, holds_numbers, ranked_columns
 from wfjax.formats.tables.declared import IGNORE, read_flag
 from wfjax.formats.tables.draft import Draft, RateCells
 from wfjax.formats.tables.lists import Listing
 from wfjax.formats.tables.quantities import check_header_unit, read_required
-from wfjax.model.errors import quote, suggest
+from wfjax.model.errors import quote
 from wfjax.model.limits import MAX_MONEY
 
 _MONEY = words.Words(words.COST, words.PAY)
 _PAY = words.Words(words.RATE, "wage, wages, pay, lohn, loon")
 _NO_BASE_RATE = words.Words("overtime, ot, night, weekend, holiday, sunday, bonus, centre, center, code, grade, scale")
-_WIDEST_CARD = 12  # columns
 
 
 def names_a_rate(header: str) -> bool:
@@ -34,7 +33,7 @@ def claim_rate(columns: Columns) -> None:
     found = [column for column in found if isinstance(header.cells[column], Declared)] or found
     hourly = [column for column in found if unit_in(sheet.text(header, column)).per in ("", "hour")]
     if len({tuple(row.cell(column) for row in sheet.below(header)) for column in hourly}) > 1:
-        _ask_for_rate(sheet, header, hourly)
+        ask_for_rate(sheet, header, hourly)
     if found:
         index["rate"] = next(
             iter([one for one in ranked_columns(header, words.RATE) if one in hourly] or hourly or found)
@@ -91,7 +90,7 @@ def _likely_rate(possible: list[RateCells]) -> RateCells | None:
     sheet, (header, column), _ = possible[0]
     text = sheet.text(header, column)
     if len(possible) > 1:
-        _ask_for_rate(sheet, header, [cells.header[1] for cells in possible])
+        ask_for_rate(sheet, header, [cells.header[1] for cells in possible])
     elif _PAY.occur_in(text) or unit_in(text).per:
         sheet.note(
             header, column, f"{quote(text)} was read as the pay for an hour; {read_flag(text, 'rate')} confirms that"
@@ -103,63 +102,7 @@ def _likely_rate(possible: list[RateCells]) -> RateCells | None:
     return possible[0]
 
 
-def _ask_for_rate(sheet: Sheet, header: Row, columns: list[int]) -> None:
+def ask_for_rate(sheet: Sheet, header: Row, columns: list[int]) -> None:
     texts = [sheet.text(header, column) for column in columns]
     fix = " or ".join(read_flag(text, "rate") for text in texts)
     sheet.fault(header, columns[0], f"{' and '.join(map(quote, texts))} could each be the rate; say which, with {fix}")
-
-
-def take_rate_card(draft: Draft, sheet: Sheet, workers: Listing) -> bool:
-    """Whether the sheet is one: a rate for each value of some columns of the staff list, such as a grade."""
-    for header in sheet.rows[:HEADER_ROWS]:
-        if header.has_number() or not 1 < len(header.filled(_WIDEST_CARD + 1)) <= _WIDEST_CARD:
-            continue
-        keys = _card_keys(sheet, header, workers)
-        others = [column for column in header.filled() if column not in keys]
-        if any(draft.jobs.get(sheet.text(header, one)) or sheet.text(header, one) in words.JOB for one in others):
-            return False  # prices for each job
-        card = Columns(sheet, header, {})
-        numeric = [column for column in others if holds_numbers(sheet.below(header), column)]
-        plain = [column for column in numeric if names_a_rate(sheet.text(header, column))]
-        rates = plain or possible_rates(sheet, header, numeric) or numeric * (kind_named(sheet.name) == "rates")
-        if keys and rates:
-            if len(rates := [one for one in rates if isinstance(header.cells[one], Declared)] or rates) > 1:
-                _ask_for_rate(sheet, header, rates)
-            cells = _look_up(card, keys, rates[0], workers)
-            is_sure = plain or kind_named(sheet.name) == "rates"
-            draft.rate_cells, draft.possible_rates = (cells, []) if is_sure else (None, [cells])
-            return True
-    return False
-
-
-def _card_keys(sheet: Sheet, header: Row, workers: Listing) -> dict[int, int]:
-    """From the card's columns to those of the staff list. Numbers may match by chance, so they need the same header."""
-    keys, rows = dict[int, int](), sheet.below(header)
-    for column in header.filled():
-        values = {caseless_key(sheet.text(row, column)) for row in rows} - {""}
-        for own in workers.header.filled() if not names_a_rate(sheet.text(header, column)) else ():
-            has_same_header = label(sheet.text(header, column)) == label(workers.sheet.text(workers.header, own))
-            if has_same_header or not holds_numbers(rows, column):
-                found = sum(caseless_key(workers.sheet.text(row, own)) in values for row in workers.rows.values())
-                keys |= {column: own} if 2 * found >= len(workers.rows) > 0 else {}
-    return keys
-
-
-def _look_up(card: Columns, keys: dict[int, int], rate: int, workers: Listing) -> RateCells:
-    sheet, header, _ = card
-    lines: dict[str, Row] = {}
-    for row in (row for row in sheet.below(header) if len(row.filled(2)) > 1):
-        key = " ".join(sheet.text(row, column) for column in keys)
-        if lines.setdefault(caseless_key(key), row) is not row:
-            sheet.fault(row, rate, f"is a second rate for {quote(key)}; keep one")
-    sheet.use([header, *lines.values()], [*keys, rate])
-    workers.sheet.use([workers.header, *workers.rows.values()], keys.values())
-    by_worker = {}
-    for name, row in workers.rows.items():
-        key = " ".join(workers.sheet.text(row, own) for own in keys.values())
-        if line := lines.get(caseless_key(key)):
-            by_worker[name] = line, rate
-        else:
-            fix = suggest(key, lines) or "; add it there"
-            workers.sheet.fault(row, next(iter(keys.values())), f"{quote(key)} has no rate in {sheet.title}{fix}")
-    return RateCells(sheet, (header, rate), by_worker)
