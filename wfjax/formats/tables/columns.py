@@ -116,8 +116,8 @@ def name_columns(sheet: Sheet, header: Row, wanted: Mapping[str, Words]) -> Colu
 
 
 def holds_numbers(rows: list[Row], column: int) -> bool:
-    """Whether most of the column's filled cells do."""
-    cells = [cell for row in rows if (cell := row.cell(column)) != ""]
+    """Whether most of the column's first filled cells do."""
+    cells = list(islice((cell for row in rows if (cell := row.cell(column)) != ""), _SAMPLE_ROWS))
     return 2 * sum(map(is_numeric, cells)) > len(cells)
 
 

@@ -33,7 +33,7 @@ from wfjax.model.schema import HOURS, JOB_NUMBERS
 _WORKING_DAYS = {"day": 1, "week": 5}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class JobLine:
     row: Row
     name: str
