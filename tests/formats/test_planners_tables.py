@@ -327,3 +327,35 @@ def test_a_huge_price_is_told_to_go(tmp_path):
         wfjax.read_problem(save(tmp_path, ",x,y // a,1e30,2 // b,3,4"))
     with pytest.raises(wfjax.InputError, match="leave the job out"):
         wfjax.Problem.from_arrays([[1e30]])
+
+
+CARD = "Level,Rate // Junior,10 // Senior,20"
+
+
+@pytest.mark.parametrize("levels", [("Junior", "Senior", "SENIOR"), ("Junior", "Senior", " Senior"), ("Senior",)])
+def test_a_rate_card_does_not_make_the_grades_the_ids(tmp_path, levels):
+    staff = " // ".join(["Consultant,Level,Hours", *(f"p{n},{level},80" for n, level in enumerate(levels))])
+    problem = wfjax.read_problem(save(tmp_path, {"People": staff, "Card": CARD, "Projects": PROJECTS}), strict=True)
+    assert [worker.id for worker in problem.workers] == [f"p{n}" for n in range(len(levels))]
+    assert wfjax.solve(problem).cost == (800 if "Junior" in levels else 1600)
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ({"Staff": "Name,Level // a,Junior // b,Lead // c,Lead", "Card": CARD}, "B3: 'Lead' has no rate in 'Card'"),
+        ({"Staff": "Name,Level // a,Junior // b,", "Card": CARD}, "B3: is empty; give one of those"),
+        ({"Staff": "Nurse,Band,Max shifts per week // ,-,- // a,5,3"}, "'Staff', cell A2: names no worker"),
+        ({"Staff": "Name,Rate,Days off // a,1,Mon // b,2,soon"}, "C3: cannot read 'soon'"),
+        ({"Away": "Name,From,To // z,2027-03-01,2027-03-02 // a,2027-03-01,2027-03-01"}, "A2: unknown worker 'z'"),
+        ({"Shifts": "Date,Start,End,Staff needed // 2027-03-01,9,17,1 // 2027-03-02,9,17,about 1"}, "D3: 'about 1'"),
+    ],
+)
+def test_one_bad_cell_does_not_change_what_its_table_means(tmp_path, sheets, message):
+    with pytest.raises(wfjax.InputError, match=message):
+        wfjax.read_problem(save(tmp_path, {"Staff": TWO, "Shifts": DAYS} | sheets))
+
+
+def test_marks_and_a_setting_that_add_up_to_the_hours_are_no_totals(tmp_path):
+    grid = "crew,1 // worker,hours,early,late // a,40,x,x // b,40,x,x // c,40,x,x // hours,,4,4"
+    assert len(wfjax.read_problem(save(tmp_path, grid), strict=True).workers) == 3

@@ -111,7 +111,7 @@ class Sheet:
         if self.has_error(row, column):
             return ""
         if not (name := self.text(row, column)):
-            self.fault(row, column, f"names no {what}; type the name, or delete the line if it holds totals")
+            self.fault(row, column, f"names no {what}; type the name, or delete the line if it holds totals or units")
         elif is_totals(name):
             self.fault(row, column, f"{quote(name)} looks like totals; delete them, or rename the {what}")
         else:

@@ -50,7 +50,7 @@ def _zipped(data: bytes) -> Iterator[_Content]:
         unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > min(MAX_UNPACKED_BYTES, max(_MOST_INFLATION * len(data), 1 << 26)):
             raise InputError(f"would unpack to {unpacked >> 20:,} MiB, which is past the limit; save only the tables")
-        if "META-INF/manifest.xml" in archive.namelist():
+        if is_ods := "META-INF/manifest.xml" in archive.namelist():
             if b"encryption-data" in archive.read("META-INF/manifest.xml"):
                 raise InputError(_PROTECTED)
             surveys = survey_ods(archive)
@@ -60,10 +60,10 @@ def _zipped(data: bytes) -> Iterator[_Content]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for name, survey in surveys.items():
         if survey.height:
-            sheet = book.get_sheet_by_name(name)
+            sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
             cells: _Cells = sheet.to_python(skip_empty_area=False)
             _amend(cells, survey)
-            yield name, cells, sheet.merged_cell_ranges or survey.merges, survey.hidden
+            yield name, cells, survey.merges if is_ods else sheet.merged_cell_ranges or [], survey.hidden
 
 
 def _amend(cells: _Cells, survey: Survey) -> None:

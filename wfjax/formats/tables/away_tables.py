@@ -60,7 +60,8 @@ def _grid_cells(draft: Draft, sheet: Sheet) -> list[DayCell]:
     """With the days across or down. Of a row of weekdays and a row of dates, the dates count."""
     top = takewhile(lambda row: not draft.workers.columns_in(sheet, row), sheet.rows[:HEADER_ROWS])
     heads = [row for row in top if len(row.filled(2)) > 1 and day_columns(sheet, row)]
-    if heads and not any(calendar_words.END.occur_in(text_of(cell)) for cell in heads[-1].cells):
+    is_list = find_header(sheet, [words.ID["worker"], _WHEN]) is not None
+    if heads and not is_list and not any(calendar_words.END.occur_in(text_of(cell)) for cell in heads[-1].cells):
         header = next((row for row in reversed(heads) if any(map(typed_date, row.cells))), heads[-1])
         if (name_column := _name_column(draft, sheet, sheet.below(header))) is not None:
             return _days_across(draft, sheet, header, name_column)

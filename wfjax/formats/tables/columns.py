@@ -35,12 +35,12 @@ class Columns(NamedTuple):
         return [column for column in self.header.filled() if column not in taken]
 
     def claim(self, name: str, spellings: Words, holds: Callable[[Any], object] | None = None) -> bool:
-        """Takes the best free column that the words name, if most of its cells pass `holds`."""
+        """Takes the best free column that the words name, if half of its cells pass `holds`."""
         sheet, header, index = self
         found = [column for column in ranked_columns(header, spellings) if column not in index.values()]
-        found = [
-            column for column in found if holds is None or mostly(sheet.below(header), column, holds, or_none=True)
-        ]
+        if holds:
+            values = {column: _first_values(sheet.below(header), column) for column in found}
+            found = [one for one in found if 2 * sum(bool(holds(cell)) for cell in values[one]) >= len(values[one])]
         for column in found[1:]:
             if spellings.rank(header.cells[column]) == spellings.rank(header.cells[found[0]]):
                 sheet.fault(header, column, f"is a second column for {name}; rename or delete one")
@@ -123,9 +123,13 @@ def holds_numbers(rows: list[Row], column: int) -> bool:
 
 def mostly(rows: Sequence[Row], column: int, test: Callable[[Any], object], *, or_none: bool = False) -> bool:
     """Whether most of the column's first values pass. With `or_none`, an empty column does too."""
-    cells = (row.cell(column) for row in rows)
-    values = list(islice((cell for cell in cells if not is_blank(cell) and not says_no_value(cell)), _SAMPLE_ROWS))
+    values = _first_values(rows, column)
     return 2 * sum(bool(test(cell)) for cell in values) > len(values) or (or_none and not values)
+
+
+def _first_values(rows: Sequence[Row], column: int) -> list[Any]:
+    cells = (row.cell(column) for row in rows)
+    return list(islice((cell for cell in cells if not is_blank(cell) and not says_no_value(cell)), _SAMPLE_ROWS))
 
 
 def seen_header(sheet: Sheet) -> str:

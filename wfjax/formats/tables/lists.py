@@ -6,13 +6,14 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from wfjax.formats.cells.cell import Row, is_blank, is_numeric, plain_number
-from wfjax.formats.cells.labels import caseless_key, meant
+from wfjax.formats.cells.cell import Row, is_blank, is_numeric, plain_number, text_of
+from wfjax.formats.cells.labels import caseless_key, label, meant
 from wfjax.formats.cells.sheet import Sheet
-from wfjax.formats.cells.units import unit_in
+from wfjax.formats.cells.units import unit_in, without_unit
 from wfjax.formats.tables import words
 from wfjax.formats.tables.columns import (
     HEADER_ROWS,
+    NO_HEADER,
     Columns,
     best_header,
     find_header,
@@ -45,7 +46,7 @@ class Listing(NamedTuple):
 def list_columns(sheet: Sheet, what: str) -> Columns:
     """With only the header found. The steps that follow each claim some of its columns."""
     header = find_header(sheet, [words.ID[what], words.LIST_HOURS[what]]) or best_header(sheet)
-    return Columns(sheet, header or _header_by_structure(sheet), {})
+    return Columns(sheet, header or _header_by_structure(sheet, what), {})
 
 
 def claim_numbers(columns: Columns, what: str) -> None:
@@ -83,13 +84,19 @@ def claim_skills_by_words(columns: Columns, known: Collection[str]) -> list[int]
     return found
 
 
-def _header_by_structure(sheet: Sheet) -> Row:
-    """The first row of texts over a row with a number. A list may also have none."""
-    top = sheet.rows[:HEADER_ROWS]
+def _header_by_structure(sheet: Sheet, what: str) -> Row:
+    """The first row of texts over a row with a number, but for one of units under it. A list may also have none."""
+    top = [row for row in sheet.rows[:HEADER_ROWS] if not _has_only_marks(sheet, row)]
     for row, below in pairwise(top):
         if not row.has_number() and below.has_number() and 2 * len(row.filled()) > len(below.filled()) - 1:
             return row
-    return Row(0, ())
+    named = find_header(sheet, [words.ID[what]])  # over a list that has no numbers at all
+    return named if named and not any(row.has_number() for row in top) else NO_HEADER
+
+
+def _has_only_marks(sheet: Sheet, row: Row) -> bool:
+    texts = (sheet.text(row, column) for column in row.filled(HEADER_ROWS))
+    return not row.has_number() and not any(words.words_of(without_unit(text)) for text in texts)
 
 
 def id_column(columns: Columns, spellings: words.Words, others: Sequence[Mentions]) -> int | None:
@@ -102,7 +109,9 @@ def id_column(columns: Columns, spellings: words.Words, others: Sequence[Mention
         return best[0]
     if len(ranks) > 1 and ranks[0] == ranks[1]:
         sheet.fault(header, best[1], "is a second column for id; rename or delete one")
-    width = min(max((len(row.cells) for row in rows), default=0), HEADER_ROWS)
+    if not rows:
+        return next(iter([*best, *columns.free()]), None)
+    width = min(max(len(row.cells) for row in rows), HEADER_ROWS)
     filled = [column for column in range(width) if any(row.cell(column) != "" for row in rows[:HEADER_ROWS])]
     texts = [column for column in filled if not holds_numbers(rows, column)]
     repeating = {column for column in texts if _has_repeats(rows, column)}
@@ -111,6 +120,7 @@ def id_column(columns: Columns, spellings: words.Words, others: Sequence[Mention
     candidates = [column for column in dict.fromkeys(named) if column not in taken]
     candidates = [column for column in candidates if column not in repeating or column in (*best, candidates[0])]
     candidates[1:] = [column for column in candidates[1:] if sheet.text(header, column) not in _GROUPS]
+    others = [other for other in others if not _is_about_groups(other.sheet, columns, candidates[1:])]
     if len(candidates) < 2 or not others:
         return next(iter(candidates), None)
 
@@ -123,9 +133,21 @@ def id_column(columns: Columns, spellings: words.Words, others: Sequence[Mention
     return max(candidates, key=merit)
 
 
+def _is_about_groups(other: Sheet, columns: Columns, candidates: list[int]) -> bool:
+    """As a rate card is: a list with one of these headers, which is no word for an id, beside a rate."""
+    texts = [columns.sheet.text(columns.header, column) for column in candidates]
+    groups = {label(text) for text in texts if not any(text in spellings for spellings in words.ID.values())} - {""}
+    headers = ([other.text(row, one) for one in row.filled(HEADER_ROWS)] for row in other.rows[:HEADER_ROWS])
+    return any(not groups.isdisjoint(map(label, texts)) and any(map(_is_money, texts)) for texts in headers)
+
+
+def _is_money(text: str) -> bool:
+    return text in _MONEY or words.RATE.occur_in(text) or bool(unit_in(text).currency)
+
+
 def _has_repeats(rows: list[Row], column: int) -> bool:
-    cells = [cell for row in rows if not is_blank(cell := row.cell(column))]
-    return len(set(cells)) < len(cells)
+    keys = [caseless_key(text_of(cell)) for row in rows if not is_blank(cell := row.cell(column))]
+    return len(set(keys)) < len(keys)
 
 
 def may_have_hours(sheet: Sheet, what: str) -> bool:
@@ -164,7 +186,7 @@ def plain_numbers(columns: Columns) -> list[int]:
 
 
 def _is_other_number(text: str, rows: list[Row], column: int) -> bool:
-    if text in words.SERIAL or text in _MONEY or words.RATE.occur_in(text) or unit_in(text).currency:
+    if text in words.SERIAL or _is_money(text):
         return True
     numbers = [plain_number(row.cell(column)) for row in rows]
     is_counting = numbers in (list(range(len(rows))), list(range(1, len(rows) + 1)))

@@ -49,9 +49,10 @@ def _keys(sheet: Sheet, header: Row, workers: Listing) -> dict[int, int]:
     for column in header.filled():
         text, values = sheet.text(header, column), {caseless_key(sheet.text(row, column)) for row in rows} - {""}
         for own in workers.header.filled() if not names_a_rate(text) else ():
-            if label(text) == label(workers.sheet.text(workers.header, own)) or not holds_numbers(rows, column):
+            is_same = label(text) == label(workers.sheet.text(workers.header, own))
+            if is_same or not holds_numbers(rows, column):
                 found = sum(word in values for word in _words(workers, own).values())
-                keys |= {column: own} if 2 * found >= len(workers.rows) > 0 else {}
+                keys |= {column: own} if found and (is_same or 2 * found >= len(workers.rows)) else {}
     return keys
 
 
@@ -81,7 +82,8 @@ def _lines_by_worker(sheet: Sheet, header: Row, keys: dict[int, int], workers: L
         key = " ".join(workers.sheet.text(row, own) for own in keys.values())
         if line := lines.get(caseless_key(key)):
             found[name] = line
-        else:
-            fix = suggest(key, lines) or "; add it there"
-            workers.sheet.fault(row, min(keys.values()), f"{quote(key)} has no rate in {sheet.title}{fix}")
+        elif not any(workers.sheet.has_error(row, own) for own in keys.values()):
+            unknown = f"{quote(key)} has no rate in {quote(sheet.name)}{suggest(key, lines) or '; add it there'}"
+            empty = f"is empty; give one of those that have a rate in {quote(sheet.name)}"
+            workers.sheet.fault(row, min(keys.values()), unknown if key.strip() else empty)
     return found
