@@ -5,6 +5,7 @@ import sys
 import tempfile
 from datetime import date, timedelta
 from pathlib import Path
+from statistics import median
 
 from common import table, timed
 
@@ -15,6 +16,7 @@ from wfjax.model.result import plan_fields
 _SIZES = (500, 10_000), (5000, 100_000)  # people and shifts
 _DAYS, _TEAM, _POSTS = 28, 25, 18
 _SHIFTS = ("early", "06:00", "14:00"), ("late", "14:00", "22:00"), ("night", "22:00", "06:00")
+_RUNS = 3
 _OUTPUTS = ("plan.xlsx", "plan.html", "plan.ics")
 
 
@@ -61,7 +63,8 @@ def measure(folder: Path) -> list[float]:
 def in_fresh_process(people: int, shifts: int) -> list[float]:
     with tempfile.TemporaryDirectory() as folder:
         write_sheets(Path(folder, "roster.xlsx"), people, shifts)
-        return [float(word) for word in subprocess.check_output([sys.executable, __file__, folder], text=True).split()]
+        runs = [subprocess.check_output([sys.executable, __file__, folder], text=True).split() for _ in range(_RUNS)]
+    return [median(map(float, step)) for step in zip(*runs, strict=True)]
 
 
 if __name__ == "__main__":

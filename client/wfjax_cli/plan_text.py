@@ -10,7 +10,10 @@ from wfjax.model.fields import figure_text
 from wfjax.model.plan import Assignment
 from wfjax.model.times import day_words
 
-_KEY = "A ! passes a limit, at the price under penalty."
+_KEYS = {
+    Mark.AWAY: "A - is time away.",
+    Mark.BREACH: "A ! passes a limit, at the price under penalty.",
+}
 
 
 class Table(NamedTuple):
@@ -30,18 +33,30 @@ def jobs_by_worker(plan: Iterable[Assignment]) -> list[list[Any]]:
 
 def roster_tables(roster: Roster) -> Iterator[Table]:
     """The grids of people come last, so that they stay in sight."""
-    key = f" {_KEY}" * any(breach.worker for breach in roster.result.breaches)
     if roster.kinds:
         yield Table(_shifts_by_days(roster))
     if dated := [row for row in roster.result.assignments if roster.job_index[row.job] not in roster.kind_of_job]:
         yield Table(jobs_by_worker(dated))
-    for block in roster.people_by_days():
+    for block in map(_without_empty_totals, roster.people_by_days()):
         header = [block.corner, *(day_words(day)[:2] for day in block.days), *block.totals]
         dates = ["", *(str(day.day) for day in block.days), *[""] * len(block.totals)]
-        yield Table([header, dates, *_lines(block, away="-")], f"{block.title}.{key}", 1)
-    for block in roster.hours_by_weeks():
+        yield Table([header, dates, *_lines(block)], _with_key(f"{block.title}.", block), 1)
+    for block in map(_without_empty_totals, roster.hours_by_weeks()):
         header = [block.corner, *(f"{day.day} {day_words(day).split()[-1][:3]}" for day in block.days), *block.totals]
-        yield Table([header, *_lines(block, away="off")], f"Hours in the week from each day, and their limit.{key}")
+        yield Table([header, *_lines(block)], _with_key("Hours in the week from each day, and their limit.", block))
+
+
+def _without_empty_totals(block: Block) -> Block:
+    """The last of them is the penalty."""
+    if any(line.cells[-1].value is not None for line in block.lines):
+        return block
+    lines = [line._replace(cells=line.cells[:-1]) for line in block.lines]
+    return block._replace(totals=block.totals[:-1], lines=lines)
+
+
+def _with_key(title: str, block: Block) -> str:
+    marks = {cell.mark for line in block.lines for cell in line.cells}
+    return " ".join([title, *(key for mark, key in _KEYS.items() if mark in marks)])
 
 
 def _shifts_by_days(roster: Roster) -> list[list[Any]]:
@@ -54,10 +69,10 @@ def _shifts_by_days(roster: Roster) -> list[list[Any]]:
     return rows
 
 
-def _lines(block: Block, away: str) -> Iterator[list[str]]:
+def _lines(block: Block) -> Iterator[list[str]]:
     def text(cell: Cell, *, is_day: bool) -> str:
         if cell.mark is Mark.AWAY:
-            return away
+            return "-"
         shown = ("." if is_day else "") if cell.value is None else figure_text(cell.value).replace(", ", ",")
         return shown + "!" * (is_day and cell.mark is Mark.BREACH)
 

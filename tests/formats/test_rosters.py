@@ -15,6 +15,7 @@ from support.tables import save, with_notes
 
 import wfjax
 from wfjax import Assignment, Problem
+from wfjax.formats.tables.shift_kinds import shift_kinds
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ""])
@@ -153,3 +154,8 @@ def test_notes_come_first_in_files_and_last_in_the_terminal(tmp_path):
     problem, _ = with_notes(wfjax.read_problem, path)
     wfjax.write_plan(problem, wfjax.solve(problem), tmp_path / "library.json")
     assert json.loads((tmp_path / "library.json").read_text())["notes"]
+
+
+def test_the_date_in_an_id_is_no_name_for_its_shift():
+    problem = wfjax.read_problem(EXAMPLES / "on_call.json")
+    assert [(kind.name, len(kind.jobs)) for kind in shift_kinds(problem)] == [("shift", 28)]

@@ -146,8 +146,8 @@ def _is_money(text: str) -> bool:
 
 
 def _has_repeats(rows: list[Row], column: int) -> bool:
-    keys = [caseless_key(text_of(cell)) for row in rows if not is_blank(cell := row.cell(column))]
-    return len(set(keys)) < len(keys)
+    cells = [cell for row in rows if not is_blank(cell := row.cell(column))]
+    return len({caseless_key(text_of(cell)) for cell in set(cells)}) < len(cells)
 
 
 def may_have_hours(sheet: Sheet, what: str) -> bool:

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import NamedTuple
 
-from wfjax.formats.cells.day_names import WEEKDAY_NUMBERS
+from wfjax.formats.cells.day_names import MONTH_NUMBERS, WEEKDAY_NUMBERS
 from wfjax.model.calendar import calendar_of
 from wfjax.model.entries import Job, ProblemFields, once_for_each_problem
 from wfjax.model.times import zone_of
 
 _WORD = re.compile(r"[^\W\d_]+")
+_WORD_BY_A_NUMBER = re.compile(r"(?<=\d)\W*([^\W\d_]+)|\b([^\W\d_]+)(?=\W*\d)")
 _ROOM = 100  # letters across a page, for a row's cells together
 _RESERVED = ("off",)  # in a cell, for somebody who is away
 
@@ -44,7 +45,7 @@ def shift_kinds(problem: ProblemFields) -> list[ShiftKind]:
         groups[key._replace(twin=twins[key, day])][day] = index
         twins[key, day] += 1
     keys = sorted(groups)
-    names = [" ".join(key.stem) or next(iter(problem.jobs[min(groups[key].values())].tags), key.start) for key in keys]
+    names = [" ".join(key.stem) or next(iter(problem.jobs[min(groups[key].values())].tags), "shift") for key in keys]
     names = _told_apart(names, [lambda at: " ".join(keys[at].skills), lambda at: keys[at].start])
     has_room = max(map(len, names), default=0) * min(calendar.days, 31) <= _ROOM
     codes = _numbered([name if has_room else _initials(name) for name in names])
@@ -62,7 +63,12 @@ def local_time(problem: ProblemFields, text: str | None) -> datetime:
 
 def _stem(job: Job) -> tuple[str, ...]:
     """Without what says its day."""
-    return tuple(word for word in _WORD.findall(job.id) if len(word) < 3 or word.casefold() not in WEEKDAY_NUMBERS)
+    words = _WORD.findall(job.id)
+    months = MONTH_NUMBERS.keys() & set(map(str.casefold, words))
+    if months:  # a word such as "set" is one only beside a number
+        months &= {"".join(found).casefold() for found in _WORD_BY_A_NUMBER.findall(job.id)}
+    words = [word for word in words if word.casefold() not in months]
+    return tuple(word for word in words if len(word) < 3 or word.casefold() not in WEEKDAY_NUMBERS)
 
 
 def _told_apart(names: list[str], details: list[Callable[[int], str]]) -> list[str]:
