@@ -10,6 +10,6 @@ USER 10001
 ENV PATH=/opt/wfjax/bin:$PATH WFJAX_HOST=0.0.0.0 WFJAX_DATA_DIR=/data WFJAX_CACHE_DIR=/data/cache
 VOLUME /data
 EXPOSE 50051
-# With TLS, set WFJAX_CA, and WFJAX_SERVER to a name that is on the certificate.
+# It finds the port in the data folder. With TLS, set WFJAX_CA, and WFJAX_SERVER to a name that is on the certificate.
 HEALTHCHECK --start-period=30s CMD ["wfjax", "health"]
 CMD ["wfjax", "serve"]

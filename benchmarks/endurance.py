@@ -1,6 +1,6 @@
-"""The service through kills and held locks, and over many calls of mixed shapes.
+"""The service under a crowd, after a burst of cancelled calls, through kills and held locks, and over many calls.
 
-usage: endurance.py [faults] [levels]
+usage: endurance.py [crowd] [burst] [faults] [levels]
 """
 
 import random
@@ -14,14 +14,15 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 
 import numpy as np
-import psutil
-from common import table
-from servers import SMALL, SMALL_ITERATIONS, Row, free_address, serving
+from common import table, timed
+from crowd import crowd
+from servers import SMALL, SMALL_ITERATIONS, Row, free_address, serving, usage
 
 import wfjax
-from wfjax_client import BusyError, Client, UnavailableError
+from wfjax_client import BusyError, Client, Operation, UnavailableError
 
-_KILLS, _LOCKS = 200, 20
+_KILLS, _LOCKS = 50, 5
+_BATCH, _BATCH_EVERY, _BURST = 3, 4, 16
 _LONGEST_LIFE, _LONGEST_LOCK = 1.0, 13.0  # seconds
 _CALLS, _BLOCKS, _CLIENTS = 10_000, 5, 4
 _SHARES = {"matrix": 0.4, "colony": 0.15, "crews": 0.08, "paper": 0.1, "proof": 0.01}
@@ -33,6 +34,31 @@ def hold_lock(folder: str, seconds: float) -> None:
     with closing(sqlite3.connect(f"{folder}/operations.db", timeout=30)) as database:
         database.execute("BEGIN IMMEDIATE")
         time.sleep(seconds)
+
+
+def submit(client: Client, seed: int) -> Operation:
+    if seed % _BATCH_EVERY:
+        return client.submit_solve(SMALL, iterations=SMALL_ITERATIONS, seed=seed)
+    return client.submit_many([SMALL] * _BATCH, iterations=SMALL_ITERATIONS, seed=seed)
+
+
+def has_valid_plans(end: Operation) -> bool:
+    results, count = ([one.result for one in end.answers], _BATCH) if end.kind == "solve_many" else ([end.result], 1)
+    return end.state == "done" and len(results) == count and all(wfjax.check(SMALL, one).valid for one in results)
+
+
+def burst(folder: str, address: str) -> Iterator[Row]:
+    """A solve that has to compile, alone and after calls that each wanted a compilation of their own."""
+
+    def seconds_after(cancelled: int) -> float:
+        with serving(folder, address, {"WFJAX_CACHE_DIR": "off"}), Client(address) as client:
+            for ants in range(2, 2 + cancelled):
+                with closing(client.solve_stream(SMALL, algorithm="aco", ants=ants)) as events:
+                    next(events)
+            return timed(lambda: client.solve(SMALL, algorithm="aco", ants=50, iterations=1))
+
+    alone, after = seconds_after(0), seconds_after(_BURST)
+    yield f"A solve that compiles, after {_BURST} cancelled calls", f"{after / alone:.1f} times its {alone:.1f} s alone"
 
 
 def faults(folder: str, address: str) -> Iterator[Row]:
@@ -48,12 +74,13 @@ def faults(folder: str, address: str) -> Iterator[Row]:
             threading.Timer(seconds, server.kill).start()
             while server.poll() is None:
                 with suppress(BusyError, UnavailableError):
-                    ids.append(client.submit_solve(SMALL, iterations=SMALL_ITERATIONS, seed=len(ids)).id)
+                    ids.append(submit(client, len(ids)).id)
                 time.sleep(chance.uniform(0, 0.15))
     with serving(folder, address), Client(address) as client:
         ends = [list(client.watch_operation(id_))[-1] for id_ in ids]
-    valid = sum(end.state == "done" and wfjax.check(SMALL, end.result).valid for end in ends)
-    yield f"{_KILLS} kills and {_LOCKS} held locks", f"{valid:,} of {len(ids):,} operations end with a valid plan"
+    valid, batches = sum(map(has_valid_plans, ends)), sum(end.kind == "solve_many" for end in ends)
+    outcome = f"{valid:,} of {len(ids):,} operations, {batches} of them batches, end with valid plans"
+    yield f"{_KILLS} kills and {_LOCKS} held locks", outcome
     yield from (("An operation without one", f"{end.state}: {end.error}") for end in ends if end.state != "done")
 
 
@@ -93,12 +120,8 @@ def levels(folder: str, address: str) -> Iterator[Row]:
         yield f"{name}, after each fifth of {_CALLS:,} calls", ", ".join(map(str, counts))
 
 
-def usage(server: psutil.Process) -> tuple[int, int, int, int]:
-    return server.memory_info().rss >> 20, server.num_threads(), len(server.children(True)), server.num_fds()
-
-
 def trials(names: list[str]) -> Iterator[Row]:
-    for trial in faults, levels:
+    for trial in crowd, burst, faults, levels:
         if trial.__name__ in names or not names:
             with tempfile.TemporaryDirectory() as folder:
                 yield from trial(folder, free_address())

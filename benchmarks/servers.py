@@ -1,5 +1,6 @@
 """A real server on loopback, for the benchmarks of the service."""
 
+import os
 import socket
 import subprocess
 from collections.abc import Iterator
@@ -25,9 +26,9 @@ def free_address() -> str:
 
 
 @contextmanager
-def serving(folder: str, address: str) -> Iterator[psutil.Popen]:
+def serving(folder: str, address: str, env: dict[str, str] | None = None) -> Iterator[psutil.Popen]:
     command = [WFJAX, "serve", "--port", address.rpartition(":")[2], "--data-dir", folder]
-    process = psutil.Popen(command, stderr=subprocess.DEVNULL)
+    process = psutil.Popen(command, stderr=subprocess.DEVNULL, env=os.environ | (env or {}))
     try:
         with grpc.insecure_channel(address, _RECONNECT) as channel:
             grpc.channel_ready_future(channel).result(60)
@@ -36,3 +37,8 @@ def serving(folder: str, address: str) -> Iterator[psutil.Popen]:
         with suppress(psutil.NoSuchProcess):
             process.kill()
         process.wait()
+
+
+def usage(server: psutil.Process) -> tuple[int, int, int, int]:
+    """Memory in MiB, threads, child processes and open files."""
+    return server.memory_info().rss >> 20, server.num_threads(), len(server.children(True)), server.num_fds()

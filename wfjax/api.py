@@ -4,7 +4,7 @@ import importlib
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from wfjax.formats.cells.files import FilePath
@@ -137,7 +137,7 @@ def run_solve(
     refuse_if_forked()
     from wfjax.solver.solve import solve_events
 
-    with _joined(cluster) as workers:
+    with _joined(cluster) as workers, _ending(control):
         yield from solve_events(problem, options, control, workers, kept)
 
 
@@ -145,14 +145,15 @@ def run_batch(batch: Batch, control: Control, finished: Sequence[Answer] = ()) -
     refuse_if_forked()
     from wfjax.solver.batch import batch_events
 
-    yield from batch_events(batch, control, finished)
+    with _ending(control):
+        yield from batch_events(batch, control, finished)
 
 
 def run_study(request: StudyRequest, control: Control, cluster: object) -> Iterator[StudyProgress | StudyResult]:
     refuse_if_forked()
     from wfjax.studies.loop import study_events
 
-    with _joined(cluster) as workers:
+    with _joined(cluster) as workers, _ending(control):
         yield from study_events(request, control, workers)
 
 
@@ -181,6 +182,17 @@ def _timed(threads: int | None, timeout: float | None) -> Control:
     control = Control(threads=threads)
     control.set_timeout(Options(timeout=timeout).timeout)
     return control
+
+
+@contextmanager
+def _ending(control: Control) -> Iterator[None]:
+    try:
+        yield
+    except (GeneratorExit, KeyboardInterrupt):
+        control.stop()
+        raise
+    finally:
+        control.has_ended = True
 
 
 def _joined(cluster: object) -> "AbstractContextManager[Cluster | None]":

@@ -65,6 +65,7 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")  # or JAX claims 75% of a GPU that others may share
     _ignore_service_links()
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):

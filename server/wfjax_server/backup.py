@@ -7,7 +7,7 @@ from pathlib import Path
 
 from wfjax.formats.cells.files import replacing, shown
 from wfjax.model.errors import InputError
-from wfjax_server.database import FILE_NAME, WAIT_SECONDS
+from wfjax_server.database import FILE_NAME, connect_to_read, is_damage
 
 
 def back_up(folder: Path, target: Path) -> int:
@@ -22,13 +22,12 @@ def back_up(folder: Path, target: Path) -> int:
     try:
         with replacing(target) as draft:
             os.close(os.open(draft, os.O_CREAT | os.O_EXCL, 0o600))  # it holds the callers' problems
-            read_only = f"{source.resolve().as_uri()}?mode=ro"
-            with closing(sqlite3.connect(read_only, timeout=WAIT_SECONDS, uri=True)) as live:
+            with closing(connect_to_read(source)) as live:
                 live.execute("VACUUM INTO ?", (str(draft),))
             with closing(sqlite3.connect(draft)) as copy:
                 return int(copy.execute("SELECT count(*) FROM operations").fetchone()[0])
     except sqlite3.Error as error:
-        fix = "check that there is room, and that you may read the folder"
+        fix = "use an earlier backup" if is_damage(error) else "check that there is room, and that you may read it"
         raise InputError(f"{shown(source)}: cannot be copied to {shown(target)} ({error}); {fix}") from None
 
 

@@ -3,7 +3,6 @@
 import asyncio
 import gc
 import logging
-import os
 import signal
 import ssl
 import sys
@@ -27,6 +26,7 @@ from wfjax_server.gate import Gate
 from wfjax_server.logs import LOGGER, log
 from wfjax_server.metrics import Metrics
 from wfjax_server.operations import Operations
+from wfjax_server.own_address import address_of, noting_address
 from wfjax_server.planner import Planner
 from wfjax_server.settings import Settings
 from wfjax_server.store import Store
@@ -41,7 +41,6 @@ def serve(settings: Settings) -> None:
     LOGGER.addHandler(logging.StreamHandler(sys.stderr))
     LOGGER.setLevel(logging.INFO)
     LOGGER.propagate = False
-    os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
     sys.setswitchinterval(_SWITCH_SECONDS)
     # Not `asyncio.run`, which would wait for threads past the grace period.
     asyncio.new_event_loop().run_until_complete(_serve(settings))
@@ -53,8 +52,9 @@ async def _serve(settings: Settings) -> None:
     admission = Admission(settings)
     metrics = Metrics(admission)
     server = grpc.aio.server(interceptors=[Gate(settings.token, metrics)], options=_channel_options(settings))
-    address, port = _listen(server, settings)
-    store = Store(settings.data_dir or default_folder(port))
+    port = _listen(server, settings)
+    folder = settings.data_dir or default_folder(port)
+    store = Store(folder)
     _serve_metrics(metrics, settings)
     # The port is open, so calls that arrive while JAX loads wait for their answer.
     prepare_searches(settings.device, settings.max_programs)
@@ -68,12 +68,12 @@ async def _serve(settings: Settings) -> None:
     operations.tidy_up()
     operations.resume()
     await server.start()
-    log("serving", address=address, version=__version__, tls=bool(settings.tls_cert))
-
-    while not stopping.is_set():
-        with suppress(TimeoutError):
-            await asyncio.wait_for(stopping.wait(), min(max(360 * settings.keep_hours, 0.2), 60))
-        await asyncio.to_thread(operations.tidy_up)
+    with noting_address(folder, settings.host, port):
+        log("serving", address=address_of(settings.host, port), version=__version__, tls=bool(settings.tls_cert))
+        while not stopping.is_set():
+            with suppress(TimeoutError):
+                await asyncio.wait_for(stopping.wait(), min(max(360 * settings.keep_hours, 0.2), 60))
+            await asyncio.to_thread(operations.tidy_up)
     log("stopping")
     last_moment = time.monotonic() + settings.grace_seconds
     await status.enter_graceful_shutdown()
@@ -107,15 +107,13 @@ def _channel_options(settings: Settings) -> list[tuple[str, Any]]:
     ]
 
 
-def _listen(server: Any, settings: Settings) -> tuple[str, int]:
-    host = f"[{settings.host.strip('[]')}]" if ":" in settings.host else settings.host
-    credentials = _credentials(settings)
+def _listen(server: Any, settings: Settings) -> int:
+    """Returns the port."""
+    address, credentials = address_of(settings.host, settings.port), _credentials(settings)
     try:
-        address = f"{host}:{settings.port}"
-        port = server.add_secure_port(address, credentials) if credentials else server.add_insecure_port(address)
+        return int(server.add_secure_port(address, credentials) if credentials else server.add_insecure_port(address))
     except RuntimeError:
         raise InputError(f"cannot listen on {address}; the port may be in use, so choose another with --port") from None
-    return f"{host}:{port}", port
 
 
 def _credentials(settings: Settings) -> Any:

@@ -12,10 +12,13 @@ _SHORTEST_TURN = 0.02
 _HEAD_START = 0.25  # seconds: a newcomer that needs no more than this runs straight through
 _LONGEST_FREE_START = 3.0  # seconds after which even an LP takes turns
 _POLL_SECONDS = 0.05
+_URGENT_STEP = 1.0  # seconds of work, after each of which a search without a plan lets newer such ones pass
+_URGENT_STEPS = 5  # after these it may well have no plan at all, and waits like any other
+_LAST = math.inf, math.inf, math.inf
 
 
 class Turns:
-    """The search that has had the least time goes next."""
+    """Searches without a plan go next, by their deadlines. Among the others, it is the one with the least time."""
 
     def __init__(self, cores: int) -> None:
         self.cores = cores
@@ -54,7 +57,7 @@ class Turns:
     def is_overdue(self, control: "TurnControl") -> bool:
         with self._counting():
             held = time.monotonic() - self._holders.get(control, math.inf)
-            return held >= _SHORTEST_TURN and any(other.served < control.served for other in self.waiting)
+            return held >= _SHORTEST_TURN and min(map(_rank, self.waiting), default=_LAST) < _rank(control)
 
     @contextmanager
     def _counting(self) -> Iterator[None]:
@@ -64,16 +67,25 @@ class Turns:
             passed, self._counted_until = now - self._counted_until, now
             for holder in self._holders:
                 holder.served += passed
+                holder.worked += passed
             if self._holders:
                 self._fair_share += passed * len(self._holders) / (len(self._holders) + len(self.waiting))
             yield
 
     def _fill(self) -> None:
         while self.waiting and len(self._holders) < self.cores:
-            control = min(self.waiting, key=lambda other: other.served)
+            control = min(self.waiting, key=_rank)
             self.waiting.remove(control)
             self._holders[control] = time.monotonic()
             control.called.set()
+
+
+def _rank(control: "TurnControl") -> tuple[float, float, float]:
+    """The lowest goes first."""
+    step = control.worked // _URGENT_STEP
+    if step < _URGENT_STEPS and control.is_urgent():
+        return step, control.deadline, control.served
+    return _URGENT_STEPS, 0, control.served
 
 
 class TurnControl(Control):
@@ -84,7 +96,8 @@ class TurnControl(Control):
 
     def __init__(self, turns: Turns, most_seconds: float, deadline: float = math.inf) -> None:
         super().__init__(deadline, turns.cores)
-        self.served = -math.inf  # seconds
+        self.worked = 0.0  # seconds in its turns
+        self.served = -math.inf  # the same, with a fair share for the time before it came
         self.called = threading.Event()
         self._turns, self._seconds_allowed = turns, most_seconds
         self._is_on_the_clock = False

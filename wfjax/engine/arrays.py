@@ -49,7 +49,7 @@ def for_cpu() -> bool:
 
 @contextmanager
 def tracing(*, cpu: bool) -> Iterator[None]:
-    """The host program's own JAX settings must not change the search."""
+    """Inside a caller's own `jit` too, its settings for numbers must not change the search."""
     token = _on_cpu.set(cpu)
     try:
         with jax.enable_x64(False), jax.numpy_rank_promotion("allow"), jax.numpy_dtype_promotion("standard"):

@@ -3,17 +3,22 @@
 HiGHS hears no interrupt in the LPs and heuristics inside a MILP. Small ones are short, and a process can be ended.
 """
 
-import os
-import pickle
+import logging
 import queue
-import subprocess
-import sys
 import threading
-from contextlib import closing, suppress
+import time
+from contextlib import closing
 
-from wfjax.exact.highs import Finding, Findings, Highs, Order, load
+from wfjax.exact.child import ChildProcess, can_start_python
+from wfjax.exact.highs import Finding, Findings, Order, run_order
 
 _SMALL_ENTRIES = 3000  # of a program whose LPs are all over in a moment
+_PATIENCE = 5.0  # seconds without a look at the findings, after which nobody seems to read the solve's stream
+_PATIENCE_FOR_AN_ORDER = 60.0
+_REST_SECONDS = 0.05
+
+_log = logging.getLogger(__name__)
+_children_fail = threading.Event()
 
 
 def optimise_apart(order: Order) -> Findings:
@@ -26,95 +31,67 @@ def optimise_apart(order: Order) -> Findings:
 
 def _on_thread(order: Order) -> Findings:
     findings: queue.SimpleQueue[Finding] = queue.SimpleQueue()
-    is_closed = threading.Event()
+    is_closed, looked_at = threading.Event(), time.monotonic()
 
-    def work() -> None:
-        highs = load(order.program, order.start)
-        highs.tell(findings.put, lambda: not is_closed.is_set() and threading.main_thread().is_alive())
-        findings.put(_run(highs, order))
+    def go_on() -> bool:
+        while threading.main_thread().is_alive() and not is_closed.is_set():
+            if time.monotonic() < looked_at + _PATIENCE:
+                return True
+            time.sleep(_REST_SECONDS)
+        return False
 
-    worker = threading.Thread(target=work, name="wfjax-proof")
+    worker = threading.Thread(target=run_order, args=(order, findings.put, go_on), name="wfjax-proof")
     worker.start()
     try:
         while worker.is_alive() or not findings.empty():
             yield None if findings.empty() else findings.get()
+            looked_at = time.monotonic()
     finally:
         is_closed.set()
 
 
-def _run(highs: Highs, order: Order) -> Finding:
-    finding = highs.run(**order.settings)
-    return highs.with_prices(finding) if order.settings.get("solver") == "pdlp" else finding
-
-
 class Child:
-    """A process for one program. It takes a while to start, so it may be made before the program is known."""
+    """A process for one program. It takes a while to start, so it may be made before the program is known.
+
+    Where no child can start, the work is done on a thread.
+    """
 
     def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is for the parent
-        )
-        self._orders: queue.SimpleQueue[Order | None] = queue.SimpleQueue()
-        self._findings: queue.SimpleQueue[Finding] = queue.SimpleQueue()
-        self._listener = threading.Thread(target=self._listen, daemon=True)
-        self._listener.start()
-        threading.Thread(target=self._speak, daemon=True).start()
+        self._process = _start()
 
     def optimise(self, order: Order) -> Findings:
-        """As `optimise_apart`."""
-        self._orders.put(order)
+        """As `optimise_apart`. A child that nobody has looked at is ended, and begins anew at the next look."""
+        patience = _PATIENCE
         with closing(self):
-            while self._listener.is_alive() or not self._findings.empty():
-                yield None if self._findings.empty() else self._findings.get()
+            while (process := self._process) is not None:
+                yield from process.findings(order, patience)
+                process.close()
+                if process.was_left:
+                    self._process, patience = _start(), 2 * patience
+                elif process.has_started:
+                    if process.fault:
+                        _log.warning("the child process for HiGHS failed, so a proof may be missing: %s", process.fault)
+                    return
+                else:
+                    self._process = None
+                    _give_up_children(process.fault)
+        yield from _on_thread(order)
 
     def close(self) -> None:
-        self._orders.put(None)
-        self._process.kill()
-        self._process.wait()
-
-    def _speak(self) -> None:
-        assert self._process.stdin
-        with suppress(OSError), self._process.stdin as channel:
-            while (order := self._orders.get()) is not None:
-                pickle.dump(order, channel)
-                channel.flush()
-
-    def _listen(self) -> None:
-        assert self._process.stdout
-        with suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout as channel:
-            while True:
-                self._findings.put(pickle.load(channel))
+        if self._process:
+            self._process.close()
 
 
-def _serve_parent() -> None:
-    import highspy  # noqa: F401  # while the parent is still at other work
-
-    # HiGHS sometimes prints though told not to, so the findings get a channel of their own.
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
-
-    def listen() -> None:
-        with suppress(EOFError, pickle.UnpicklingError), os.fdopen(os.dup(0), "rb") as parent:
-            while True:
-                orders.put(pickle.load(parent))
-        os._exit(0)  # the parent is gone
-
-    def tell(finding: Finding) -> None:
-        pickle.dump(finding, channel)
-        channel.flush()
-
-    threading.Thread(target=listen, daemon=True).start()
-    order = orders.get()
-    highs = load(order.program, order.start)
-    highs.tell(tell, lambda: True)
-    tell(_run(highs, order))
-    os._exit(0)
+def _start() -> ChildProcess | None:
+    if _children_fail.is_set() or not can_start_python():
+        return None
+    try:
+        return ChildProcess(_PATIENCE_FOR_AN_ORDER)
+    except OSError as error:
+        _give_up_children(str(error))
+        return None
 
 
-if __name__ == "__main__":
-    _serve_parent()
+def _give_up_children(why: str) -> None:
+    _children_fail.set()
+    _log.warning("HiGHS works on a thread from now on, as its child process did not start: %s", why)

@@ -76,7 +76,8 @@ def _hours_can_be_shared(instance: Instance, need: Floats) -> bool:
     """Spread each worker's hours over their jobs by weight. If that covers every job, no group is short."""
     worker, job, weight = instance.pairs.worker, instance.pairs.job, need
     for _ in range(_SHARING_ROUNDS):
-        per_weight = instance.hours / np.maximum(np.bincount(worker, weight[job], len(instance.hours)), 1e-300)
+        wanted = np.bincount(worker, weight[job], len(instance.hours))
+        per_weight = instance.hours / np.where(wanted > 0, wanted, np.inf)
         covered = weight * np.bincount(job, per_weight[worker], len(need))
         if (covered >= need * (1 - 1e-12)).all():
             return True

@@ -1,11 +1,13 @@
 """A `Program` in HiGHS, with money scaled so that its tolerances cannot make a bound false."""
 
 import math
+import warnings
 from collections.abc import Callable, Generator
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from wfjax.exact.callbacks import Callbacks
 from wfjax.exact.program import Program
 from wfjax.model.numbers import Floats
 
@@ -45,6 +47,7 @@ class Highs:
         import highspy  # only some solves need it
 
         self._highs: Any = highspy.Highs()
+        self._callbacks = Callbacks()
         self.ceiling = max(ceiling, -program.cost.min(initial=0)) or 1.0
         self.money = 2.0 ** math.ceil(math.log2(self.ceiling / _SCALED_CEILING))
         self._doubt = self.money * (_OBJECTIVE_TOLERANCE + _DUAL_TOLERANCE * program.upper.max(initial=0))
@@ -80,7 +83,6 @@ class Highs:
 
         def on_bound(event: Any) -> None:
             nonlocal told
-            event.data_in.user_interrupt = not go_on()
             if (bound := self._safe(event.data_out.mip_dual_bound)) > told:
                 told = bound
                 listener(Finding(bound=bound))
@@ -88,17 +90,13 @@ class Highs:
         def on_plan(event: Any) -> None:
             listener(Finding(columns=np.array(event.data_out.mip_solution)))
 
-        self._highs.cbMipInterrupt.subscribe(on_bound)
-        self._highs.cbMipImprovingSolution.subscribe(on_plan)
+        self._highs.cbMipInterrupt.subscribe(self._callbacks.asking(go_on, on_bound))
+        self._highs.cbMipImprovingSolution.subscribe(self._callbacks.telling(on_plan))
 
     def ask(self, go_on: Callable[[], bool]) -> None:
         """An LP asks this now and then during `run`, and stops when the answer is no."""
-
-        def on_pivot(event: Any) -> None:
-            event.data_in.user_interrupt = not go_on()
-
         self._set({"simplex_callback_frequency": _PIVOTS_BETWEEN_ASKS})
-        self._highs.cbSimplexInterrupt.subscribe(on_pivot)
+        self._highs.cbSimplexInterrupt.subscribe(self._callbacks.asking(go_on))
 
     def run(self, step: float = 0, **settings: Setting) -> Finding:
         """A gain of less than `step` is not looked for. `settings` are HiGHS's own options.
@@ -107,7 +105,7 @@ class Highs:
         """
         gap = max(_NEARLY * step - self._doubt, 0) / self.money
         self._set({"mip_abs_gap": gap, **settings})
-        self._run_on_one_thread()
+        self._callbacks.during(self._run_on_one_thread)
         status, info = self._highs.getModelStatus().name, self._highs.getInfo()
         iterations = max(info.simplex_iteration_count, 0)
         if status in ("kInfeasible", "kUnboundedOrInfeasible"):  # every column is bounded
@@ -152,7 +150,8 @@ class Highs:
 
     def _set(self, settings: dict[str, Setting]) -> None:
         for name, value in settings.items():
-            self._highs.setOptionValue(name, value)
+            if self._highs.setOptionValue(name, value).name == "kError":
+                warnings.warn(f"HiGHS {self._highs.version()} refused the option {name}", RuntimeWarning, 1)
 
     def _safe(self, bound: float) -> float:
         return float(bound * self.money - self._doubt)
@@ -171,6 +170,14 @@ def _ceiling(program: Program, start: Floats | None) -> float:
 def optimise_here(order: Order) -> Findings:
     """The counterpart of `optimise_apart`, for a program that takes no time."""
     yield load(order.program, order.start).run(**order.settings)
+
+
+def run_order(order: Order, listener: Callable[[Finding], None], go_on: Callable[[], bool]) -> None:
+    """The listener hears of each better plan and bound, and last of the outcome."""
+    highs = load(order.program, order.start)
+    highs.tell(listener, go_on)
+    finding = highs.run(**order.settings)
+    listener(highs.with_prices(finding) if order.settings.get("solver") == "pdlp" else finding)
 
 
 def load(program: Program, start: Floats | None = None) -> Highs:

@@ -21,6 +21,7 @@ from wfjax.runtime.task import Cluster, Step, Task
 
 _TASKS_PER_SLOT = 4  # enough to even out the load, and few enough to spare the scheduler
 _MOST_TILES = 8  # in a task, which reports only when it ends
+_MOST_GPU_SEEDS = 1024  # in a task
 _POLL_SECONDS = 0.25
 
 
@@ -44,9 +45,21 @@ def join(cluster: object) -> Iterator[Cluster]:
         yield _DaskCluster(client)
 
 
+def _seeds_for_a_cpu(task: Task, seeds: Sequence[int], slots: int) -> int:
+    tile = 1 if task.options.algorithm == EXCHANGE else CPU_TILE
+    return tile * min(math.ceil(len(seeds) / (tile * slots * _TASKS_PER_SLOT)), _MOST_TILES)
+
+
+def _seeds_for_a_gpu(seeds: Sequence[int], workers: int) -> int:
+    """A task's runs share each call of the device, which a few of them would leave nearly idle."""
+    rounds = math.ceil(len(seeds) / (workers * _MOST_GPU_SEEDS))
+    return math.ceil(len(seeds) / (workers * rounds))
+
+
 class _DaskCluster:
     def __init__(self, client: Any) -> None:
         self._client, self.slots = client, 0
+        self._gpu_workers: dict[str, int] = {}  # by the device that was asked for; 0 unless all workers have one
         self._sent: dict[int, tuple[Problem, Any]] = {}
         self._lock = threading.Lock()
 
@@ -65,8 +78,9 @@ class _DaskCluster:
         yield from self.wait_for_workers(control)
         if control.stop_reason:
             return
-        tile = 1 if task.options.algorithm == EXCHANGE else CPU_TILE
-        size = tile * min(math.ceil(len(seeds) / (tile * self.slots * _TASKS_PER_SLOT)), _MOST_TILES)
+        with control.paused():
+            gpu_workers = self._load(task.options.device)
+        size = _seeds_for_a_gpu(seeds, gpu_workers) if gpu_workers else _seeds_for_a_cpu(task, seeds, self.slots)
         groups = [seeds[first : first + size] for first in range(0, len(seeds), size)]
         seconds = allowance.seconds_left / math.ceil(len(groups) / self.slots)
         name = f"wfjax-{uuid.uuid4().hex}"
@@ -79,8 +93,6 @@ class _DaskCluster:
         yield from Batch(self._client, futures, name, control, allowance).steps()
 
     def _check_workers(self) -> None:
-        """It also has them load JAX, which no time limit should pay for."""
-
         def version() -> str | None:  # a local function travels as code, so it runs even where wfjax is missing
             import importlib.util
 
@@ -88,7 +100,14 @@ class _DaskCluster:
 
         for address, found in self._client.run(version, on_error="ignore").items():
             check_version(address, found, __version__)
-        self._client.run(load, on_error="ignore")
+
+    def _load(self, device: str) -> int:
+        """The workers load JAX, which no time limit should pay for."""
+        with self._lock:
+            if device not in self._gpu_workers:
+                on_cpu = self._client.run(load, device, on_error="ignore").values()
+                self._gpu_workers[device] = 0 if any(on_cpu) else len(on_cpu)
+            return self._gpu_workers[device]
 
     def _send(self, problem: Problem) -> Any:
         """As a task, not by `scatter`, so that the scheduler can make it again when a worker dies."""

@@ -1,6 +1,7 @@
 """What runs on a Dask cluster's workers."""
 
 import math
+import os
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +12,7 @@ from wfjax.model.options import Options
 from wfjax.model.problem import Problem
 from wfjax.model.reduction import make_instance
 from wfjax.runtime.control import Allowance, Control
-from wfjax.runtime.devices import find_place
+from wfjax.runtime.devices import Place, find_place
 from wfjax.runtime.search import search_at
 from wfjax.runtime.task import Found, Step, Task, Trails
 
@@ -54,8 +55,15 @@ def check_version(worker: str, version: str | None, wanted: str) -> None:
         raise InputError(f"cluster: the worker {worker} has {has}, but this is {wanted}; install {wanted} on it")
 
 
-def load() -> None:
-    """To call it, a worker has to import this module, and JAX with it."""
+def load(device: str) -> bool:
+    """Starts JAX on a worker. Whether it searches on a CPU."""
+    return _place(device).is_cpu
+
+
+def _place(device: str) -> Place:
+    """Unless told otherwise, JAX claims 75% of a GPU as it starts, and a second worker there would find none."""
+    os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
+    return find_place(device)
 
 
 def open_problem(parcel: Parcel) -> Problem:
@@ -71,7 +79,7 @@ def make_task(version: str, problem: Problem, parcel: Parcel, peak: float) -> Ta
 
 def run_tile(version: str, task: Task, seeds: Sequence[int], seconds: float, name: str) -> tuple[Any, ...]:
     check_version("that joined late", __version__, version)
-    control, place = _RemoteControl(name), find_place(task.options.device).for_runs(len(seeds))
+    control, place = _RemoteControl(name), _place(task.options.device).for_runs(len(seeds))
     control.checkpoint()
     rows, bests, trails = [], dict[int | None, Found](), dict[int, Trails]()
     for step in search_at(place, task, seeds, control, Allowance(control, seconds), None):

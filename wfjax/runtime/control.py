@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from typing import Any
@@ -19,6 +19,8 @@ class Control:
         self.threads = chosen_threads(threads)  # the most cores that the solve may use
         self.deadline = deadline  # on `time.monotonic`
         self.compile_seconds = 0.0
+        self.has_plan = self.has_ended = False
+        self.is_urgent: Callable[[], bool] = lambda: not self.has_plan  # a server gives such a solve its turn first
         self._reason = ""
         self._kept_back = 0.0
         self._start = time.monotonic()
@@ -32,6 +34,10 @@ class Control:
         if self._until_deadline <= 0:
             self.stop("deadline")
         return self._reason
+
+    @property
+    def is_over(self) -> bool:
+        return self.has_ended or bool(self.stop_reason)
 
     def set_timeout(self, seconds: float | None) -> None:
         """From now; an earlier deadline stands."""

@@ -15,21 +15,18 @@ import jaxlib.version
 import platformdirs
 from jax.experimental import serialize_executable
 
+from wfjax._version import __version__
 from wfjax.runtime.devices import Place
 
 _MOST_FILES = 200
+_COMPILER_SETTINGS = "jax_disable_most_optimizations", "jax_optimization_level", "jax_exec_time_optimization_effort"
 _log = logging.getLogger(__name__)
 
 
 class DiskCache:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        package = Path(__file__).parents[1]
-        sources = [
-            path.read_bytes() for part in ("engine", "runtime") for path in sorted((package / part).rglob("*.py"))
-        ]
-        setting = jax.__version__, jaxlib.version.__version__, platform.python_version(), os.environ.get("XLA_FLAGS")
-        self._stamp = hashlib.sha256(b"".join([*sources, repr((setting, _processor())).encode()])).hexdigest()
+        self._stamp = _stamp()
 
     def load(self, key: str, place: Place) -> jax.stages.Compiled | None:
         """None if it is absent or damaged."""
@@ -38,7 +35,8 @@ class DiskCache:
             digest, _, stored = path.read_bytes().partition(b"\n")
             if digest.decode() != hashlib.sha256(stored).hexdigest():
                 return None
-            path.touch()
+            with suppress(OSError):  # the cache may be read-only
+                os.utime(path)
             code, inputs, outputs = pickle.loads(stored)
             program: jax.stages.Compiled = serialize_executable.deserialize_and_load(
                 code, inputs, outputs, place.devices[0].client, place.devices
@@ -59,6 +57,10 @@ class DiskCache:
         except Exception as error:
             _log.debug("not cached: %r", error)
 
+    def discard(self, key: str) -> None:
+        with suppress(OSError):
+            self._path(key).unlink()
+
     def _path(self, key: str) -> Path:
         return self._folder / f"{hashlib.sha256((self._stamp + key).encode()).hexdigest()[:32]}.xla"
 
@@ -75,10 +77,19 @@ def private_cache() -> DiskCache | None:
     except OSError as error:
         _log.warning("compiled code is not cached, as %s cannot be made: %s", folder, error.strerror)
         return None
-    if os.name == "posix" and (status.st_uid != os.getuid() or status.st_mode & 0o022):
+    if os.name == "posix" and (status.st_uid not in (os.getuid(), 0) or status.st_mode & 0o022):
         _log.warning("compiled code is not cached, as others can write to %s; run chmod 700 on it", folder)
         return None
     return DiskCache(folder)
+
+
+def _stamp() -> str:
+    """Of all that compiled code depends on. The sources tell apart two states of one version, where they exist."""
+    package = Path(__file__).parents[1]
+    sources = [path.read_bytes() for part in ("engine", "runtime") for path in sorted((package / part).rglob("*.py"))]
+    versions = __version__, jax.__version__, jaxlib.version.__version__, platform.python_version()
+    settings = os.environ.get("XLA_FLAGS"), [jax.config.values.get(name) for name in _COMPILER_SETTINGS]
+    return hashlib.sha256(b"".join([*sources, repr((versions, settings, _processor())).encode()])).hexdigest()
 
 
 def _processor() -> str:

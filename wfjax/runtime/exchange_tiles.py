@@ -79,7 +79,7 @@ class ExchangeTile:
         self._unsampled: deque[list[Report]] = deque(maxlen=MOST_SAMPLES)  # of iterations, with plans on the device
         self._iteration, self._began, self._own_seconds = 0, 0.0, 0.0
         kernel = _kernel(search.encoding.kind, search.pacing.fixed_rounds)
-        self.program = programs.request(kernel, self._turn(), self._squads[0], search.place)
+        self.program = programs.request(kernel, self._turn(), self._squads[0], search.place, search.control)
 
     @property
     def done(self) -> float:

@@ -5,6 +5,7 @@ import sys
 import threading
 from concurrent.futures import Future
 
+from wfjax.runtime.control import Control
 from wfjax.runtime.task import Task
 from wfjax.runtime.threads import compile_threads
 
@@ -36,14 +37,14 @@ def note_missed(device: str) -> None:
         load_colonies(device)
 
 
-def compile_ahead(task: Task, threads: int) -> None:
+def compile_ahead(task: Task, control: Control) -> None:
     """Nobody waits for this. Whatever goes wrong here goes wrong again, and is reported, when the search begins."""
 
     def prepare() -> None:
         load.result()
         from wfjax.runtime.search import compile_search
 
-        compile_search(task, threads)
+        compile_search(task, control)
 
     load = load_colonies(task.options.device)
     compile_threads().submit(prepare)

@@ -6,13 +6,23 @@ from wfjax.engine.paper.encoding import encode
 from wfjax.engine.paper.sizes import CPU_TILE
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import Place, even_tile, find_place
+from wfjax.runtime.host_settings import own_settings
 from wfjax.runtime.paper_tiles import PaperSearch, PaperTile
+from wfjax.runtime.programs import StaleProgramError
 from wfjax.runtime.search import wave
 from wfjax.runtime.task import RunLog, Step, Task
 
 
+@own_settings()
 def search_together(tasks: Sequence[Task], control: Control) -> list[Step]:
     """What each task's runs come to. All have the same options, and few runs."""
+    try:
+        return _search(tasks, control)
+    except StaleProgramError:
+        return _search(tasks, control)
+
+
+def _search(tasks: Sequence[Task], control: Control) -> list[Step]:
     options = tasks[0].options
     place = Place(find_place(options.device).devices[:1], 1)
     search, seeds = PaperSearch(tasks[0], place, control), range(options.seed, options.seed + options.runs)

@@ -70,7 +70,7 @@ class PaperTile:
         self._state = self._first_state(encodings)
         self._order = Order(None if encodings else share(search.encoded.board, search.place), search.params, whole(0))
         kernel = _SOME_STEPS if self._in_stretches else _WHOLE_ITERATIONS
-        self.program = programs.request(kernel, self._order, self._state, search.place)
+        self.program = programs.request(kernel, self._order, self._state, search.place, search.control)
         steps = 1 if self._in_stretches else path_length(search.encoded.board) / 2
         self._amount = _CHUNK_SCORES / (search.scores(size) * steps)  # for the next chunk, of steps or of iterations
         self._iteration, self._own_seconds = 0, 0.0

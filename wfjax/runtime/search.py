@@ -1,7 +1,8 @@
 """The one search loop. Runs go through in waves of tiles, and the waves share the time."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import Future
 from itertools import islice
 
 from jax.errors import JaxRuntimeError
@@ -11,8 +12,9 @@ from wfjax.model.options import EXCHANGE
 from wfjax.runtime.control import Allowance, Control
 from wfjax.runtime.devices import Place, even_tile, find_place
 from wfjax.runtime.exchange_tiles import ExchangeSearch, ExchangeTile
+from wfjax.runtime.host_settings import own_settings, with_own_settings
 from wfjax.runtime.paper_tiles import PaperSearch, PaperTile
-from wfjax.runtime.programs import bytes_used
+from wfjax.runtime.programs import Program, StaleProgramError, bytes_used, is_out_of_memory
 from wfjax.runtime.task import OtherWork, RunLog, Step, Task
 from wfjax.runtime.threads import run_side_by_side
 
@@ -30,6 +32,12 @@ def search(
 def search_at(
     place: Place, task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, other_work: OtherWork | None
 ) -> Iterator[Step]:
+    return with_own_settings(_waves(place, task, seeds, control, allowance, other_work))
+
+
+def _waves(
+    place: Place, task: Task, seeds: Sequence[int], control: Control, allowance: Allowance, other_work: OtherWork | None
+) -> Generator[Step, None, None]:
     colony = _colony(task, place, control, other_work)
     runs_each = math.ceil(len(seeds) / len(place.devices))
     size, finished = tile_size(colony, runs_each), 0
@@ -40,8 +48,8 @@ def search_at(
         runs = [RunLog(task, seed) for seed in seeds[finished : finished + per_tile * tiles_at_once]]
         try:
             tiles = [colony.tile(runs[first : first + per_tile], size) for first in range(0, len(runs), per_tile)]
-            yield from (Step(is_waiting=True) for _ in control.wait_for(tiles[0].program))
-            if not tiles[0].program.done():
+            yield from (Step(is_waiting=True) for tile in tiles for _ in control.wait_for(tile.program))
+            if not all(_is_ready(tile.program, control) for tile in tiles):
                 return
             if not place.is_cpu and (most := place.runs_that_fit(bytes_used(tiles[0].program.result()) / size)) < size:
                 size = even_tile(runs_each, most)
@@ -50,8 +58,10 @@ def search_at(
             for step in wave(tiles, control, Allowance(control, allowance.seconds_left / waves), other_work):
                 done = None if step.done is None else (finished + step.done * len(runs)) / len(seeds)
                 yield step._replace(done=done, device=place.name)
+        except StaleProgramError:
+            continue
         except JaxRuntimeError as error:
-            if "RESOURCE_EXHAUSTED" not in str(error):
+            if not is_out_of_memory(error):
                 raise
             if size == 1:
                 raise InputError(f"one run does not fit the memory of the {place.name}; use fewer ants") from None
@@ -60,10 +70,16 @@ def search_at(
             finished += len(runs)
 
 
-def compile_search(task: Task, threads: int) -> None:
+def _is_ready(program: Future[Program], control: Control) -> bool:
+    """For a solve that is stopped, its compilation may have been dropped."""
+    return program.done() and not (control.stop_reason and program.exception())
+
+
+@own_settings()
+def compile_search(task: Task, control: Control) -> None:
     """Begin to compile what `search` will need for this task."""
-    place = find_place(task.options.device, threads).for_runs(task.options.runs)
-    colony = _colony(task, place, Control(threads=threads), None)
+    place = find_place(task.options.device, control.threads).for_runs(task.options.runs)
+    colony = _colony(task, place, control, None)
     colony.tile([], tile_size(colony, math.ceil(task.options.runs / len(place.devices))))
 
 
@@ -91,7 +107,7 @@ def wave(
             yield Step()
         active = [tile for tile in tiles if tile.done < 1]
         calls = [tile.calls(allowance) for tile in active]
-        outputs = iter(run_side_by_side([call for group in calls for call in group], control.cores))
+        outputs = iter(run_side_by_side([own_settings()(call) for group in calls for call in group], control.cores))
         rows = [
             row for tile, own in zip(active, calls, strict=True) for row in tile.absorb([*islice(outputs, len(own))])
         ]

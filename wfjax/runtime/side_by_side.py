@@ -3,6 +3,7 @@
 import math
 import queue
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -22,12 +23,22 @@ class _Lanes:
         self.whole, self.is_closed = whole, False
         self._cores, self._busy = whole.cores, 0
         self._changed = threading.Condition()
+        self.parts: dict[int, PartControl | None] = {}  # under way, by index; None for one that waits to begin
+
+    def is_urgent(self) -> bool:
+        """Whether a part has no plan, or has used up its time, which the next one needs."""
+        parts = list(self.parts.values())
+        return any(part is None or not part.has_plan or part.seconds_left(None) <= 0 for part in parts)
 
     @property
     def stop_reason(self) -> str:
         # A caller who drops the stream without closing it must not keep the process from ending.
         is_abandoned = self.is_closed or not threading.main_thread().is_alive()
         return self.whole.stop_reason or "cancelled" * is_abandoned
+
+    @property
+    def cores(self) -> int:
+        return max(self._cores, 1)
 
     @property
     def cores_each(self) -> int:
@@ -55,7 +66,7 @@ class _Lanes:
 
 
 class PartControl(Control):
-    """Its share of a timeout counts search alone, so that the part which has to compile loses nothing by it."""
+    """Its share of a timeout leaves out compiling, and any wait for a core before its first plan."""
 
     def __init__(self, lanes: _Lanes, threads: int, share: float) -> None:
         super().__init__(lanes.whole.deadline, threads)
@@ -74,9 +85,11 @@ class PartControl(Control):
 
     def checkpoint(self) -> None:
         if self._lanes.is_crowded:
+            began = time.monotonic()
             with self.paused():
                 self._lanes.leave()
                 self._lanes.enter()
+            self._share -= (time.monotonic() - began) * self.has_plan
 
 
 def side_by_side(
@@ -88,15 +101,20 @@ def side_by_side(
     kept_back = control.seconds_left(None) * (1 - time_share) if time_share < 1 and control.deadline < math.inf else 0
 
     def run(index: int) -> None:
+        lanes.parts[index] = None
         lanes.enter()
         try:
-            share = (control.seconds_left(None) - kept_back) / math.ceil((len(parts) - index) / at_once)
-            outcomes.put(parts[index](PartControl(lanes, max(control.threads // at_once, 1), share)))
+            rounds_left = math.ceil((len(parts) - index) / min(at_once, lanes.cores))
+            share = (control.seconds_left(None) - kept_back) / rounds_left
+            lanes.parts[index] = own = PartControl(lanes, max(control.threads // at_once, 1), share)
+            outcomes.put(parts[index](own))
         except Exception as error:
             outcomes.put(error)
         finally:
+            del lanes.parts[index]
             lanes.leave()
 
+    control.is_urgent = lanes.is_urgent
     with _threads(at_once, lanes) as threads:
         for index in range(len(parts)):
             threads.submit(run, index)

@@ -55,7 +55,8 @@ def _search_threads() -> ThreadPoolExecutor:
 
 @cache
 def compile_threads() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(2, "wfjax-compile")
+    """Few of them compile at once. The rest are there so that loading from the disk waits for none of those."""
+    return ThreadPoolExecutor(MAX_THREADS, "wfjax-compile")
 
 
 @cache

@@ -25,7 +25,7 @@ def check_device(options: Options, cluster: Cluster | None) -> None:
 def prepare(view: View, cluster: Cluster | None) -> None:
     """Compile in the background, while the sources before the colony are at work."""
     if view.options.uses_exact_side and view.is_near_bound and fits_ants(view.instance) and not cluster:
-        compile_ahead(colony_task(view), view.control.threads)
+        compile_ahead(colony_task(view), view.control)
 
 
 def colony(options: Options, cluster: Cluster | None, cores: Cores) -> Source:
