@@ -11,9 +11,11 @@ from wfjax.runtime.control import Control
 _SHORTEST_TURN = 0.02
 _HEAD_START = 0.25  # seconds: a newcomer that needs no more than this runs straight through
 _LONGEST_FREE_START = 3.0  # seconds after which even an LP takes turns
+_FREE_START_IN_A_CROWD = 0.05
 _POLL_SECONDS = 0.05
-_URGENT_STEP = 1.0  # seconds of work, after each of which a search without a plan lets newer such ones pass
-_URGENT_STEPS = 5  # after these it may well have no plan at all, and waits like any other
+_QUICK_PLAN = 0.15  # seconds in turns within which most first plans come, so that those wait for no slow one
+_LONGEST_URGENCY = 5.0  # seconds in turns, after which a search without a plan waits like any other
+_CROWD = 2  # searches for each core
 _LAST = math.inf, math.inf, math.inf
 
 
@@ -23,6 +25,7 @@ class Turns:
     def __init__(self, cores: int) -> None:
         self.cores = cores
         self.waiting: list[TurnControl] = []
+        self.searches: set[TurnControl] = set()  # all that are at work, with those that wait for a compilation
         self._holders: dict[TurnControl, float] = {}  # and since when
         self._fair_share = 0.0  # the time that a search would have had, had it always been here
         self._counted_until = time.monotonic()
@@ -54,6 +57,10 @@ class Turns:
             share, left_over = divmod(self.cores, len(self._holders))
             return share + (list(self._holders).index(control) < left_over)
 
+    @property
+    def are_crowded(self) -> bool:
+        return len(self.searches) > _CROWD * self.cores
+
     def is_overdue(self, control: "TurnControl") -> bool:
         with self._counting():
             held = time.monotonic() - self._holders.get(control, math.inf)
@@ -68,6 +75,7 @@ class Turns:
             for holder in self._holders:
                 holder.served += passed
                 holder.worked += passed
+                holder.worked_urgently = holder.worked_urgently + passed if holder.is_urgent() else 0
             if self._holders:
                 self._fair_share += passed * len(self._holders) / (len(self._holders) + len(self.waiting))
             yield
@@ -82,10 +90,9 @@ class Turns:
 
 def _rank(control: "TurnControl") -> tuple[float, float, float]:
     """The lowest goes first."""
-    step = control.worked // _URGENT_STEP
-    if step < _URGENT_STEPS and control.is_urgent():
-        return step, control.deadline, control.served
-    return _URGENT_STEPS, 0, control.served
+    if control.worked < _LONGEST_URGENCY and control.is_urgent():
+        return control.worked_urgently > _QUICK_PLAN, control.deadline, control.served
+    return 2, 0, control.served
 
 
 class TurnControl(Control):
@@ -97,7 +104,8 @@ class TurnControl(Control):
     def __init__(self, turns: Turns, most_seconds: float, deadline: float = math.inf) -> None:
         super().__init__(deadline, turns.cores)
         self.worked = 0.0  # seconds in its turns
-        self.served = -math.inf  # the same, with a fair share for the time before it came
+        self.worked_urgently = 0.0  # the last of those, since it last had all its plans
+        self.served = -math.inf  # its seconds in turns, with a fair share for the time before it came
         self.called = threading.Event()
         self._turns, self._seconds_allowed = turns, most_seconds
         self._is_on_the_clock = False
@@ -117,13 +125,19 @@ class TurnControl(Control):
     def cores(self) -> int:
         return self._turns.cores_of(self)
 
+    @property
+    def is_crowded(self) -> bool:
+        return self._turns.are_crowded
+
     @contextmanager
     def at_work(self) -> Iterator[None]:
         super().restart_clock()
         self._is_on_the_clock = True
+        self._turns.searches.add(self)
         try:
             yield
         finally:
+            self._turns.searches.discard(self)
             self._turns.leave(self)
 
     def begin_search(self) -> None:
@@ -133,7 +147,7 @@ class TurnControl(Control):
 
     def checkpoint(self) -> None:
         if not self._takes_turns:
-            if self.seconds > _LONGEST_FREE_START:
+            if self.seconds > (_FREE_START_IN_A_CROWD if self.is_crowded else _LONGEST_FREE_START):
                 self.begin_search()
         elif self._turns.is_overdue(self):
             with self.aside():

@@ -24,12 +24,13 @@ _children_fail = threading.Event()
 def optimise_apart(order: Order) -> Findings:
     """Findings as they come, and None at once while there is none. Closing the iterator ends the work."""
     if len(order.program.entries.row) <= _SMALL_ENTRIES:
-        yield from _on_thread(order)
+        yield from optimise_on_thread(order)
     else:
         yield from Child().optimise(order)
 
 
-def _on_thread(order: Order) -> Findings:
+def optimise_on_thread(order: Order) -> Findings:
+    """As `optimise_apart`. It rests while nobody looks at its findings."""
     findings: queue.SimpleQueue[Finding] = queue.SimpleQueue()
     is_closed, looked_at = threading.Event(), time.monotonic()
 
@@ -75,7 +76,7 @@ class Child:
                 else:
                     self._process = None
                     _give_up_children(process.fault)
-        yield from _on_thread(order)
+        yield from optimise_on_thread(order)
 
     def close(self) -> None:
         if self._process:

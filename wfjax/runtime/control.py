@@ -10,6 +10,7 @@ from typing import Any
 from wfjax.runtime.threads import chosen_threads
 
 POLL_SECONDS = 0.005
+_CROWDED_POLL_SECONDS = 0.05
 
 
 class Control:
@@ -67,6 +68,16 @@ class Control:
         """How many of its threads the solve may keep busy just now. On a server that changes as others come and go."""
         return self.threads
 
+    @property
+    def is_crowded(self) -> bool:
+        """Whether a server has so many searches that work beside a solve's turns would starve the others."""
+        return False
+
+    @property
+    def should_give_way(self) -> bool:
+        """Whether it should leave out work beside its turns, which is only for a better plan or a proof."""
+        return self.has_plan and self.is_crowded
+
     def begin_search(self) -> None:
         """Called once the LP has not settled the problem. On a server, the solve takes turns from here on."""
 
@@ -83,7 +94,7 @@ class Control:
         began, take_off = self.seconds, self.count_as_compiling if is_compiling else self._set_back
         while not work.done() and not self.stop_reason:
             with self.aside():
-                wait([work], POLL_SECONDS)
+                wait([work], _CROWDED_POLL_SECONDS if self.is_crowded else POLL_SECONDS)
             take_off(self.seconds - began)
             yield
             take_off(self.seconds - began)

@@ -45,7 +45,7 @@ class _Lanes:
         return max(self._cores // max(self._busy, 1), 1)
 
     @property
-    def is_crowded(self) -> bool:
+    def are_overfull(self) -> bool:
         return self._busy > self._cores
 
     def allow(self, cores: int) -> None:
@@ -80,11 +80,15 @@ class PartControl(Control):
     def cores(self) -> int:
         return min(self.threads, self._lanes.cores_each)
 
+    @property
+    def is_crowded(self) -> bool:
+        return self._lanes.whole.is_crowded
+
     def seconds_left(self, time_limit: float | None) -> float:
         return min(super().seconds_left(time_limit), self._share - self.seconds)
 
     def checkpoint(self) -> None:
-        if self._lanes.is_crowded:
+        if self._lanes.are_overfull:
             began = time.monotonic()
             with self.paused():
                 self._lanes.leave()

@@ -14,7 +14,7 @@ class Cores:
         self._control = control
         self.colony_needs: int | None = None  # while it waits: one core to compile, or none if it never comes
         self._proving = self._improving = 0
-        self._may_lend = True
+        self._may_lend, self._is_near_bound = True, False
         self._credit, self._credited_at = 0.0, math.inf
         self._fruitless = 0.0  # core seconds that the MILPs have had since their last gain
 
@@ -29,10 +29,13 @@ class Cores:
 
     def lend(self, *, is_near_bound: bool) -> bool:
         """Whether a small MILP may begin now. If so, `give_back` must follow."""
-        if self.colony_needs is None and not self._may_lend:
+        control, are_ants_at_work = self._control, self.colony_needs is None
+        is_ants_turn = not self._may_lend or (control.is_crowded and control.seconds < CORES.ants_alone)
+        if control.should_give_way or (are_ants_at_work and is_ants_turn):
             return False
         if self.colony_needs is None:
-            self._earn(is_near_bound)
+            self._is_near_bound = is_near_bound
+            self._earn()
             is_due = self._credit > 0 and self.free > (self._credit < CORES.most_credit)
         else:
             is_due = self.free > self.colony_needs or not self._improving + self._proving
@@ -40,12 +43,14 @@ class Cores:
         return is_due
 
     def give_back(self) -> None:
+        if self.colony_needs is None and self._credited_at < math.inf:
+            self._earn()  # with every core lent, nobody has asked meanwhile
         self._improving -= 1
 
     @property
     def may_prove(self) -> bool:
-        """Whether one more long search of the exact side may begin. The first always may."""
-        return self._proving < max(self._control.cores - 1, 1)
+        """Whether one more long search of the exact side may begin. The first may, but for in a crowd."""
+        return not self._control.is_crowded and self._proving < max(self._control.cores - 1, 1)
 
     @contextmanager
     def proving(self) -> Iterator[None]:
@@ -68,11 +73,11 @@ class Cores:
     def _beside_proof(self) -> int:
         return max(self._control.cores - self._proving, 1)
 
-    def _earn(self, is_near_bound: bool) -> None:
+    def _earn(self) -> None:
         now = time.monotonic()
         passed = max(now - self._credited_at, 0)
         self._fruitless += self._improving * passed
-        after_gain, later = CORES.near_shares if is_near_bound else CORES.far_shares
+        after_gain, later = CORES.near_shares if self._is_near_bound else CORES.far_shares
         share = later + (after_gain - later) * math.exp(-self._fruitless / CORES.patience)
         income = share * self._beside_proof - self._improving
         self._credit, self._credited_at = min(self._credit + income * passed, CORES.most_credit), now

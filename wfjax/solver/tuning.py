@@ -72,6 +72,7 @@ class _Cores(NamedTuple):
     telling_gain: float = 0.05  # of the gap, with which MILPs win back all their share far from the bound
     stints_a_second: int = 200  # of a table's plan; with more, the ants are still gaining fast when the time ends
     most_broken: int = 30  # rows of a draft; with more, the ants mend it far sooner than small MILPs
+    ants_alone: float = 2.0  # seconds in a crowd, in which the ants' first anneal is the quickest way to a plan
     most_credit: float = 0.2  # core seconds that can be saved up
     spell: float = 0.08  # seconds of MILPs in a row, so that they soon see a better plan of the colony's
     longest_milp: float = 0.8  # seconds; one that is not done by then seldom gains

@@ -1,9 +1,8 @@
 """When to let HiGHS try the whole problem, which gives bounds and proofs, and sometimes plans."""
 
 from contextlib import closing
-from itertools import takewhile
 
-from wfjax.exact.apart import Child, optimise_apart
+from wfjax.exact.apart import Child, optimise_apart, optimise_on_thread
 from wfjax.exact.formulations import GATE
 from wfjax.exact.highs import Findings, Order, optimise_here
 from wfjax.model.features import TABLES
@@ -33,16 +32,21 @@ def _of_easy_table(view: View) -> Updates:
     if pairs <= SIZES.small_table:
         if guide.is_quick or view.known.obstacles:
             milp = WholeMilp(view, view.best_of(None), None)
-            yield from _within(view, SHARES.climb, milp.solve(0, optimise_apart, {"mip_max_nodes": EFFORT.proof_nodes}))
+            # A child takes longer to start than HiGHS takes for a first plan, and a crowd has no core for that.
+            run = optimise_on_thread if view.control.is_crowded else optimise_apart
+            yield from _within(view, SHARES.climb, milp.solve(0, run, {"mip_max_nodes": EFFORT.proof_nodes}))
     elif guide.is_quick and not view.is_clocked and not view.is_brief:
         yield from WholeMilp(view, None, None).solve_core(optimise_apart, {"mip_max_nodes": EFFORT.core_nodes})
 
 
 def _within(view: View, share: float, updates: Updates) -> Updates:
-    """For a share of the time that is left."""
+    """For a share of the time that is left. Without a clock, the plan must not depend on a crowd."""
     allowance = view.allow(share)
     with closing(updates):
-        yield from takewhile(lambda _: allowance.spent < 1, updates)
+        for update in updates:
+            if allowance.spent >= 1 or (view.is_clocked and view.control.should_give_way):
+                return
+            yield update
 
 
 class Prover:
