@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import IntEnum, auto
 
 from wfjax.runtime.control import Control
 
@@ -13,10 +14,20 @@ _HEAD_START = 0.25  # seconds: a newcomer that needs no more than this runs stra
 _LONGEST_FREE_START = 3.0  # seconds after which even an LP takes turns
 _FREE_START_IN_A_CROWD = 0.05
 _POLL_SECONDS = 0.05
-_QUICK_PLAN = 0.15  # seconds in turns within which most first plans come, so that those wait for no slow one
+_QUICK_PLAN = 0.25  # seconds in turns within which most first plans come, so that those wait for no slow one
 _LONGEST_URGENCY = 5.0  # seconds in turns, after which a search without a plan waits like any other
+_LATE = 2  # times as long waited as is left
 _CROWD = 2  # searches for each core
 _LAST = math.inf, math.inf, math.inf
+
+
+class _Need(IntEnum):
+    """What a search needs its next turn for, with the most pressing first."""
+
+    QUICK_PLAN = auto()
+    SLOW_PLAN = auto()
+    LATE_PLAN = auto()
+    BETTER_PLAN = auto()
 
 
 class Turns:
@@ -72,10 +83,11 @@ class Turns:
         with self._lock:
             now = time.monotonic()
             passed, self._counted_until = now - self._counted_until, now
+            for waiter in self.waiting:
+                waiter.waited += passed
             for holder in self._holders:
                 holder.served += passed
                 holder.worked += passed
-                holder.worked_urgently = holder.worked_urgently + passed if holder.is_urgent() else 0
             if self._holders:
                 self._fair_share += passed * len(self._holders) / (len(self._holders) + len(self.waiting))
             yield
@@ -90,9 +102,13 @@ class Turns:
 
 def _rank(control: "TurnControl") -> tuple[float, float, float]:
     """The lowest goes first."""
-    if control.worked < _LONGEST_URGENCY and control.is_urgent():
-        return control.worked_urgently > _QUICK_PLAN, control.deadline, control.served
-    return 2, 0, control.served
+    if control.worked >= _LONGEST_URGENCY or not control.is_urgent():
+        return _Need.BETTER_PLAN, 0, control.served
+    if control.worked - control.worked_at_plan <= _QUICK_PLAN:
+        return _Need.QUICK_PLAN, control.deadline, control.served
+    # Past the server's capacity, the earliest deadline would always be one that can no longer be met.
+    is_late = control.waited > _LATE * (control.deadline - time.monotonic())
+    return _Need.LATE_PLAN if is_late else _Need.SLOW_PLAN, control.deadline, control.served
 
 
 class TurnControl(Control):
@@ -103,8 +119,8 @@ class TurnControl(Control):
 
     def __init__(self, turns: Turns, most_seconds: float, deadline: float = math.inf) -> None:
         super().__init__(deadline, turns.cores)
-        self.worked = 0.0  # seconds in its turns
-        self.worked_urgently = 0.0  # the last of those, since it last had all its plans
+        self.waited = self.worked = 0.0  # seconds before its turns, and in them
+        self.worked_at_plan = 0.0  # when it, or a problem of its batch, last got one
         self.served = -math.inf  # its seconds in turns, with a fair share for the time before it came
         self.called = threading.Event()
         self._turns, self._seconds_allowed = turns, most_seconds
@@ -128,6 +144,10 @@ class TurnControl(Control):
     @property
     def is_crowded(self) -> bool:
         return self._turns.are_crowded
+
+    def note_plan(self) -> None:
+        super().note_plan()
+        self.worked_at_plan = self.worked
 
     @contextmanager
     def at_work(self) -> Iterator[None]:

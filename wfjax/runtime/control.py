@@ -68,6 +68,9 @@ class Control:
         """How many of its threads the solve may keep busy just now. On a server that changes as others come and go."""
         return self.threads
 
+    def note_plan(self) -> None:
+        self.has_plan = True
+
     @property
     def is_crowded(self) -> bool:
         """Whether a server has so many searches that work beside a solve's turns would starve the others."""

@@ -5,6 +5,7 @@ import warnings
 from collections import OrderedDict
 from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError, Future
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, NamedTuple, cast
 
@@ -49,6 +50,7 @@ class Programs:
         self._stale: set[str] = set()  # keys whose file is no good, though it may be impossible to delete
         self._lock = threading.Lock()
         self._compilers = threading.Semaphore(_COMPILERS)
+        self._patient_compiler = threading.Lock()  # in a crowd, solves that have a plan share one
 
     def request(self, kernel: Kernel, shared: Any, tiles: Any, place: Place, caller: Control) -> Future[Program]:
         """The compiled kernel. Its `tiles`, and its results, have a first axis with an entry for each device.
@@ -76,7 +78,8 @@ class Programs:
         with own_settings():
             if disk and key not in self._stale and (stored := disk.load(key, place)):
                 return _Stored(stored, partial(self._reject, key, disk))
-            with self._compilers:
+            may_wait = all(caller.should_give_way for caller in callers)
+            with self._patient_compiler if may_wait else nullcontext(), self._compilers:
                 self._drop_if(key, callers, lambda caller: caller.is_over)
                 lowered = trace(kernel, place).lower(*shapes)
                 # One whose callers ran out of time goes on, or short timeouts would never get their colony.

@@ -23,12 +23,12 @@ class _Lanes:
         self.whole, self.is_closed = whole, False
         self._cores, self._busy = whole.cores, 0
         self._changed = threading.Condition()
-        self.parts: dict[int, PartControl | None] = {}  # under way, by index; None for one that waits to begin
+        self.parts: dict[int, PartControl] = {}  # those under way, by index
 
     def is_urgent(self) -> bool:
-        """Whether a part has no plan, or has used up its time, which the next one needs."""
+        """Whether a part has no plan, or the next one is due to begin."""
         parts = list(self.parts.values())
-        return any(part is None or not part.has_plan or part.seconds_left(None) <= 0 for part in parts)
+        return not parts or any(not part.has_plan or part.seconds_left(None) <= 0 for part in parts)
 
     @property
     def stop_reason(self) -> str:
@@ -84,6 +84,11 @@ class PartControl(Control):
     def is_crowded(self) -> bool:
         return self._lanes.whole.is_crowded
 
+    def note_plan(self) -> None:
+        if not self.has_plan:
+            self._lanes.whole.note_plan()
+        super().note_plan()
+
     def seconds_left(self, time_limit: float | None) -> float:
         return min(super().seconds_left(time_limit), self._share - self.seconds)
 
@@ -105,17 +110,17 @@ def side_by_side(
     kept_back = control.seconds_left(None) * (1 - time_share) if time_share < 1 and control.deadline < math.inf else 0
 
     def run(index: int) -> None:
-        lanes.parts[index] = None
         lanes.enter()
         try:
             rounds_left = math.ceil((len(parts) - index) / min(at_once, lanes.cores))
+            rounds_left += control.is_crowded  # to spare, since each part may have to wait for a turn
             share = (control.seconds_left(None) - kept_back) / rounds_left
             lanes.parts[index] = own = PartControl(lanes, max(control.threads // at_once, 1), share)
             outcomes.put(parts[index](own))
         except Exception as error:
             outcomes.put(error)
         finally:
-            del lanes.parts[index]
+            lanes.parts.pop(index, None)
             lanes.leave()
 
     control.is_urgent = lanes.is_urgent

@@ -82,7 +82,7 @@ def _run(parts: Sequence[_Part], options: Options, control: Control, time_share:
     """Under a time limit they take turns, so that each has all that it would have alone."""
     if parts:
         control.begin_search()
-        at_once = 1 if options.time_limit else control.threads
+        at_once = 1 if options.time_limit or control.is_crowded else control.threads
         for ready in side_by_side(parts, control, at_once=at_once, time_share=time_share):
             yield [solved for part in ready for solved in part]
 

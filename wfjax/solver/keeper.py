@@ -165,7 +165,7 @@ class Keeper:
         is_best = known.best is None or _precedence(found) < _precedence(known.best)
         shared = found if found.seed is None else known.shared
         self._known = known._replace(best=found if is_best else known.best, shared=shared)
-        self.view.control.has_plan = True
+        self.view.control.note_plan()
 
 
 def _precedence(found: Found) -> tuple[float, float, int]:

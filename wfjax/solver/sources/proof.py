@@ -76,7 +76,8 @@ class Prover:
         view, control, milp = self._view, self._view.control, None
         budget, due = PROOF.first_budget * view.seconds_left, 0.0
         judged: Found | None = None
-        if (guide := view.task.row_guide) is not None and guide.is_quick and self._may_go_on:
+        guide = view.task.row_guide
+        if guide is not None and guide.is_quick and self._may_go_on and not control.is_crowded:
             with self._cores.proving():
                 yield from _within(view, PROOF.core_share, WholeMilp(view, None, None).solve_core(self._in_child, {}))
         while self._may_go_on:
