@@ -10,10 +10,13 @@ QUICK += tests/solver/test_answers.py tests/solver/test_against_highs.py
 # The tests start many processes, and uv installs no bytecode.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: test quick lint demo paper bench bench-devices bench-all gpu-check stubs
+.PHONY: test test-floors quick lint demo paper bench bench-devices bench-all gpu-check stubs
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n 3 --dist loadfile
+
+test-floors: .venv-floors/installed
+	.venv-floors/bin/pytest -n 3 --dist loadfile
 
 quick: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadfile $(QUICK)
@@ -54,6 +57,13 @@ $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[$(EXTRAS)]' || $(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
+	touch $@
+
+# The lowest versions that pyproject.toml allows. Installing the test tools leaves them as they are.
+.venv-floors/installed: pyproject.toml $(INSTALLED)
+	$(PYTHON) -m venv --clear .venv-floors
+	$(BIN)/uv pip install --quiet --python .venv-floors/bin/python --resolution lowest-direct --editable '.[all]'
+	$(BIN)/uv pip install --quiet --python .venv-floors/bin/python --editable '.[dev]'
 	touch $@
 
 # OR-Tools pins its own protobuf and HiGHS.

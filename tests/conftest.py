@@ -19,6 +19,7 @@ def private_folders(tmp_path_factory):
     for name in [name for name in os.environ if name.startswith("WFJAX_")]:
         del os.environ[name]
     os.environ |= {"WFJAX_CACHE_DIR": str(cache), "XDG_DATA_HOME": str(base / "data")}
+    os.environ["PYTHONWARNINGS"] = "error::RuntimeWarning"  # for the commands and servers that the tests start
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,6 @@ import pty
 import signal
 import subprocess
 import sys
-from functools import partial
 
 import openpyxl
 import pytest
@@ -105,9 +104,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_plan(remote, reque
     command = [WFJAX, "solve", INSTANCES / "n20" / "S20_02.json", "--time-limit", "600", "--json", *flags]
     screen, terminal = pty.openpty()
     # A shell starts its background jobs with Ctrl-C ignored, which their children inherit.
-    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    command = ["env", "--default-signal=INT", *command]
     env = os.environ | {"TERM": "xterm"}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=env, preexec_fn=listen) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=env) as process:
         os.close(terminal)
         shown = b""
         while not all(words in shown for words in (b"iteration", b"best cost", b"feasible ants")):

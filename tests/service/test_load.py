@@ -4,11 +4,12 @@ import signal
 import urllib.request
 
 import grpc
+import psutil
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from support.oracle import assert_valid
 from support.problems import OPEN, TWENTY
-from support.processes import Server, free_port, until
+from support.processes import Server, free_port, run, until
 
 import wfjax
 from wfjax.model.result import Iteration
@@ -114,3 +115,20 @@ def test_sigterm_ends_streams_with_their_plans_and_keeps_operations(tmp_path):
         assert server.process.wait(30) == 0
         server.start()
         assert client.get_operation(operation.id).state in ("queued", "running")
+
+
+def test_the_health_check_follows_the_servers_port(server):
+    nowhere = {"WFJAX_PORT": str(free_port())}
+    assert run("health", env={"WFJAX_PORT": str(server.port)}).stdout == "serving\n"
+    assert run("health", env=nowhere | {"WFJAX_DATA_DIR": str(server.data)}).stdout == "serving\n"
+
+
+def test_a_proof_ends_with_a_stream_that_was_dropped_unread(server, client):
+    def children():
+        return psutil.Process(server.process.pid).children()
+
+    stream = client.solve_stream(wfjax.generate(30, seed=1), prove=True, iterations=1)
+    next(stream)
+    until(children)
+    stream.close()
+    until(lambda: not children())

@@ -2,18 +2,21 @@
 
 import shutil
 import sqlite3
+import tempfile
 import threading
 import time
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import pytest
 from support import ROOT
 from support.oracle import assert_valid
 from support.problems import OPEN, TWENTY
-from support.processes import Server, run, until
+from support.processes import Server, run, script, until
 
 import wfjax
 from wfjax_client import BusyError, Client
+from wfjax_server.store import Store
 
 BULKY = wfjax.Problem.from_arrays([[(7 * w + 3 * j) % 101 for j in range(150)] for w in range(150)])
 
@@ -110,3 +113,69 @@ def test_a_backup_under_load_restores_every_operation_before_it(tmp_path):
     with Server(tmp_path / "restored") as server, Client(server.address) as client:
         assert all(wfjax.check(BULKY, ended(client, id_).result).valid for id_ in before)
     assert "holds no operations.db" in run("backup", "copy.db", "--data-dir", tmp_path, status=2).stderr
+
+
+def stored_database(folder):
+    (folder / "data").mkdir()
+    return Path(shutil.copy(ROOT / "tests/compatibility/with_rules/operations.db", folder / "data"))
+
+
+def run_sql(path, text):
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript(text)
+
+
+HARMS = {
+    "is damaged": [
+        lambda path: path.write_text("no database, but long enough to have a header " * 9),
+        lambda path: path.write_bytes(path.read_bytes()[:10_000]),
+        lambda path: path.write_bytes((whole := path.read_bytes())[:8192] + b"\xff" * (len(whole) - 8192)),
+    ],
+    "is not a database of wfjax": [
+        lambda path: run_sql(path, "DROP TABLE parts"),
+        lambda path: path.unlink() or run_sql(path, "CREATE TABLE invoices (number)"),
+    ],
+}
+
+
+@pytest.mark.parametrize(("message", "harm"), [(text, harm) for text, harms in HARMS.items() for harm in harms])
+def test_a_damaged_database_is_named_and_left_as_it_is(tmp_path, message, harm):
+    harm(path := stored_database(tmp_path))
+    before = path.read_bytes()
+    with pytest.raises(wfjax.InputError, match=f"operations.db {message}, and was left as it is; move"):
+        Store(path.parent)
+    assert path.read_bytes() == before
+
+
+def test_the_commands_say_what_to_do_about_damage(tmp_path):
+    HARMS["is damaged"][-1](path := stored_database(tmp_path))
+    assert "restore a backup" in run("serve", "--port", 0, "--data-dir", path.parent, status=2).stderr
+    assert "earlier backup" in run("backup", tmp_path / "copy.db", "--data-dir", path.parent, status=2).stderr
+
+
+def test_damage_while_it_runs_is_named(tmp_path):
+    path = stored_database(tmp_path)
+    with closing(Store(path.parent)) as store:
+        HARMS["is damaged"][-1](path)
+        with pytest.raises(wfjax.WfjaxError, match="database is damaged; stop the server"):
+            store.unfinished()
+
+
+@pytest.mark.parametrize(("name", "said"), [("", "the folder"), ("operations.db", "operations.db")])
+def test_what_is_read_only_is_not_called_full(name, said):
+    with tempfile.TemporaryDirectory() as folder:  # which, unlike pytest's, another user may enter
+        path = stored_database(Path(folder))
+        for one in Path(folder), path.parent, path:
+            one.chmod(0o777)
+        (path.parent / name).chmod(0o555)
+        printed = script(f"""
+import os, pathlib, wfjax
+from wfjax_server.store import Store
+if os.getuid() == 0:
+    os.setuid(65534)
+try:
+    Store(pathlib.Path({str(path.parent)!r}))
+except wfjax.InputError as error:
+    print(error)
+""").stdout
+    assert f"({said} is read-only for it); give --data-dir a folder that it may write to" in printed

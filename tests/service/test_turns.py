@@ -4,6 +4,7 @@ import threading
 import time
 from contextlib import ExitStack
 
+import pytest
 from support.problems import OPEN
 from support.processes import until
 
@@ -71,3 +72,51 @@ def test_only_a_problem_that_needs_a_search_waits_for_a_turn():
         assert len(results) == 1
     waiter.join()
     assert results[1].assignments == wfjax.solve(OPEN, iterations=2).assignments
+
+
+def order_of_turns(**waiters):
+    """Each is given by its seconds to the deadline, and any attributes."""
+    turns, order = Turns(1), []
+
+    def wait(name, seconds, attributes):
+        control = TurnControl(turns, 60, time.monotonic() + seconds)
+        vars(control).update(attributes)
+        with control.at_work():
+            control.begin_search()
+            order.append(name)
+
+    threads = [threading.Thread(target=wait, args=(name, *given)) for name, given in waiters.items()]
+    with ExitStack() as stack:
+        holder = searching(stack, turns)
+        holder.note_plan()
+        for count, thread in enumerate(threads, 1):
+            thread.start()
+            until(lambda count=count: len(turns.waiting) == count)
+        assert until(lambda: turns.is_overdue(holder))
+    for thread in threads:
+        thread.join()
+    return order
+
+
+def test_first_plans_come_before_better_ones():
+    order = order_of_turns(
+        has_plan=(100, {"has_plan": True}),
+        hopeless=(100, {"worked": 10}),
+        late=(100, {"worked": 1, "waited": 1000}),
+        slow=(400, {"worked": 1}),
+        slow_and_due=(200, {"worked": 1}),
+        quick=(500, {}),
+    )
+    assert order == ["quick", "slow_and_due", "slow", "late", "has_plan", "hopeless"]
+
+
+def test_in_a_crowd_a_solve_with_a_plan_starts_no_work_beside_its_turns(monkeypatch):
+    for name in "wfjax.exact.apart.ChildProcess", "wfjax.solver.sources.milps.milp_threads":
+        monkeypatch.setattr(name, lambda *_: pytest.fail("it began other work"))
+    turns = Turns(1)
+    with ExitStack() as stack:
+        controls = [TurnControl(turns, 60) for _ in range(3)]
+        for control in controls:
+            stack.enter_context(control.at_work())
+        *_, result = run_solve(wfjax.generate(60, load=0.8), Options(time_limit=1), controls[0], None)
+    assert result.found_by == "colony"

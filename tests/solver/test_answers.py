@@ -121,3 +121,8 @@ def test_the_parts_of_a_result_add_up_to_its_cost(maximize):
     assert wfjax.check(problem, result.to_dict()).cost == result.cost
     assert "cost" not in wfjax.Problem.from_dict(problem | {"pinned": result.assignments}).to_dict()["pinned"][0]
     assert repr(result) == f"<Result: optimal, {'worth' if maximize else 'cost'} {result.cost}, 2 assignments>"
+
+
+def test_a_worker_with_many_hours_and_no_job_overflows_nothing():
+    problem = tiny([1e9, 5, 5], {"x": 6, "y": 6}, [{}, {"x": 1, "y": 1}, {"x": 1, "y": 1}])
+    assert [obstacle.kind for obstacle in wfjax.solve(problem).obstacles] == ["hours"]

@@ -85,3 +85,13 @@ def test_a_worker_with_another_version_is_an_error(staffed, monkeypatch):
     monkeypatch.setattr(cluster_module, "__version__", "99.0")
     with pytest.raises(wfjax.InputError, match=r"install 99\.0 on it"):
         wfjax.solve(TWENTY, algorithm="aco", cluster=staffed)
+
+
+@pytest.mark.parametrize(("seeds", "workers", "size"), [(30, 2, 15), (1, 4, 1), (5000, 2, 834)])
+def test_workers_with_gpus_get_few_large_tasks(seeds, workers, size):
+    assert cluster_module._seeds_for_a_gpu(range(seeds), workers) == size
+
+
+def test_no_worker_claims_most_of_a_gpu(staffed):
+    wfjax.solve(TWENTY, algorithm="aco-half", runs=32, iterations=1, cluster=staffed)
+    assert set(staffed.run(os.getenv, "XLA_PYTHON_CLIENT_PREALLOCATE").values()) == {"false"}

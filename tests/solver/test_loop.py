@@ -1,5 +1,7 @@
 """Smaller instances, the generators of neighbourhoods, and the loop of small MILPs."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from support.everyday import everyday, travel
@@ -17,6 +19,8 @@ from wfjax.model.instance import Stints
 from wfjax.model.plan import as_plan
 from wfjax.model.problem import as_problem
 from wfjax.model.reduction import make_instance
+from wfjax.runtime.control import Control
+from wfjax.solver.cores import Cores
 
 
 def scene_of(instance, stints, samples=()):
@@ -111,3 +115,16 @@ def test_the_quick_guard_passes_nothing_that_the_checker_refuses():
                 violations = wfjax.check(problem, instance.plan(stints)).violations
                 assert all("not covered" in text or "min_total_hours is" in text for text in violations), seed
     assert passed > 300
+
+
+def test_small_milps_give_a_lone_core_back_to_the_colony(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("wfjax.solver.cores.time", SimpleNamespace(monotonic=lambda: now[0]))
+    cores, lent = Cores(Control(threads=1)), 0
+    while now[0] < 100:
+        if is_lent := cores.lend(is_near_bound=False):
+            lent += 0.5
+        now[0] += 0.5
+        if is_lent:
+            cores.give_back()
+    assert 0 < lent < 15

@@ -1,8 +1,6 @@
 import json
 import re
 import runpy
-import subprocess
-import sys
 from statistics import fmean, stdev
 
 import pytest
@@ -58,17 +56,3 @@ def test_plans_pass_the_outside_checker(shared):
         result = wfjax.solve(wfjax.read_problem(path), algorithm="aco-half", runs=16, iterations=30)
         if result.cost is not None:
             assert check(json.loads(path.read_text()), result.to_dict()) == (result.cost, [])
-
-
-def test_the_library_sets_no_global_option_and_minds_none():
-    script = f"""
-import jax, json, os, wfjax
-jax.config.update("jax_enable_x64", True)
-jax.config.update("jax_numpy_rank_promotion", "raise")
-before = dict(jax.config.values), dict(os.environ)
-problem = wfjax.read_problem({str(INSTANCES / "n20" / "S20_01.json")!r})
-print(json.dumps(wfjax.solve(problem, algorithm="aco-half").cost))
-assert before == (dict(jax.config.values), dict(os.environ))
-"""
-    printed = subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.PIPE).stdout
-    assert json.loads(printed) == wfjax.solve(TWENTY, algorithm="aco-half").cost

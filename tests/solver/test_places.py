@@ -2,13 +2,12 @@
 
 import math
 import os
-import subprocess
 import sys
 
 import pytest
 from support import EXAMPLES
 from support.problems import OPEN
-from support.processes import Server, run
+from support.processes import Server, run, script
 
 import wfjax
 from wfjax.runtime import threads
@@ -17,14 +16,6 @@ from wfjax_client import Client
 
 V2 = "1 0 0:1 {} /sys/fs/cgroup rw shared:4 - cgroup2 cgroup2 rw"
 V1 = "1 0 0:1 {} /sys/fs/cgroup/cpu,cpuacct rw - cgroup cgroup rw,cpu,cpuacct"
-
-
-def script(text, **env):
-    done = subprocess.run(
-        [sys.executable, "-c", text], capture_output=True, text=True, timeout=200, env=os.environ | env
-    )
-    assert done.returncode == 0, done.stderr
-    return done
 
 
 @pytest.mark.parametrize(
@@ -87,17 +78,6 @@ def test_a_forked_child_solves_or_names_spawn(options, outcome):
         "    print(pool.map(solve, [0]))\n"
     )
     assert outcome in done.stdout
-
-
-def test_an_option_that_jax_has_dropped_gives_a_warning():
-    done = script(
-        "import wfjax, wfjax.engine.arrays as arrays\n"
-        "arrays.CPU_COMPILER_OPTIONS['xla_cpu_dropped_option'] = True\n"
-        "print(wfjax.solve(wfjax.generate(8, load=0.5), algorithm='aco').status)\n",
-        WFJAX_CACHE_DIR="off",
-    )
-    assert done.stdout == "feasible\n"
-    assert "refused the option xla_cpu_dropped_option," in done.stderr
 
 
 def test_a_server_ignores_service_links_and_stops_without_unix_signal_handlers(tmp_path):

@@ -1,5 +1,4 @@
 import dataclasses
-import os
 
 import pytest
 from support import INSTANCES
@@ -11,7 +10,6 @@ from wfjax.model.options import Options
 from wfjax.runtime import paper_tiles, search
 from wfjax.runtime.control import Control
 from wfjax.runtime.devices import find_place
-from wfjax.runtime.disk_cache import private_cache
 from wfjax.runtime.programs import programs
 from wfjax.solver import solve
 from wfjax.solver.keeper import Keeper
@@ -138,11 +136,3 @@ def test_a_missing_gpu_is_an_error_that_names_the_extra():
     if find_place("auto").is_cpu:
         with pytest.raises(wfjax.InputError, match="cuda extra"):
             wfjax.solve(TWENTY, device="gpu")
-
-
-def test_a_cache_that_others_can_write_is_left_alone(tmp_path, monkeypatch):
-    monkeypatch.setenv("WFJAX_CACHE_DIR", str(tmp_path / "cache"))
-    assert private_cache()
-    assert (tmp_path / "cache").stat().st_mode & 0o077 == 0
-    os.chmod(tmp_path / "cache", 0o777)
-    assert private_cache() is None

@@ -19,8 +19,6 @@ import wfjax
 from wfjax.model.options import Options
 from wfjax.model.problem import as_problem
 from wfjax.runtime.control import Control
-from wfjax.runtime.devices import find_place
-from wfjax.runtime.programs import Kernel, programs
 from wfjax.solver.cores import Cores
 from wfjax.solver.solve import solve_events
 
@@ -181,18 +179,6 @@ def test_a_server_honours_exact(client):
     assert [client.solve(problem, exact=exact).found_by for exact in (None, True, False)] == ["lp", "lp", "colony"]
 
 
-def test_the_library_keeps_compiled_searches_on_disk_unless_told_not_to(tmp_path):
-    code = f"""
-import wfjax
-wfjax.solve({transport(0)}, exact=False, iterations=1)
-from wfjax.runtime.programs import programs
-print(programs.compilations)"""
-    home = {"XDG_CACHE_HOME": str(tmp_path)}
-    assert in_new_process(code, WFJAX_CACHE_DIR="off", **home) == "1"
-    assert not list(tmp_path.iterdir())
-    assert [in_new_process(code, WFJAX_CACHE_DIR="", **home) for _ in range(2)] == ["1", "0"]
-
-
 def test_a_process_whose_timeouts_are_all_short_still_gets_its_colony():
     code = f"""
 import sys, time, wfjax
@@ -203,12 +189,6 @@ for _ in range(300):
     if wfjax.solve(problem, timeout=0.3).found_by == "colony":
         sys.exit(print("colony"))"""
     assert in_new_process(code).split() == ["False", "deadline", "False", "deadline", "colony"]
-
-
-def test_a_compiler_option_that_xla_does_not_know_is_left_out():
-    kernel = Kernel("twice", lambda shared, tile: 2 * tile, {"xla_no_such_option": True})
-    tiles = np.ones((1, 3), np.float32)
-    assert programs.request(kernel, None, tiles, find_place("cpu")).result()(None, tiles).tolist() == [[2, 2, 2]]
 
 
 def test_a_solve_that_is_stopped_before_it_begins_keeps_the_plans_that_it_was_given():

@@ -54,3 +54,11 @@ class Server:
         return [line for line in lines if line["event"] == kind]
 
     __enter__, __exit__ = start, kill
+
+
+def script(text, **env):
+    """Runs Python in a process of its own."""
+    command = [sys.executable, "-c", text]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=200, env=os.environ | env)
+    assert done.returncode == 0, done.stderr
+    return done
