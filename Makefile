@@ -59,11 +59,12 @@ $(INSTALLED): pyproject.toml
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.[$(EXTRAS)]' || $(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
 	touch $@
 
-# The lowest versions that pyproject.toml allows. Installing the test tools leaves them as they are.
+# The lowest versions that pyproject.toml allows. The test tools must then fit those.
 .venv-floors/installed: pyproject.toml $(INSTALLED)
 	$(PYTHON) -m venv --clear .venv-floors
 	$(BIN)/uv pip install --quiet --python .venv-floors/bin/python --resolution lowest-direct --editable '.[all]'
-	$(BIN)/uv pip install --quiet --python .venv-floors/bin/python --editable '.[dev]'
+	$(BIN)/uv pip freeze --quiet --python .venv-floors/bin/python --exclude-editable > .venv-floors/floors.txt
+	$(BIN)/uv pip install --quiet --python .venv-floors/bin/python --constraint .venv-floors/floors.txt --editable '.[test]'
 	touch $@
 
 # OR-Tools pins its own protobuf and HiGHS.
