@@ -63,7 +63,7 @@ $(INSTALLED): pyproject.toml
 .venv-floors/installed: pyproject.toml $(INSTALLED)
 	$(PYTHON) -m venv --clear .venv-floors
 	$(BIN)/uv pip install --quiet --python .venv-floors/bin/python --resolution lowest-direct --editable '.[all]'
-	$(BIN)/uv pip freeze --quiet --python .venv-floors/bin/python --exclude-editable > .venv-floors/floors.txt
+	$(BIN)/uv pip freeze --quiet --python .venv-floors/bin/python --exclude-editable --exclude setuptools > .venv-floors/floors.txt
 	$(BIN)/uv pip install --quiet --python .venv-floors/bin/python --constraint .venv-floors/floors.txt --editable '.[test]'
 	touch $@
 
