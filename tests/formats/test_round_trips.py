@@ -123,3 +123,9 @@ def test_workbooks_that_libreoffice_saves_now(suffix, tmp_path):
     command = ["soffice", profile, "--headless", "--convert-to", suffix, "--outdir", "saved", "odd.xlsx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     assert wfjax.read_problem(tmp_path / "saved" / f"odd.{suffix}") == problem
+
+
+def test_a_name_that_looks_like_a_workbooks_own_markup_stays_text(tmp_path):
+    problem = wfjax.Problem.from_arrays([[1], [2]], workers=["<r>&</r>", "<r><t>x</t></r>"])
+    wfjax.write_problem(problem, tmp_path / "p.xlsx")
+    assert wfjax.read_problem(tmp_path / "p.xlsx") == problem

@@ -1,15 +1,20 @@
-"""Every `console` and `python` block of the docs runs, and any output that it shows is whole."""
+"""Every block of code in the docs runs, and gives the output that it shows."""
 
 import json
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
-from support import ROOT
+import trustme
+from support import EXAMPLES, ROOT
+from support.processes import free_port, until
 from support.rotas import shift
 from support.tables import save
 
@@ -51,7 +56,106 @@ def test_examples_run(page, server, tmp_path, monkeypatch):
         for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
             command, _, shown = step.strip().partition("\n")
             printed = output_of(command, may_fail="infeasible: " in step)
-            assert not shown or steady(shown) == steady(printed.rstrip())
+            expected, lines = steady(shown.removeprefix("...\n")), steady(printed.rstrip())
+            assert not shown or expected == (lines[-len(expected) :] if shown.startswith("...") else lines)
+
+
+def blocks(kind):
+    return [
+        text
+        for page in PAGES
+        for text in re.findall(rf"^```{kind}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+    ]
+
+
+def test_every_block_is_of_a_kind_that_is_tested():
+    kinds = {kind for page in PAGES for kind in re.findall(r"^```(.*)", page.read_text(), re.MULTILINE)[::2]}
+    assert kinds == {"console", "python", "sh", "json", "csv"}
+
+
+def test_each_csv_block_is_an_example_file():
+    assert set(blocks("csv")) <= {path.read_text() for path in EXAMPLES.glob("*.csv")}
+
+
+def test_each_json_block_is_solved_or_is_part_of_an_example():
+    def parts(value):
+        yield value
+        for inner in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+            yield from parts(inner)
+
+    known = [part for path in EXAMPLES.glob("*.json") for part in parts(json.loads(path.read_text()))]
+    worker = {"id": "a", "rate": 1, "tags": ["full time"]}
+    for text in blocks("json"):
+        for value in [json.loads(one) for one in re.split(r"\n(?={)", text)]:
+            if value not in known:
+                whole = (
+                    value if "each" not in value else {"workers": [worker], "jobs": [shift("s", 0)], "limits": [value]}
+                )
+                assert wfjax.solve(whole).status == "optimal"
+
+
+@pytest.fixture
+def shell(tmp_path, monkeypatch):
+    """Runs the lines of a block as a user would, but on loopback and on free ports. Servers stay until the test ends."""
+    monkeypatch.chdir(tmp_path)
+    for folder in "examples", "benchmarks":
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    ports, started = {port: str(free_port()) for port in ("50051", "8786", "8787")}, []
+    monkeypatch.setenv("WFJAX_PORT", ports["50051"])
+    changes = ports | {"0.0.0.0": "127.0.0.1", "planner.example": "127.0.0.1", "/var/lib/wfjax": "data"}
+    changes |= {"dask scheduler": f"dask scheduler --port {ports['8786']}", "*.json --runs 500": "S20_01.json --runs 2"}
+
+    def run_block(start):
+        (block,) = [text for text in blocks("sh") if text.startswith(start)]
+        for line in re.sub("|".join(map(re.escape, changes)), lambda found: changes[found[0]], block).splitlines():
+            if not line.startswith(("wfjax serve", "dask")):
+                subprocess.run(line, shell=True, check=True)
+                continue
+            with (log := tmp_path / f"{len(started)}.log").open("w") as file:
+                started.append(psutil.Popen(shlex.split(line, comments=True), stderr=file))
+            until(lambda log=log: re.search('"serving"|Scheduler at|Registered to', log.read_text()))
+
+    yield run_block
+    for process in started:
+        for one in *process.children(recursive=True), process:
+            with suppress(psutil.NoSuchProcess):
+                one.kill()
+        process.wait()
+
+
+def test_the_commands_for_a_guarded_server_and_its_backup(shell, tmp_path):
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path("authority.pem")
+    certificate = authority.issue_cert("127.0.0.1")
+    certificate.cert_chain_pems[0].write_to_path("server.pem")
+    certificate.private_key_pem.write_to_path("server.key")
+    shutil.copy(EXAMPLES / "workshop.json", "week.json")
+    shell("openssl rand")
+    shell("wfjax backup")
+    assert (tmp_path / "backup.db").exists()
+
+
+def test_the_command_for_a_plain_server(shell):
+    shell("wfjax serve")
+    assert output_of("wfjax health", may_fail=False) == "serving\n"
+
+
+def test_the_commands_for_a_cluster(shell, tmp_path):
+    shell("dask scheduler")
+    assert (tmp_path / "study" / "report.html").exists()
+
+
+def test_no_other_block_for_a_shell_is_left():
+    """Installing is in test_packaging.py, and no test has Docker."""
+    starts = ["pip install", "openssl rand", "wfjax backup", "docker build", "dask scheduler", "wfjax serve"]
+    assert [" ".join(text.split()[:2]) for text in blocks("sh")] == starts
+
+
+def test_the_demo():
+    printed = subprocess.check_output([sys.executable, EXAMPLES / "demo.py"], text=True)
+    assert "Checked: valid" in printed
+    assert printed.count(" mu ") == 6
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

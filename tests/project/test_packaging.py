@@ -3,7 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from support import EXAMPLES, ROOT
+from support import ROOT
 from support.processes import Server
 
 from wfjax_client import Client
@@ -16,8 +16,9 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     for name in "wfjax/v1/planner_pb2.py", "wfjax_server/serve.py", "wfjax_client/py.typed", "wfjax_cli/main.py":
         assert (site / name).exists()
     command, env = str(site / "bin" / "wfjax"), {"PYTHONPATH": str(site)}
-    solve = [command, "solve", EXAMPLES / "workshop.json", "--out", "plan.html"]
-    assert b"cost 278" in subprocess.check_output(solve, cwd=tmp_path, env=os.environ | env)
+    for words in "template rota.xlsx --kind roster", "solve rota.xlsx --out plan.html --out plan.ics":
+        subprocess.run([command, *words.split()], cwd=tmp_path, env=os.environ | env, check=True)
+    assert "People by days" in (tmp_path / "plan.html").read_text()
     with Server(tmp_path, command=command, env=env) as server, Client(server.address) as client:
         assert client.solve({}).status == "optimal"
 

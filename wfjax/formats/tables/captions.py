@@ -27,7 +27,7 @@ _KNOWN = words.Words(
 
 def corner_side(text: str) -> str:
     """What the rows are, by a corner such as "worker" or "job / worker"; or else empty."""
-    first = _SLASH.split(text)[0]
+    first = _SLASH.split(without_unit(text))[0]
     if first in words.WORKER:
         return "worker"
     return "job" if first in words.JOB else ""
