@@ -15,6 +15,7 @@ from support import ROOT
 from support.processes import Server
 
 import wfjax
+import wfjax.colony
 import wfjax_client
 from wfjax.intercriteria.records import IcraOptions
 from wfjax.model.options import SearchOptions, SolveOptions, TimedOptions
@@ -23,6 +24,7 @@ from wfjax_cli.main import app
 HERE = Path(__file__).parent
 # Each folder of samples was written by one release. Its study ran these algorithms.
 ALGORITHMS = {"version_1": "aco,aco-half", "with_rules": "aco-exchange,slow=aco-exchange:rho=0.99"}
+ALGORITHMS["with_dates"] = ALGORITHMS["with_rules"]
 # A higher limit, or an argument that is no longer required, refuses nothing that a release took.
 LOOSENED = {
     "wfjax.Job(hours) at 1, required": "wfjax.Job(hours) at 1, None",
@@ -62,7 +64,7 @@ def flags(name, command):
 
 
 def surface():
-    for module in wfjax, wfjax_client:
+    for module in wfjax, wfjax.colony, wfjax_client:
         for name in module.__all__:
             value, name = getattr(module, name), f"{module.__name__}.{name}"
             is_error = isinstance(value, type) and issubclass(value, Exception)

@@ -60,7 +60,7 @@ def test_prove_finds_that_only_whole_workers_clash():
 def test_prove_stops_with_its_child_process():
     control, children, large = Control(), [], wfjax.generate(60, priced=True, seed=1)
     for event in solve_events(large, Options(prove=True, iterations=5), control):  # noqa: B007
-        if children := children or [c for c in psutil.Process().children() if "wfjax.exact.apart" in c.cmdline()]:
+        if children := children or [c for c in psutil.Process().children() if "wfjax.exact.child_main" in c.cmdline()]:
             control.stop()
     assert (event.status, event.stop_reason) == ("feasible", "cancelled")
     assert not children[0].is_running()

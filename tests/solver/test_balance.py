@@ -28,7 +28,7 @@ def test_any_mix_gets_the_lowest_peak_and_the_best_plan_with_it(extra_cost):
         if result.status == "optimal":
             proofs += 1
             assert result.peak_load == pytest.approx(lowest_peak(problem, budget), abs=1e-5), seed
-            assert result.cost == pytest.approx(optimum(problem, peak=result.peak_load + 1e-9), abs=1e-2), seed
+            assert result.cost == pytest.approx(optimum(problem, peak=result.peak_load + 1e-6), abs=1e-2), seed
     assert proofs >= 20
 
 

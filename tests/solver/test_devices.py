@@ -45,7 +45,7 @@ def test_each_kernel_lowers_for_cuda_without_workarounds_or_callbacks(algorithm,
     class Lowered(Exception):  # noqa: N818
         pass
 
-    def lower(kernel, shared, tiles, place):
+    def lower(kernel, shared, tiles, place, _):
         raise Lowered(jax.export.export(trace(kernel, place, cpu=False), platforms=["cuda"])(shared, tiles))
 
     monkeypatch.setattr(programs, "request", lower)
