@@ -178,6 +178,21 @@ def test_a_part_merges_by_id_name_and_key():
         varied(without_workers=["x"])
 
 
+def test_a_variant_keeps_its_text_as_it_is_typed():
+    data = {
+        "name": " two  wards ",
+        "time_zone": "Europe/Berlin",
+        "jobs": [{"id": "late shift", "start": "2027-03-01 14:00", "end": "2027-03-01 22:00", "skills": ["first aid"]}],
+        "workers": [{"id": "night nurse", "rate": 20, "skills": ["first aid"], "tags": ["part time "]}],
+        "limits": [{"name": "a short week", "workers": ["part time "], "each": ["worker", "7 days"], "max": 20}],
+        "pinned": [{"worker": "night nurse", "job": "late shift", "hours": 8}],
+    }
+    problem = wfjax.Problem.from_dict(data)
+    assert Variant.from_dict({"set": data}).applied_to(wfjax.Problem()) == problem
+    (raised,) = wfjax.what_if(problem, [{"set": {"workers": [{"id": "night nurse", "rate": 21}]}}]).variants
+    assert raised.difference == 8
+
+
 def test_any_one_worker_or_job_of_a_calendar_can_be_taken_out():
     for side in "workers", "jobs":
         for entry in getattr(CAFE, side):

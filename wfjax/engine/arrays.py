@@ -112,6 +112,10 @@ def at(table: Array, index: Array) -> Array:
     return lax.gather(table.ravel(), index[..., None], numbers, (1,), mode="promise_in_bounds")
 
 
+def take_rows(table: Array, index: Array) -> Array:
+    return table.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+
+
 def power_of_two(size: int, least: int = 32) -> int:
     return max(1 << (size - 1).bit_length(), least)
 

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from wfjax.exact.tuning import NEIGHBOURHOODS
 from wfjax.model.instance import NO_STINTS, Instance, Stints
-from wfjax.model.numbers import Flags, Indices
+from wfjax.model.numbers import Flags, Indices, spread_out
 from wfjax.model.ranking import group_order
 
 
@@ -115,5 +115,4 @@ def _origins(scene: Scene) -> Indices:
 
 def _ranges(ends: Indices, groups: Indices) -> Indices:
     """The indices from `ends[group]` up to `ends[group + 1]`, for each of the groups in turn."""
-    sizes = ends[groups + 1] - ends[groups]
-    return np.repeat(ends[groups + 1] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+    return spread_out(ends[groups], ends[groups + 1] - ends[groups])[1]

@@ -18,9 +18,9 @@ def fingerprint(entries: Iterable[tuple[str, str | date, str | float]]) -> str:
     return hashlib.sha256(ascii(sorted(tuple(map(plain, entry)) for entry in entries)).encode()).hexdigest()[:6]
 
 
-def joined(by_sheet: Mapping[str, str]) -> str:
+def fingerprints_text(by_sheet: Mapping[str, str]) -> str:
     return ", ".join(f"{sheet} {own}" for sheet, own in by_sheet.items())
 
 
-def parted(text: str) -> dict[str, str]:
+def fingerprints_in(text: str) -> dict[str, str]:
     return {sheet: own for sheet, _, own in (part.strip().partition(" ") for part in text.split(",")) if own}

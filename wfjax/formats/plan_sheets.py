@@ -8,7 +8,7 @@ from wfjax.formats.cells.marks import says_no_value
 from wfjax.formats.cells.notices import inform
 from wfjax.formats.cells.sheet import Sheet
 from wfjax.formats.cells.typed_dates import typed_date
-from wfjax.formats.fingerprints import FINGERPRINT, fingerprint, parted
+from wfjax.formats.fingerprints import FINGERPRINT, fingerprint, fingerprints_in
 from wfjax.formats.plan_workbook import GRID_SHEET, LIST_SHEET, VIEWS
 from wfjax.formats.roster.edited_roster import is_roster, roster_entries, roster_rows
 from wfjax.formats.roster.sheets import PEOPLE_SHEET
@@ -83,7 +83,7 @@ def _with_grids(
 
 def _fingerprints(summary: Sheet | None) -> dict[str, str]:
     rows = (row for row in summary.rows if summary.text(row, 0) == FINGERPRINT) if summary else iter(())
-    return next((parted(summary.text(row, 1)) for row in rows if summary), {})
+    return next((fingerprints_in(summary.text(row, 1)) for row in rows if summary), {})
 
 
 def _fingerprint_of(rows: Rows) -> str:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from wfjax.formats.cells.xlsx_writer import Look, Workbook, open_workbook
-from wfjax.formats.fingerprints import FINGERPRINT, fingerprint, joined
+from wfjax.formats.fingerprints import FINGERPRINT, fingerprint, fingerprints_text
 from wfjax.formats.roster.sheets import PEOPLE_SHEET, SHIFTS_SHEET, WEEKS_SHEET, add_roster_sheets
 from wfjax.formats.roster.views import Roster, has_roster
 from wfjax.formats.tables.plan_tables import breach_rows, change_rows, hours_grid, plan_views
@@ -41,7 +41,7 @@ def write_plan_workbook(problem: Problem, result: Result, target: Path) -> None:
     roster = Roster(problem, result) if has_roster(problem, result) else None
     if result.assignments and not grid and not (roster and roster.kinds):
         summary.append(["grid", f"left out, as it would be more than {_MOST_GRID_COLUMNS} columns wide"])
-    summary.append([FINGERPRINT, joined(_fingerprints(result, roster, has_grid=bool(grid)))])
+    summary.append([FINGERPRINT, fingerprints_text(_fingerprints(result, roster, has_grid=bool(grid)))])
     with open_workbook(target) as book:
         first_sheet = book.add_table("summary", summary, Look(is_report=True))
         first_sheet.set_portrait()

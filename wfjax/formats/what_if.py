@@ -21,7 +21,7 @@ def read_variants(path: Path, encoding: str | None = None) -> list[Any]:
     with blamed_on(path):
         variants = parse_json(text)
         if not isinstance(variants, list):
-            raise InputError('must be a list of variants, as in [{"name": "Ana is ill", "without_workers": ["Ana"]}]')
+            raise InputError('must be a list of variants, as in [{"name": "no clerk", "without_workers": ["clerk"]}]')
     return variants
 
 
@@ -59,7 +59,7 @@ def _difference(answer: Answer) -> str:
 
 
 def _moves(changes: Changes) -> str:
-    """As in "Ana -wiring; Ben +wiring ~paint", where ~ is other hours on the same job."""
+    """As in "fitter -wiring; apprentice +wiring ~paint", where ~ is other hours on the same job."""
     by_worker = defaultdict(list)
     for sign, rows in ("-", changes.removed), ("+", changes.added), ("~", changes.retimed):
         for row in rows:

@@ -10,7 +10,7 @@ from wfjax.model.entries import ProblemFields
 from wfjax.model.errors import quote
 from wfjax.model.fields import choice_faults, place_of, word_faults
 from wfjax.model.schema import WEEKDAYS
-from wfjax.model.times import as_text, day_of, end_instant, has_time, instant, time_fault, zone_faults, zone_of
+from wfjax.model.times import day_of, end_instant, has_time, instant, iso_text, time_fault, zone_faults, zone_of
 
 
 def date_faults(problem: ProblemFields, jobs: Sequence[tuple[int, Any]], workers: Sequence[Any]) -> Iterator[str]:
@@ -24,7 +24,7 @@ def date_faults(problem: ProblemFields, jobs: Sequence[tuple[int, Any]], workers
             continue
         if fault := time_fault(day, zone):
             yield f"{name}: {fault}"
-        elif has_time(as_text(day)):
+        elif has_time(iso_text(day)):
             yield f"{name}: {quote(day)} has a time; give the calendar's days as dates, as in 2027-03-01"
     for index, job in jobs:
         yield from _span_faults(place_of("jobs", index, job.id), job, zone, may_mix=False)
@@ -45,7 +45,7 @@ def _span_faults(place: str, entry: Any, zone_name: str | None, *, may_mix: bool
     if any(faults.values()):
         yield from (f"{place}.{name}: {fault}" for name, fault in faults.items() if fault)
         return
-    start, end, zone = as_text(given["start"]), as_text(given["end"]), zone_of(zone_name)
+    start, end, zone = iso_text(given["start"]), iso_text(given["end"]), zone_of(zone_name)
     if has_time(start) != has_time(end) and not may_mix:
         yield f"{place}: has a date and a time; give two times for a shift, or two dates for a dated job"
     elif end_instant(end, zone) <= instant(start, zone):

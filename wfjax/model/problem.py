@@ -13,7 +13,7 @@ from wfjax.model.pairs import pairs_of
 from wfjax.model.plan import as_plan
 from wfjax.model.record import tidy
 from wfjax.model.schema import CALENDAR_FIELDS, JOB_EXTRAS, LIMIT_FIELDS, PROBLEM_NUMBERS, WORKER_EXTRAS, WORKER_MAPS
-from wfjax.model.times import as_text
+from wfjax.model.times import iso_text
 from wfjax.model.validation import clash_faults, field_faults
 
 
@@ -108,9 +108,9 @@ def _settled(record: object, names: Iterable[str]) -> dict[str, Any]:
 
 def _settled_value(name: str, value: Any) -> Any:
     if name == "away":
-        return tuple(Away(as_text(entry.start), as_text(entry.end)) for entry in value)
+        return tuple(Away(iso_text(entry.start), iso_text(entry.end)) for entry in value)
     if name in ("start", "end") or isinstance(value, str):
-        return as_text(value) if name in ("start", "end") else value
+        return iso_text(value) if name in ("start", "end") else value
     if isinstance(value, list | tuple | set | frozenset):
         return tuple(value if isinstance(value, list | tuple) else sorted(value))
     return tidy(value)

@@ -173,9 +173,8 @@ def _shifts_too_close(problem: ProblemFields, calendar: Calendar, pairs: list[tu
 def _stint_faults(problem: ProblemFields, worker: Worker, job: Job, hours: float, strict: bool) -> Iterator[str]:
     if not is_qualified(worker, job):
         lacking = ", ".join(quote(skill) for skill in job.skills if skill not in worker.skills)
-        yield f"{quote(worker.id)} is not qualified for {job_words(problem, job)}" + f", which needs {lacking}" * bool(
-            lacking
-        )
+        reason = f", which needs {lacking}" if lacking else ""
+        yield f"{quote(worker.id)} is not qualified for {job_words(problem, job)}{reason}"
     if rule := _rule_against(problem, worker, job, hours, strict):
         yield f"{quote(worker.id)} has {amount(hours)} h on {quote(job.id)}, but {rule}"
 

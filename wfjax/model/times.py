@@ -15,7 +15,7 @@ _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday",
 _MONTHS = "January February March April May June July August September October November December"
 
 
-def as_text(when: Any) -> Any:
+def iso_text(when: Any) -> Any:
     """A `date` or a `datetime` in ISO, and a typed space as a T. Anything else stays as it is."""
     if isinstance(when, date):
         return when.isoformat()
@@ -72,7 +72,7 @@ def zone_faults(name: Any) -> Iterator[str]:
 
 def time_fault(given: Any, zone_name: str | None) -> str:
     """What is wrong with a date or a time, or nothing. The zone must be known."""
-    text = as_text(given)
+    text = iso_text(given)
     fix = "write a date as 2027-03-01, and a time as 2027-03-01T22:00"
     if not isinstance(text, str) or not _FORM.fullmatch(text):
         return f"{quote(given)} is not a date or a time; {fix}"

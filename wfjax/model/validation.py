@@ -14,7 +14,7 @@ from wfjax.model.limit_validation import limit_faults, scope_faults
 from wfjax.model.plan import assignment_faults
 from wfjax.model.rules import broken_rules, crew_of
 from wfjax.model.schema import HOURS, JOB_NUMBERS, MONEY, PROBLEM_NUMBERS, WORKER_MAPS, WORKER_NUMBERS, Range
-from wfjax.model.times import as_text, has_time, time_fault
+from wfjax.model.times import has_time, iso_text, time_fault
 
 _NEEDED = {Job: ("id", "hours"), Worker: ("id", "hours", "costs", "rates")}  # of a caller's own class in its place
 _SIGNED = MONEY._replace(least=-MONEY.most)
@@ -79,7 +79,7 @@ def _has_dates(entry: Any) -> bool:
 
 def _may_be_shift(job: Any) -> bool:
     """Whether it has dates, and they are not two plain days. Any that cannot be read have a fault of their own."""
-    ends = [as_text(getattr(job, name, None)) for name in ("start", "end")]
+    ends = [iso_text(getattr(job, name, None)) for name in ("start", "end")]
     return _has_dates(job) and any(time_fault(end, None) or has_time(end) for end in ends)
 
 

@@ -17,7 +17,6 @@ from wfjax.model.problem import Problem
 from wfjax.model.record import Record, tidy
 from wfjax.model.rules import crew_of, full_stint
 from wfjax.model.schema import WORKER_MAPS
-from wfjax.model.times import as_text
 
 Json = dict[str, Any]
 
@@ -38,7 +37,7 @@ class Variant(Record):
     def from_dict(cls, data: Any) -> "Variant":
         """It checks the form. Whether the variant suits a problem shows in `applied_to`."""
         if not isinstance(data, Mapping):
-            raise InputError('variant: must be an object, as in {"name": "Ana is ill", "without_workers": ["Ana"]}')
+            raise InputError('variant: must be an object, as in {"name": "no clerk", "without_workers": ["clerk"]}')
         faults = list(key_faults("variant", data, [field.name for field in dataclasses.fields(cls)]))
         given = {name: value for name, value in data.items() if value is not None}
         faults += text_faults("name", given["name"]) if given.get("name", "") != "" else ()
@@ -160,10 +159,11 @@ def _as_json(place: str, value: Any, depth: int) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     if value is None or isinstance(value, bool):
         return value
-    if isinstance(value, str | datetime.date):
-        text = as_text(value)
-        raise_faults(text_faults(place, text) if text.strip() else ())
-        return text
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, str):
+        raise_faults(text_faults(place, value) if value.strip() else ())
+        return value
     if isinstance(value, int | float) and abs(value) < 2**63:
         return tidy(float(value))
     if isinstance(value, Record):

@@ -72,10 +72,10 @@ def _roster_cells(cells: list[Cell]) -> Markup:
 @lru_cache(1 << 12)
 def _roster_cell(cell: Cell) -> str:
     look = cell.mark or ("" if cell.kind is None else f"kind{cell.kind % len(KIND_COLOURS)}")
-    attributes = Markup(' class="{}"').format(look) * bool(look) + Markup(' title="{}"').format(
-        printable(cell.why)
-    ) * bool(cell.why)
-    return str(Markup("<td{}>{}</td>").format(attributes, "" if cell.value is None else figure_text(cell.value)))
+    look_attribute = Markup(' class="{}"').format(look) if look else ""
+    title_attribute = Markup(' title="{}"').format(printable(cell.why)) if cell.why else ""
+    text = "" if cell.value is None else figure_text(cell.value)
+    return str(Markup("<td{}{}>{}</td>").format(look_attribute, title_attribute, text))
 
 
 def analysis_page(analysis: Analysis) -> str:

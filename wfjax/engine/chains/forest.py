@@ -11,7 +11,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, barrier
+from wfjax.engine.arrays import at, barrier, take_rows
 from wfjax.engine.bits import Whole, halves, high_half, index_bits, low_bits, low_half, with_low_bits
 from wfjax.engine.chance import exponential
 from wfjax.engine.pheromone import Guide
@@ -80,7 +80,7 @@ def trade(board: Board, ant: Ant, offers: Array, words: Array, heat: Array) -> A
     tail, head = tail_of(offers), head_of(offers)
     cell = tail * board.cost.shape[1] + head
     cost, rate = barrier((at(board.cost, cell), at(board.rate, cell)))
-    cycle = barrier(_rows(ant.path, tail) - _rows(ant.path, head))  # [offers, arcs]
+    cycle = barrier(take_rows(ant.path, tail) - take_rows(ant.path, head))  # [offers, arcs]
     sent = barrier(jnp.where(cycle < 0, ant.hours, _MOST_HOURS).min(1))
     closed = (cycle < 0) & (ant.hours == sent[:, None])
     opened = (cycle > 0) & (ant.hours == 0) & (sent[:, None] > 0)
@@ -103,10 +103,6 @@ def trade(board: Board, ant: Ant, offers: Array, words: Array, heat: Array) -> A
         cost=jnp.where(is_replaced, cost[chosen], ant.cost),
         rate=jnp.where(is_replaced, rate[chosen], ant.rate),
     )
-
-
-def _rows(table: Array, index: Array) -> Array:
-    return table.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
 def _dearest(among: Array, cost: Array) -> Array:

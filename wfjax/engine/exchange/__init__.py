@@ -1,1 +1,1 @@
-"""`aco-exchange`: ants built from pheromone and improved by annealed exchanges."""
+"""The ants for jobs that may be split into stints: built from pheromone, and improved by annealed trades."""

@@ -11,8 +11,8 @@ from wfjax.engine.arrays import Index, at, fence, fold, for_cpu, highest, smalle
 from wfjax.engine.bits import HALF_BITS, high_half, index_bits
 from wfjax.engine.chance import below, branch, uniform
 from wfjax.engine.paper.state import (
-    WORD,
     WORD_BITS,
+    WORD_SHIFT,
     Ants,
     Board,
     Params,
@@ -73,7 +73,7 @@ def no_ants(board: Board, lanes: int, zeros: Callable[..., Any] = jnp.zeros) -> 
         left=zeros((workers, lanes), jnp.float32),
         held=zeros((workers, lanes), jnp.int32),
         need=zeros((jobs, lanes), jnp.float32),
-        taken=zeros((workers, -(-jobs // WORD), lanes), jnp.int32),
+        taken=zeros((workers, -(-jobs // WORD_BITS), lanes), jnp.int32),
         path=zeros((steps, lanes), jnp.int32),
         path_hours=zeros((steps, lanes), jnp.float32),
         step=zeros((), jnp.int32),
@@ -168,7 +168,7 @@ def _best_workers(setting: Setting, offer: Array, ants: Ants, word: Array, low: 
 def _add(ants: Ants, worker: Array, job: Array, hours: Array) -> Ants:
     """Ants with 0 hours add nothing."""
     mine = (jnp.arange(len(ants.left))[:, None] == worker) & (hours > 0)
-    in_word = jnp.arange(ants.taken.shape[1])[:, None] == job >> WORD_BITS
+    in_word = jnp.arange(ants.taken.shape[1])[:, None] == job >> WORD_SHIFT
     return Ants(
         left=ants.left - jnp.where(mine, hours, 0),
         held=ants.held + mine,

@@ -16,8 +16,8 @@ from wfjax.engine.arrays import at
 from wfjax.engine.bits import Whole, halves, high_half, index_bits, low_bits, low_half
 from wfjax.model.options import PAPER_PHEROMONE
 
-WORD = 32  # jobs in one word of `Ants.taken`
-WORD_BITS = index_bits(WORD)
+WORD_BITS = 32  # jobs in one word of `Ants.taken`
+WORD_SHIFT = index_bits(WORD_BITS)
 
 Number = Any  # of Python, or an array; None for the default
 
@@ -36,12 +36,12 @@ def job_of(nodes: Whole) -> Whole:
 
 def job_bit(job: Array) -> Array:
     """In its word of `Ants.taken`."""
-    return 1 << low_bits(job, WORD_BITS)
+    return 1 << low_bits(job, WORD_SHIFT)
 
 
 def word_by_job(words: Array, jobs: int, axis: int = 0) -> Array:
     """From the words of `Ants.taken` on this axis to something that broadcasts against jobs."""
-    return words if jobs <= WORD else lax.slice_in_dim(jnp.repeat(words, WORD, axis), 0, jobs, axis=axis)
+    return words if jobs <= WORD_BITS else lax.slice_in_dim(jnp.repeat(words, WORD_BITS, axis), 0, jobs, axis=axis)
 
 
 def by_lane(values: Array, lanes: int) -> Array:

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from wfjax.engine.arrays import at, barrier
+from wfjax.engine.arrays import at, barrier, take_rows
 from wfjax.engine.chance import draw, uniform
 from wfjax.engine.rows import job_sets
 from wfjax.engine.rows.state import (
@@ -23,7 +23,6 @@ from wfjax.engine.rows.state import (
     Timetable,
     bit_of,
     is_in_zone,
-    take_rows,
     zone_size,
 )
 from wfjax.engine.tuning import ROWS

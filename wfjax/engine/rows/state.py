@@ -9,7 +9,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from wfjax.engine.arrays import at
+from wfjax.engine.arrays import at, take_rows
 from wfjax.engine.pheromone import Guide
 from wfjax.engine.tuning import ROWS
 
@@ -159,10 +159,6 @@ def zone_size(board: Board, zone: Array) -> Array:
 
 def is_in_zone(board: Board, zone: Array, pair: Array) -> Array:
     return jnp.where(pair < zone[0], pair + board.pairs, pair) - zone[0] < zone_size(board, zone)
-
-
-def take_rows(table: Array, index: Array) -> Array:
-    return table.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
 def add_at(values: Array, index: Array, change: Array) -> Array:

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from wfjax.engine.arrays import at, barrier
+from wfjax.engine.arrays import at, barrier, take_rows
 from wfjax.engine.chance import below, branch, draw, exponential
 from wfjax.engine.rows.job_sets import running_sum
 from wfjax.engine.rows.offers import Hints, Offer, make_offer
@@ -25,7 +25,6 @@ from wfjax.engine.rows.state import (
     bit_of,
     pay,
     set_at,
-    take_rows,
 )
 from wfjax.engine.tuning import ROWS
 

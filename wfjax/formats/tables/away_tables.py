@@ -25,6 +25,7 @@ from wfjax.formats.tables.time_away import TimeAway
 from wfjax.formats.tables.totals import is_summary_name
 from wfjax.formats.tables.unread import note_unread_columns
 from wfjax.formats.tables.when import When, WhenReader, day_columns, days_of_header, find_when
+from wfjax.model.times import has_time
 
 _WHEN = words.Words(calendar_words.DATE, calendar_words.START)
 _NAME_COLUMNS = 8  # the names stand among the first few
@@ -170,7 +171,7 @@ def _row_says(columns: Columns, row: Row, says: Says) -> Says:
 def _close_for_all(draft: Draft, columns: Columns, reader: WhenReader, says: Says) -> None:
     """Public holidays. A shift that is listed on one is still meant to be worked."""
     sheet, header, index = columns
-    if says is Says.AVAILABLE or any("T" in job.get("start", "") for job in draft.fields["job"].values()):
+    if says is Says.AVAILABLE or any(has_time(job.get("start")) for job in draft.fields["job"].values()):
         sheet.pass_over("it names none of the workers")
         return
     away, rows = TimeAway(draft), sheet.below(header)

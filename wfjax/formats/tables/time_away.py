@@ -10,6 +10,7 @@ from wfjax.formats.tables.draft import Draft
 from wfjax.formats.tables.when import When, days_between
 from wfjax.model.limits import MAX_DAYS
 from wfjax.model.schema import WEEKDAYS
+from wfjax.model.times import has_time
 
 _Stretch = tuple[datetime, datetime]
 
@@ -57,7 +58,7 @@ class TimeAway:
                 is_days = start.time() == end.time() == time()
                 ends = (start.date(), end.date() - timedelta(1)) if is_days else (start, end)
                 self._add(worker, *(one.isoformat()[:16] for one in ends))
-        has_shifts = any("T" in job.get("start", "") for job in self._draft.fields["job"].values())
+        has_shifts = any(has_time(job.get("start")) for job in self._draft.fields["job"].values())
         for worker in dict.fromkeys([*self._closed_weekdays, *self._open_weekdays]):
             fields, opened = self._draft.fields["worker"][worker], self._open_weekdays.get(worker)
             before = [WEEKDAYS.index(day) for day in fields.get("workdays", ())]
@@ -83,7 +84,7 @@ class TimeAway:
             first, last = max(when.first, first - timedelta(1)), min(when.last or when.first, last)
         for day in days_between(first, last, when.weekdays or EVERY_DAY):
             start, end = when.on(day).ends()
-            yield _moment(start), _moment(end) + timedelta("T" not in end)
+            yield _moment(start), _moment(end) + timedelta(0 if has_time(end) else 1)
 
 
 def away_outside(first: date | None, last: date | None, span: tuple[date, date]) -> Iterator[When]:
