@@ -120,3 +120,19 @@ def test_in_a_crowd_a_solve_with_a_plan_starts_no_work_beside_its_turns(monkeypa
             stack.enter_context(control.at_work())
         *_, result = run_solve(wfjax.generate(60, load=0.8), Options(time_limit=1), controls[0], None)
     assert result.found_by == "colony"
+
+
+@pytest.mark.parametrize(
+    ("searches", "has_plan", "ends_sooner"), [(3, True, True), (3, False, False), (2, True, False)]
+)
+def test_in_a_crowd_a_plan_is_handed_in_well_before_the_deadline(searches, has_plan, ends_sooner):
+    turns, deadline = Turns(1), time.monotonic() + 1000
+    with ExitStack() as stack:
+        controls = [TurnControl(turns, 60, deadline) for _ in range(searches)]
+        for control in controls:
+            stack.enter_context(control.at_work())
+        if has_plan:
+            *_, result = run_solve(OPEN, Options(iterations=1), controls[0], None)
+            assert result.assignments
+        ends = [controls[0].seconds_left(None) + time.monotonic() for _ in range(5)]
+    assert (deadline - min(ends) > 0.4) == ends_sooner

@@ -11,6 +11,7 @@ from wfjax.runtime.threads import chosen_threads
 
 POLL_SECONDS = 0.005
 _CROWDED_POLL_SECONDS = 0.05
+_CROWDED_REPLY_SECONDS = 0.5  # by which a crowd can hold up a result, which is lost if it comes after the deadline
 
 
 class Control:
@@ -45,12 +46,13 @@ class Control:
         self.deadline = min(self.deadline, time.monotonic() + (seconds or math.inf))
 
     def keep_back(self, seconds: float) -> None:
-        """End the search this long before the deadline."""
+        """For a search with a plan: end it this long before the deadline, and sooner still in a crowd."""
         self._kept_back = seconds
 
     @property
     def _until_deadline(self) -> float:
-        return self.deadline - self._kept_back - time.monotonic()
+        reply_seconds = _CROWDED_REPLY_SECONDS if self._kept_back and self.is_crowded else 0
+        return self.deadline - self._kept_back - reply_seconds - time.monotonic()
 
     def restart_clock(self) -> None:
         self._start, self.compile_seconds = time.monotonic(), 0.0
