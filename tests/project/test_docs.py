@@ -96,7 +96,7 @@ def test_each_json_block_is_solved_or_is_part_of_an_example():
 
 @pytest.fixture
 def shell(tmp_path, monkeypatch):
-    """Runs the lines of a block as a user would, but on loopback and on free ports. Servers stay until the test ends."""
+    """Runs the lines of a block as a user would, but on loopback and on free ports. Servers last for the test."""
     monkeypatch.chdir(tmp_path)
     for folder in "examples", "benchmarks":
         (tmp_path / folder).symlink_to(ROOT / folder)
