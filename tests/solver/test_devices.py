@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -55,7 +56,8 @@ def test_each_kernel_lowers_for_cuda_without_workarounds_or_callbacks(algorithm,
     (exported,) = caught.value.args
     assert exported.platforms == ("cuda",)
     assert ("optimization_barrier" in exported.mlir_module()) == (problem is CREWS)  # one settles a tie on any device
-    assert "custom_call" not in exported.mlir_module()  # which is how a callback is lowered
+    custom_calls = re.findall(r"custom_call\W*([\w.]+)", exported.mlir_module())  # which is how a callback is lowered
+    assert set(custom_calls) <= {"mhlo.topk"}  # and in older versions of JAX, `top_k`
 
 
 @pytest.mark.parametrize("problem", [TWENTY, transport(0)], ids=["trades", "chains"])
