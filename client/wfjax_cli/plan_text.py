@@ -37,17 +37,17 @@ def roster_tables(roster: Roster) -> Iterator[Table]:
         yield Table(_shifts_by_days(roster))
     if dated := [row for row in roster.result.assignments if roster.job_index[row.job] not in roster.kind_of_job]:
         yield Table(jobs_by_worker(dated))
-    for block in map(_without_empty_totals, roster.people_by_days()):
+    for block in map(_without_empty_penalties, roster.people_by_days()):
         header = [block.corner, *(day_words(day)[:2] for day in block.days), *block.totals]
         dates = ["", *(str(day.day) for day in block.days), *[""] * len(block.totals)]
         yield Table([header, dates, *_lines(block)], _with_key(f"{block.title}.", block), 1)
-    for block in map(_without_empty_totals, roster.hours_by_weeks()):
+    for block in map(_without_empty_penalties, roster.hours_by_weeks()):
         header = [block.corner, *(f"{day.day} {day_words(day).split()[-1][:3]}" for day in block.days), *block.totals]
         yield Table([header, *_lines(block)], _with_key("Hours in the week from each day, and their limit.", block))
 
 
-def _without_empty_totals(block: Block) -> Block:
-    """The last of them is the penalty."""
+def _without_empty_penalties(block: Block) -> Block:
+    """They are the last of the totals."""
     if any(line.cells[-1].value is not None for line in block.lines):
         return block
     lines = [line._replace(cells=line.cells[:-1]) for line in block.lines]

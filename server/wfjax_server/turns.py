@@ -106,7 +106,7 @@ def _rank(control: "TurnControl") -> tuple[float, float, float]:
         return _Need.BETTER_PLAN, 0, control.served
     if control.worked - control.worked_at_plan <= _QUICK_PLAN:
         return _Need.QUICK_PLAN, control.deadline, control.served
-    # Past the server's capacity, the earliest deadline would always be one that can no longer be met.
+    # Past the server's capacity, the earliest deadline would always be one that cannot be met.
     is_late = control.waited > _LATE * (control.deadline - time.monotonic())
     return _Need.LATE_PLAN if is_late else _Need.SLOW_PLAN, control.deadline, control.served
 

@@ -36,7 +36,7 @@ class Names:
         return name_key(name) in self._by_key
 
     def take(self, name: str) -> str:
-        name = str(name)  # and no longer `Declared`
+        name = str(name)  # plain text, even if it came as `Declared`
         key = name_key(name)
         caseless = key.casefold()
         self._exact[name] = None
